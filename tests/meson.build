@@ -1,0 +1,24 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if not cmocka.found()
+  subdir_done()
+endif
+
+# Each folder adds paths, without ".c", to these lists. `meson test --setup long --suite long` runs the long ones.
+quick_tests = []
+long_tests = []
+subdir('ad')
+subdir('pde')
+subdir('solver')
+
+add_test_setup('quick', exclude_suites: 'long', is_default: true)
+add_test_setup('long')
+
+# Tests link the static library, which shows them the internal functions too.
+foreach path : quick_tests + long_tests
+  program = executable(path.underscorify(), path + '.c',
+    include_directories: [private_includes, include_directories('.')],
+    link_with: xgnn.get_static_lib(),
+    dependencies: [library_dependencies, cmocka])
+  long = path in long_tests
+  test(path, program, suite: long ? 'long' : path.split('/')[0], timeout: long ? 3600 : 300, is_parallel: false)
+endforeach

@@ -48,6 +48,7 @@ XG_API xg_expr xg_matrix(size_t rows, size_t columns, const xg_expr *entries);
 XG_API xg_expr xg_component(xg_expr vector, size_t index);
 XG_API xg_expr xg_entry(xg_expr matrix, size_t row, size_t column);
 XG_API xg_expr xg_slice(xg_expr vector, size_t first, size_t count);
+XG_API xg_expr xg_reshape(xg_expr a, size_t rows, size_t columns);
 XG_API xg_expr xg_transpose(xg_expr matrix);
 XG_API xg_expr xg_sum(xg_expr a);
 /* Contracts the last index of a with the first of b: vector.vector, matrix.vector, vector.matrix, matrix.matrix. */
@@ -75,6 +76,18 @@ XG_API xg_expr xg_atan(xg_expr a);
 XG_API xg_expr xg_atan2(xg_expr y, xg_expr x);
 XG_API xg_expr xg_hypot(xg_expr a, xg_expr b);
 XG_API xg_expr xg_erf(xg_expr a);
+XG_API xg_expr xg_erfc(xg_expr a);
+XG_API xg_expr xg_cbrt(xg_expr a);
+XG_API xg_expr xg_expm1(xg_expr a);
+XG_API xg_expr xg_log1p(xg_expr a);
+XG_API xg_expr xg_log2(xg_expr a);
+XG_API xg_expr xg_log10(xg_expr a);
+XG_API xg_expr xg_asin(xg_expr a);
+XG_API xg_expr xg_acos(xg_expr a);
+XG_API xg_expr xg_asinh(xg_expr a);
+XG_API xg_expr xg_acosh(xg_expr a);
+XG_API xg_expr xg_atanh(xg_expr a);
+XG_API xg_expr xg_bessel_j(xg_expr order, xg_expr x);
 XG_API xg_expr xg_abs(xg_expr a);
 XG_API xg_expr xg_min(xg_expr a, xg_expr b);
 XG_API xg_expr xg_max(xg_expr a, xg_expr b);
@@ -96,6 +109,7 @@ XG_API xg_complex xg_cmul(xg_complex a, xg_complex b);
 XG_API xg_complex xg_cdiv(xg_complex a, xg_complex b);
 XG_API xg_complex xg_cexp(xg_complex a);
 XG_API xg_complex xg_clog(xg_complex a);
+XG_API xg_complex xg_cpow(xg_complex base, xg_complex exponent);
 XG_API xg_complex xg_csin(xg_complex a);
 XG_API xg_complex xg_ccos(xg_complex a);
 
@@ -107,6 +121,8 @@ XG_API xg_expr xg_diff(xg_expr f, xg_expr x);
 XG_API xg_expr xg_diff_along(xg_expr f, xg_expr x, xg_expr direction);
 
 /* Primitives of one's own */
+
+#define XG_MAX_ARITY 32
 
 typedef struct {
     const char *name;

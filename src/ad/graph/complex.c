@@ -1,0 +1,43 @@
+/* Complex arithmetic on pairs of real expressions, which needs no derivative rules of its own. */
+#include "xgnn/ad.h"
+
+xg_complex xg_cadd(xg_complex a, xg_complex b) {
+    return (xg_complex){xg_add(a.re, b.re), xg_add(a.im, b.im)};
+}
+
+xg_complex xg_csub(xg_complex a, xg_complex b) {
+    return (xg_complex){xg_sub(a.re, b.re), xg_sub(a.im, b.im)};
+}
+
+xg_complex xg_cmul(xg_complex a, xg_complex b) {
+    return (xg_complex){xg_sub(xg_mul(a.re, b.re), xg_mul(a.im, b.im)), xg_add(xg_mul(a.re, b.im), xg_mul(a.im, b.re))};
+}
+
+static xg_complex times_real(xg_expr factor, xg_complex a) {
+    return (xg_complex){xg_mul(factor, a.re), xg_mul(factor, a.im)};
+}
+
+xg_complex xg_cdiv(xg_complex a, xg_complex b) {
+    const xg_expr reciprocal = xg_div(xg_const(1), xg_add(xg_mul(b.re, b.re), xg_mul(b.im, b.im)));
+    return xg_cmul(a, times_real(reciprocal, (xg_complex){b.re, xg_neg(b.im)}));
+}
+
+xg_complex xg_cexp(xg_complex a) {
+    return times_real(xg_exp(a.re), (xg_complex){xg_cos(a.im), xg_sin(a.im)});
+}
+
+xg_complex xg_clog(xg_complex a) {
+    return (xg_complex){xg_log(xg_hypot(a.re, a.im)), xg_atan2(a.im, a.re)};
+}
+
+xg_complex xg_cpow(xg_complex base, xg_complex exponent) {
+    return xg_cexp(xg_cmul(exponent, xg_clog(base)));
+}
+
+xg_complex xg_csin(xg_complex a) {
+    return (xg_complex){xg_mul(xg_sin(a.re), xg_cosh(a.im)), xg_mul(xg_cos(a.re), xg_sinh(a.im))};
+}
+
+xg_complex xg_ccos(xg_complex a) {
+    return (xg_complex){xg_mul(xg_cos(a.re), xg_cosh(a.im)), xg_neg(xg_mul(xg_sin(a.re), xg_sinh(a.im)))};
+}

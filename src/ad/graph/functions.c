@@ -1,0 +1,150 @@
+/* The public functions that act entry by entry. */
+#include "ad/graph/tape.h"
+
+#include <math.h>
+
+static bool shapes_agree(xg_tape *tape, const char *operation, size_t count, const xgi_id *nodes) {
+    xgi_shape common = XGI_SCALAR;
+    for (size_t k = 0; k < count; k++) {
+        const xgi_shape shape = xgi_at(tape, nodes[k])->shape;
+        if (xgi_entries(common) == 1)
+            common = shape;
+        else if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, common))
+            return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", operation, common.rows,
+                            common.columns, shape.rows, shape.columns);
+    }
+    return true;
+}
+
+static xgi_id build_entrywise(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {
+    const xg_primitive *user = call->details;
+    if (!shapes_agree(tape, call->name, call->count, arguments))
+        return XGI_ZERO;
+    const uint64_t data = user ? xgi_register(tape, user, call->name) : 0;
+    return xgi_map(tape, (xgi_op)call->integers[0], data, call->count, arguments);
+}
+
+/* As xgi_record, but without allocation for scalar constants and on a tape: this is most of all recording. */
+static inline xg_expr entrywise(const char *operation, xgi_op op, size_t arity, const xg_expr *const *arguments) {
+    xg_tape *tape = NULL;
+    bool numbers = true;
+    for (size_t k = arity; k-- > 0;) {
+        tape = arguments[k]->state == XGI_RECORDED ? arguments[k]->tape : tape;
+        numbers &= arguments[k]->state == XGI_TAPELESS && arguments[k]->rows * arguments[k]->columns == 1;
+    }
+    if (tape) {
+        xgi_id nodes[3];
+        for (size_t k = 0; k < arity; k++)
+            nodes[k] = arguments[k]->tape == tape ? arguments[k]->node : xgi_node_of(tape, arguments[k], operation);
+        const bool agree = shapes_agree(tape, operation, arity, nodes);
+        return (xg_expr){tape, agree ? xgi_map(tape, op, 0, arity, nodes) : XGI_ZERO, XGI_RECORDED, 0, 0, {0}};
+    }
+    xg_expr copies[3];
+    double values[3];
+    for (size_t k = 0; k < arity; k++) {
+        copies[k] = *arguments[k];
+        values[k] = copies[k].entries[0];
+    }
+    if (numbers)
+        return xg_const(xgi_primitive_value(op, values));
+    return xgi_record(&(xgi_call){operation, build_entrywise, arity, copies, {op}, NULL});
+}
+
+xg_expr xgi_entrywise(const char *operation, xgi_op op, const xg_expr *arguments) {
+    const size_t arity = xgi_primitives[op].arity;
+    const xg_expr *pointers[] = {arguments, arguments + (arity > 1), arguments + (arity > 2 ? 2 : 0)};
+    return entrywise(operation, op, arity < 3 ? arity : 3, pointers);
+}
+
+xg_expr xg_apply(const xg_primitive *primitive, const xg_expr *arguments) {
+    if (!primitive || !arguments || primitive->arity == 0 || primitive->arity > XG_MAX_ARITY)
+        return xgi_failure(NULL, "xg_apply: it needs a primitive with 1 to 32 arguments, and those");
+    if (!primitive->name || !primitive->evaluate)
+        return xgi_failure(xgi_tape_of(primitive->arity, arguments), "xg_apply: the primitive lacks name or evaluate");
+    return xgi_record(
+        &(xgi_call){primitive->name, build_entrywise, primitive->arity, arguments, {XGI_USER}, primitive});
+}
+
+#define UNARY(name, op)                                                                                                \
+    xg_expr name(xg_expr a) {                                                                                          \
+        return xgi_entrywise(#name, op, &a);                                                                           \
+    }
+#define BINARY(name, op)                                                                                               \
+    xg_expr name(xg_expr a, xg_expr b) {                                                                               \
+        return entrywise(#name, op, 2, (const xg_expr *[]){&a, &b});                                                   \
+    }
+
+BINARY(xg_add, XGI_ADD)
+BINARY(xg_sub, XGI_SUB)
+BINARY(xg_mul, XGI_MUL)
+BINARY(xg_div, XGI_DIV)
+BINARY(xg_hypot, XGI_HYPOT)
+BINARY(xg_less, XGI_LESS)
+UNARY(xg_sqrt, XGI_SQRT)
+UNARY(xg_cbrt, XGI_CBRT)
+UNARY(xg_exp, XGI_EXP)
+UNARY(xg_expm1, XGI_EXPM1)
+UNARY(xg_log, XGI_LOG)
+UNARY(xg_log1p, XGI_LOG1P)
+UNARY(xg_sin, XGI_SIN)
+UNARY(xg_cos, XGI_COS)
+UNARY(xg_tan, XGI_TAN)
+UNARY(xg_asin, XGI_ASIN)
+UNARY(xg_acos, XGI_ACOS)
+UNARY(xg_atan, XGI_ATAN)
+UNARY(xg_sinh, XGI_SINH)
+UNARY(xg_cosh, XGI_COSH)
+UNARY(xg_tanh, XGI_TANH)
+UNARY(xg_asinh, XGI_ASINH)
+UNARY(xg_acosh, XGI_ACOSH)
+UNARY(xg_atanh, XGI_ATANH)
+UNARY(xg_erf, XGI_ERF)
+UNARY(xg_erfc, XGI_ERFC)
+UNARY(xg_abs, XGI_ABS)
+UNARY(xg_round, XGI_ROUND)
+
+xg_expr xg_pow(xg_expr base, xg_expr exponent) {
+    return xgi_entrywise("xg_pow", XGI_POW, (xg_expr[]){base, exponent});
+}
+
+xg_expr xg_atan2(xg_expr y, xg_expr x) {
+    return xgi_entrywise("xg_atan2", XGI_ATAN2, (xg_expr[]){y, x});
+}
+
+xg_expr xg_bessel_j(xg_expr order, xg_expr x) {
+    return xgi_entrywise("xg_bessel_j", XGI_BESSEL_J, (xg_expr[]){order, x});
+}
+
+xg_expr xg_select(xg_expr condition, xg_expr then, xg_expr otherwise) {
+    return xgi_entrywise("xg_select", XGI_SELECT, (xg_expr[]){condition, then, otherwise});
+}
+
+static xg_expr scale(const char *operation, double factor, const xg_expr *a) {
+    const xg_expr number = xg_const(factor);
+    return entrywise(operation, XGI_MUL, 2, (const xg_expr *[]){&number, a});
+}
+
+xg_expr xg_scale(double factor, xg_expr a) {
+    return scale("xg_scale", factor, &a);
+}
+
+xg_expr xg_neg(xg_expr a) {
+    return scale("xg_neg", -1, &a);
+}
+
+xg_expr xg_log2(xg_expr a) {
+    return xg_scale(M_LOG2E, xgi_entrywise("xg_log2", XGI_LOG, &a));
+}
+
+xg_expr xg_log10(xg_expr a) {
+    return xg_scale(M_LOG10E, xgi_entrywise("xg_log10", XGI_LOG, &a));
+}
+
+xg_expr xg_min(xg_expr a, xg_expr b) {
+    return xg_select(xgi_entrywise("xg_min", XGI_PRECEDES, (xg_expr[]){a, b}), a, b);
+}
+
+xg_expr xg_max(xg_expr a, xg_expr b) {
+    const xg_expr negated[] = {scale("xg_max", -1, &a), scale("xg_max", -1, &b)};
+    return xg_select(xgi_entrywise("xg_max", XGI_PRECEDES, negated), a, b);
+}

@@ -1,0 +1,100 @@
+/* The operations that a node can hold, and the one table that names and defines them. */
+#ifndef XGNN_AD_GRAPH_PRIMITIVES_H
+#define XGNN_AD_GRAPH_PRIMITIVES_H
+
+#include "xgnn/ad.h"
+
+#include <stdbool.h>
+
+typedef enum {
+    /* Without operands */
+    XGI_CONSTANT,
+    XGI_INPUT,
+    XGI_SHIFTED,
+    XGI_JET,
+    XGI_SEED, /* an input that the engine adds: a direction, or the weight of an output */
+    /* Linear in each operand */
+    XGI_FILL, /* a scalar in every entry */
+    XGI_JOIN,
+    XGI_SLICE,
+    XGI_TRANSPOSE,
+    XGI_SUM,
+    XGI_PRODUCT,
+    XGI_TOTAL, /* the sum over the points of a replay */
+    /* Entry by entry */
+    XGI_USER,
+    XGI_LOOKUP,
+    XGI_SELECT,
+    XGI_LESS,
+    XGI_PRECEDES,
+    XGI_ROUND,
+    XGI_SIGN,
+    XGI_ADD,
+    XGI_SUB,
+    XGI_MUL,
+    XGI_DIV,
+    XGI_SQUARE,
+    XGI_ABS,
+    XGI_SQRT,
+    XGI_CBRT,
+    XGI_HYPOT,
+    XGI_POW,
+    XGI_POW_LOG,
+    XGI_EXP,
+    XGI_EXPM1,
+    XGI_LOG,
+    XGI_LOG1P,
+    XGI_LOG_SLOPE,
+    XGI_SIN,
+    XGI_COS,
+    XGI_TAN,
+    XGI_ASIN,
+    XGI_ACOS,
+    XGI_ATAN,
+    XGI_ATAN2,
+    XGI_SINH,
+    XGI_COSH,
+    XGI_TANH,
+    XGI_TANH_SLOPE,
+    XGI_TANH_DERIVATIVE,
+    XGI_ASINH,
+    XGI_ACOSH,
+    XGI_ATANH,
+    XGI_ERF,
+    XGI_ERFC,
+    XGI_BESSEL_J,
+    XGI_PRIMITIVE_COUNT,
+    /* Fused steps of a compiled program */
+    XGI_MUL_ADD = XGI_PRIMITIVE_COUNT, /* a b + c */
+    XGI_MUL_SUB,                       /* a b - c */
+    XGI_SUB_MUL,                       /* c - a b */
+    XGI_SIN_COS,
+    XGI_TANH_AND_SLOPE,
+    XGI_OP_COUNT
+} xgi_op;
+
+typedef struct {
+    const char *name; /* stable: files may hold it, unlike the number of the operation */
+    unsigned arity;   /* of an entrywise primitive of the library's own, else 0 */
+    unsigned flat;    /* in its first `flat` arguments it is piecewise constant */
+    /* The value, by arity. */
+    double (*unary)(double a);
+    double (*binary)(double a, double b);
+    double (*ternary)(double a, double b, double c);
+    /* The derivative in argument i, from the arguments and the value. */
+    xg_expr (*partial)(const xg_expr *a, xg_expr value, size_t i);
+    /* The same function in primitives that are cheaper to evaluate, or false. It defines one that has no value. */
+    bool (*expand)(const xg_expr *a, xg_expr *expansion);
+} xgi_primitive;
+
+extern const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT];
+
+/* The value of an entrywise primitive of the library's own. */
+double xgi_primitive_value(xgi_op op, const double *a);
+
+/* Records such a primitive; an error names `operation`. */
+xg_expr xgi_entrywise(const char *operation, xgi_op op, const xg_expr *arguments);
+
+double xgi_bessel_j(double order, double x);
+
+#endif

@@ -1,0 +1,265 @@
+/* The storage of a tape. Equal nodes are found in two places: most nodes are the first user of their newest operand,
+ * which was touched a moment ago, and only the others go through a hash table. */
+#include "ad/graph/tape.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static bool reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
+    if (needed > XGI_LARGEST)
+        return XGI_FAIL(&tape->error, "the tape is full: it holds up to %d operations", XGI_LARGEST);
+    const size_t capacity = needed < 16 ? 32 : 2 * needed;
+    void *items = capacity <= SIZE_MAX / size ? realloc(array->items, capacity * size) : NULL;
+    if (!items)
+        return XGI_FAIL(&tape->error, "out of memory: a tape of %zu operations", tape->nodes.count);
+    array->items = items;
+    array->capacity = capacity < XGI_LARGEST ? capacity : XGI_LARGEST;
+    return true;
+}
+
+void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, size_t size) {
+    const size_t needed = array->count + count;
+    if (tape->error.failed || ((needed > array->capacity || !array->items) && !reserve(tape, array, needed, size)))
+        return NULL;
+    array->count = needed;
+    return (char *)array->items + (needed - count) * size;
+}
+
+static uint64_t mix(uint64_t hash, uint64_t word) {
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    return hash ^ (hash >> 32);
+}
+
+static xgi_slot *first_slot(const xgi_array *table, uint64_t key) {
+    return (xgi_slot *)table->items + (mix(mix(0, key), 0) & (table->capacity - 1));
+}
+
+static xgi_slot *next_slot(const xgi_array *table, xgi_slot *slot) {
+    return slot + 1 == (xgi_slot *)table->items + table->capacity ? table->items : slot + 1;
+}
+
+static void place(xgi_array *table, xgi_slot entry) {
+    xgi_slot *slot = first_slot(table, entry.key);
+    while (slot->key)
+        slot = next_slot(table, slot);
+    *slot = entry;
+    table->count++;
+}
+
+static void insert(xg_tape *tape, xgi_array *table, xgi_slot entry) {
+    if (2 * table->count >= table->capacity) {
+        const size_t capacity = table->capacity ? 2 * table->capacity : 32;
+        xgi_array larger = {calloc(capacity, sizeof(xgi_slot)), 0, capacity};
+        if (!larger.items) {
+            xgi_error_set(&tape->error, "out of memory: a tape of %zu operations", tape->nodes.count);
+            return;
+        }
+        for (size_t i = 0; i < table->capacity; i++)
+            if (((xgi_slot *)table->items)[i].key)
+                place(&larger, ((xgi_slot *)table->items)[i]);
+        free(table->items);
+        *table = larger;
+    }
+    place(table, entry);
+}
+
+bool xgi_recall(const xg_tape *tape, uint64_t key, xgi_id *derivative) {
+    const xgi_array *table = &tape->derivatives;
+    if (table->count > 0)
+        for (xgi_slot *slot = first_slot(table, key); slot->key; slot = next_slot(table, slot))
+            if (slot->key == key) {
+                *derivative = slot->node;
+                return true;
+            }
+    return false;
+}
+
+void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative) {
+    insert(tape, &tape->derivatives, (xgi_slot){key, derivative});
+}
+
+/* A node that may not be on the tape yet. */
+typedef struct {
+    xgi_op op;
+    xgi_shape shape;
+    uint64_t data;
+    size_t arity;
+    const xgi_id *operands;
+    const double *entries; /* of a constant array, which is known by them rather than by `data` */
+} candidate;
+
+static inline bool matches(const xg_tape *tape, xgi_id id, const candidate *wanted) {
+    const xgi_node *node = xgi_at(tape, id);
+    if (node->op != wanted->op || node->arity != wanted->arity || !xgi_same_shape(node->shape, wanted->shape))
+        return false;
+    if (wanted->entries)
+        return memcmp((const char *)tape->numbers.items + node->data * sizeof(double), wanted->entries,
+                      xgi_entries(node->shape) * sizeof(double)) == 0;
+    for (size_t k = 0; k < wanted->arity; k++)
+        if (xgi_operand(tape, id, k) != wanted->operands[k])
+            return false;
+    return node->data == wanted->data;
+}
+
+static uint64_t bits_of(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static inline uint64_t hash_of(const candidate *wanted) {
+    uint64_t hash = mix(mix(wanted->op, (uint64_t)wanted->shape.rows << 8), wanted->data);
+    for (size_t k = 0; k < wanted->arity; k++)
+        hash = mix(hash, wanted->operands[k]);
+    for (size_t k = 0; wanted->entries && k < xgi_entries(wanted->shape); k++)
+        hash = mix(hash, bits_of(wanted->entries[k]));
+    return hash | 1;
+}
+
+static inline xgi_id push(xg_tape *tape, const candidate *wanted) {
+    const uint32_t start = (uint32_t)tape->operands.count;
+    const uint64_t data = wanted->entries ? tape->numbers.count : wanted->data;
+    if (wanted->entries) {
+        double *numbers = xgi_append(tape, &tape->numbers, xgi_entries(wanted->shape), sizeof *numbers);
+        if (numbers)
+            memcpy(numbers, wanted->entries, xgi_entries(wanted->shape) * sizeof *numbers);
+    }
+    xgi_id *operands = xgi_append(tape, &tape->operands, wanted->arity, sizeof *operands);
+    xgi_node *node = operands ? xgi_append(tape, &tape->nodes, 1, sizeof *node) : NULL;
+    if (!node)
+        return XGI_ZERO;
+    bool opaque = wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[data].primitive.derivative;
+    for (size_t k = 0; k < wanted->arity; k++) {
+        operands[k] = wanted->operands[k];
+        opaque |= xgi_at(tape, operands[k])->opaque;
+    }
+    *node = (xgi_node){(uint8_t)wanted->op, opaque, (uint32_t)wanted->arity, wanted->shape, start, 0, data};
+    return (xgi_id)(tape->nodes.count - 1);
+}
+
+static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
+    const uint64_t key = hash_of(wanted);
+    if (tape->index.count > 0)
+        for (xgi_slot *slot = first_slot(&tape->index, key); slot->key; slot = next_slot(&tape->index, slot))
+            if (slot->key == key && matches(tape, slot->node, wanted))
+                return slot->node;
+    const xgi_id id = push(tape, wanted);
+    if (!tape->error.failed)
+        insert(tape, &tape->index, (xgi_slot){key, id});
+    return id;
+}
+
+xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data, size_t arity, const xgi_id *operands) {
+    if (tape->error.failed)
+        return XGI_ZERO;
+    const candidate wanted = {op, shape, data, arity, operands, NULL};
+    if (arity == 0)
+        return find_or_push(tape, &wanted);
+    xgi_id newest = 0;
+    for (size_t k = 0; k < arity; k++)
+        newest = operands[k] > newest ? operands[k] : newest;
+    const xgi_id user = xgi_at(tape, newest)->first_user;
+    if (user)
+        return matches(tape, user, &wanted) ? user : find_or_push(tape, &wanted);
+    const xgi_id id = push(tape, &wanted);
+    ((xgi_node *)tape->nodes.items)[newest].first_user = id;
+    return id;
+}
+
+xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data) {
+    return push(tape, &(candidate){.op = op, .shape = shape, .data = data});
+}
+
+xgi_id xgi_scalar(xg_tape *tape, double value) {
+    if (value == 0 || value == 1)
+        return value == 0 ? XGI_ZERO : XGI_ONE;
+    return xgi_intern(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(value), 0, NULL);
+}
+
+xgi_id xgi_number_array(xg_tape *tape, xgi_shape shape, const double *entries) {
+    if (xgi_entries(shape) == 1)
+        return xgi_scalar(tape, entries[0]);
+    return find_or_push(tape, &(candidate){.op = XGI_CONSTANT, .shape = shape, .entries = entries});
+}
+
+uint64_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name) {
+    xgi_user wanted = {.primitive = *primitive};
+    wanted.primitive.name = NULL;
+    snprintf(wanted.name, sizeof wanted.name, "%s", name);
+    for (size_t i = tape->users.count; i-- > 0;) {
+        const xgi_user *user = (xgi_user *)tape->users.items + i;
+        if (user->primitive.context == primitive->context && user->primitive.evaluate == primitive->evaluate &&
+            user->primitive.derivative == primitive->derivative && user->primitive.arity == primitive->arity &&
+            strcmp(user->name, wanted.name) == 0)
+            return i;
+    }
+    xgi_user *user = xgi_append(tape, &tape->users, 1, sizeof *user);
+    if (user)
+        *user = wanted;
+    return tape->users.count - 1;
+}
+
+xg_tape *xg_tape_new(void) {
+    xg_tape *tape = calloc(1, sizeof *tape);
+    if (!tape)
+        return NULL;
+    xgi_new_leaf(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(0));
+    xgi_new_leaf(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(1));
+    if (!tape->error.failed)
+        return tape;
+    xg_tape_free(tape);
+    return NULL;
+}
+
+void xg_tape_free(xg_tape *tape) {
+    if (!tape)
+        return;
+    const xgi_array arrays[] = {tape->nodes,  tape->operands, tape->numbers,     tape->inputs, tape->users,
+                                tape->fields, tape->index,    tape->derivatives, tape->marks};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        free(arrays[i].items);
+    free(tape);
+}
+
+static bool copy_array(xgi_array *copy, const xgi_array *array, size_t held, size_t size) {
+    if (held == 0)
+        return true;
+    *copy = (xgi_array){malloc(held * size), array->count, held};
+    return copy->items && memcpy(copy->items, array->items, held * size);
+}
+
+xg_tape *xgi_tape_clone(const xg_tape *tape) {
+    xg_tape *clone = calloc(1, sizeof *clone);
+    if (!clone)
+        return NULL;
+    *clone = (xg_tape){
+        .error = tape->error, .origin = tape, .inherited = tape->nodes.count, .inherited_fields = tape->fields.count};
+    if (copy_array(&clone->nodes, &tape->nodes, tape->nodes.count, sizeof(xgi_node)) &&
+        copy_array(&clone->operands, &tape->operands, tape->operands.count, sizeof(xgi_id)) &&
+        copy_array(&clone->numbers, &tape->numbers, tape->numbers.count, sizeof(double)) &&
+        copy_array(&clone->inputs, &tape->inputs, tape->inputs.count, sizeof(xgi_id)) &&
+        copy_array(&clone->users, &tape->users, tape->users.count, sizeof(xgi_user)) &&
+        copy_array(&clone->fields, &tape->fields, tape->fields.count, sizeof(xgi_field_axes)) &&
+        copy_array(&clone->index, &tape->index, tape->index.capacity, sizeof(xgi_slot)))
+        return clone;
+    xg_tape_free(clone);
+    return NULL;
+}
+
+const char *xg_tape_error(const xg_tape *tape) {
+    if (!tape)
+        return "there is no tape: it is NULL";
+    return tape->error.failed ? tape->error.message : NULL;
+}
+
+xgi_error *xgi_tape_error(xg_tape *tape) {
+    return &tape->error;
+}
+
+void xgi_tape_set_owner(xg_tape *tape, void *owner) {
+    tape->owner = owner;
+}
+
+void *xgi_tape_owner(const xg_tape *tape) {
+    return tape ? tape->owner : NULL;
+}

@@ -1,0 +1,184 @@
+/* A tape is a graph of immutable nodes, each newer than its operands. No two nodes are equal, so equal
+ * subexpressions are one node, and are differentiated and evaluated once.
+ *
+ * Functions that add nodes trust their caller about shapes. Once the tape has failed they return XGI_ZERO. They may
+ * move the tape's arrays: hold numbers of nodes across such a call, not pointers. */
+#ifndef XGNN_AD_GRAPH_TAPE_H
+#define XGNN_AD_GRAPH_TAPE_H
+
+#include "ad/graph/primitives.h"
+#include "ad/symbolic.h"
+
+#include <string.h>
+
+typedef uint32_t xgi_id;
+
+enum {
+    XGI_ZERO, /* the scalar constants 0 and 1 open every tape */
+    XGI_ONE,
+    XGI_SMALL = 9,        /* a constant of up to so many entries is a list of scalars */
+    XGI_LARGEST = 1 << 30 /* the most entries in a node, and items in an array of the tape */
+};
+
+typedef struct {
+    uint32_t rows, columns;
+} xgi_shape;
+
+#define XGI_SCALAR ((xgi_shape){1, 1})
+
+typedef struct {
+    uint8_t op;
+    bool opaque; /* it depends on a primitive without a derivative */
+    uint32_t arity;
+    xgi_shape shape;
+    uint32_t operands; /* where they start in the tape's array of them */
+    xgi_id first_user; /* the first node to have this one as its newest operand */
+    /* Constant: the bits of a scalar, or where an array starts in `numbers`. Input, seed: its number. Shifted input:
+     * the leaf that it moves with. Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. */
+    uint64_t data;
+} xgi_node;
+
+typedef struct {
+    xg_primitive primitive; /* but for its name */
+    char name[64];
+} xgi_user;
+
+typedef struct {
+    size_t dimension;
+    xgi_id coordinates[XGI_MAX_DIMENSION];
+} xgi_field_axes;
+
+/* A slot of a hash table; the key 0 marks a free one. */
+typedef struct {
+    uint64_t key;
+    xgi_id node;
+} xgi_slot;
+
+typedef struct {
+    void *items;
+    size_t count, capacity;
+} xgi_array;
+
+struct xg_tape {
+    xgi_error error;
+    void *owner;
+    const xg_tape *origin;              /* the tape that this is a clone of */
+    size_t inherited, inherited_fields; /* the numbers of nodes and of fields that it had then */
+    xgi_array nodes, operands, numbers, inputs, users, fields;
+    xgi_array index;       /* slots of the nodes that are no first user, by their hash */
+    xgi_array derivatives; /* slots of the derivatives known, by node and direction */
+    xgi_array marks;       /* a zero for each node, lent to one walk at a time */
+};
+
+static inline const xgi_node *xgi_at(const xg_tape *tape, xgi_id id) {
+    return (const xgi_node *)tape->nodes.items + id;
+}
+
+static inline xgi_id xgi_operand(const xg_tape *tape, xgi_id id, size_t k) {
+    return ((const xgi_id *)tape->operands.items)[xgi_at(tape, id)->operands + k];
+}
+
+static inline size_t xgi_entries(xgi_shape shape) {
+    return (size_t)shape.rows * shape.columns;
+}
+
+static inline size_t xgi_size(const xg_tape *tape, xgi_id id) {
+    return xgi_entries(xgi_at(tape, id)->shape);
+}
+
+static inline bool xgi_same_shape(xgi_shape a, xgi_shape b) {
+    return a.rows == b.rows && a.columns == b.columns;
+}
+
+static inline bool xgi_is_leaf(const xgi_node *node) {
+    return node->op >= XGI_INPUT && node->op <= XGI_SEED;
+}
+
+static inline const xgi_user *xgi_user_of(const xg_tape *tape, xgi_id id) {
+    return (const xgi_user *)tape->users.items + xgi_at(tape, id)->data;
+}
+
+/* Entry k of a constant node; a scalar stands for every entry. */
+static inline double xgi_number(const xg_tape *tape, xgi_id id, size_t k) {
+    const xgi_node *node = xgi_at(tape, id);
+    if (xgi_entries(node->shape) > 1)
+        return ((const double *)tape->numbers.items)[node->data + k];
+    double value;
+    memcpy(&value, &node->data, sizeof value);
+    return value;
+}
+
+/* Storage (tape.c) */
+
+/* Adds `count` undefined items to an array, and returns the first; NULL on failure. */
+void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, size_t size);
+/* The node with these members, found or added as it is. The operands must not lie in the tape's own array. */
+xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data, size_t arity, const xgi_id *operands);
+/* A leaf that differs from all others. */
+xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data);
+xgi_id xgi_scalar(xg_tape *tape, double value);
+xgi_id xgi_number_array(xg_tape *tape, xgi_shape shape, const double *entries);
+/* The place of a primitive in `users`. */
+uint64_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name);
+bool xgi_recall(const xg_tape *tape, uint64_t key, xgi_id *derivative);
+void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative);
+
+/* Entrywise operations, simplified (entrywise.c). `data` is that of the node. */
+
+xgi_id xgi_map(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_id *operands);
+xgi_id xgi_add(xg_tape *tape, xgi_id a, xgi_id b);
+xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b);
+xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise);
+/* The scalar that fills the node, or else the node. */
+xgi_id xgi_unfilled(const xg_tape *tape, xgi_id id);
+/* Whether the node is a constant array without a zero entry, or such a scalar. */
+bool xgi_is_nowhere_zero(const xg_tape *tape, xgi_id id);
+
+/* Operations on shapes, simplified (shapes.c) */
+
+/* Whether the node was joined from scalars, over which operations are then distributed. */
+bool xgi_is_list(const xg_tape *tape, xgi_id id);
+/* Whether every entry is a constant, and if so and `entries` is not NULL, their values. */
+bool xgi_constant_entries(const xg_tape *tape, xgi_id id, double *entries);
+xgi_id xgi_constant(xg_tape *tape, xgi_shape shape, const double *entries);
+/* A node that has the shape already is returned as it is. */
+xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape);
+xgi_id xgi_join(xg_tape *tape, size_t count, const xgi_id *pieces, xgi_shape shape);
+xgi_id xgi_slice(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape);
+xgi_id xgi_transpose(xg_tape *tape, xgi_id a);
+xgi_id xgi_sum(xg_tape *tape, xgi_id a);
+xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b);
+/* The operation of `like`, which has operands, on others. */
+xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands);
+
+/* Handles (handles.c) */
+
+enum { XGI_UNSET, XGI_RECORDED, XGI_TAPELESS, XGI_FAILED, XGI_FAILED_WITH_TEXT };
+
+xg_expr xgi_handle(xg_tape *tape, xgi_id id);
+/* The node of an expression that has this tape or none; anything else is an error that names `operation`. */
+xgi_id xgi_node_of(xg_tape *tape, const xg_expr *expr, const char *operation);
+/* The same for several, in memory of the arena; NULL if the tape has failed. */
+xgi_id *xgi_nodes_of(xgi_arena *arena, xg_tape *tape, size_t count, const xg_expr *exprs, const char *operation);
+/* The first tape among the expressions, or NULL. */
+xg_tape *xgi_tape_of(size_t count, const xg_expr *exprs);
+
+/* One call of a public function. `build` checks the shapes of the arguments' nodes and makes the result. */
+typedef struct xgi_call {
+    const char *name;
+    xgi_id (*build)(xg_tape *tape, const struct xgi_call *call, const xgi_id *arguments);
+    size_t count;
+    const xg_expr *arguments;
+    size_t integers[2];
+    const void *details;
+} xgi_call;
+
+/* Makes the call on the arguments' tape. If they have none, it borrows one and hands back a constant. */
+xg_expr xgi_record(const xgi_call *call);
+
+/* Jets (leaves.c) */
+
+xgi_id xgi_jet_node(xg_tape *tape, xgi_jet jet);
+xgi_jet xgi_jet_of(const xgi_node *node);
+
+#endif

@@ -1,0 +1,93 @@
+/* Depth-first search with a stack of its own. A node's mark is its place plus one. */
+#include "ad/graph/walk.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    xgi_id node;
+    uint32_t skipped, next;
+} frame;
+
+typedef struct {
+    const xg_tape *tape;
+    xg_tape sink; /* takes the errors of the arrays, as the tape may be another's */
+    const xgi_walk_options *options;
+    uint32_t *marks;
+    xgi_array stack, nodes, starts, links;
+    size_t widest;
+} search;
+
+static bool enter(search *s, xgi_id id) {
+    frame *top = xgi_append(&s->sink, &s->stack, 1, sizeof *top);
+    if (!top)
+        return false;
+    const uint32_t skipped = s->options->skipped ? (uint32_t)s->options->skipped(s->tape, id, s->options->context) : 0;
+    *top = (frame){id, skipped, skipped};
+    return true;
+}
+
+static bool leave(search *s, frame top) {
+    const size_t arity = xgi_at(s->tape, top.node)->arity, first_link = s->links.count;
+    uint32_t *start = xgi_append(&s->sink, &s->starts, 1, sizeof *start);
+    uint32_t *links = xgi_append(&s->sink, &s->links, arity, sizeof *links);
+    xgi_id *node = xgi_append(&s->sink, &s->nodes, 1, sizeof *node);
+    if (!start || !links || !node)
+        return false;
+    *start = (uint32_t)first_link;
+    *node = top.node;
+    for (size_t k = 0; k < arity; k++)
+        links[k] = k < top.skipped ? XGI_NOWHERE : s->marks[xgi_operand(s->tape, top.node, k)] - 1;
+    s->marks[top.node] = (uint32_t)s->nodes.count;
+    s->widest = arity > s->widest ? arity : s->widest;
+    s->stack.count--;
+    return true;
+}
+
+static bool visit(search *s, xgi_id root) {
+    bool sound = s->marks[root] || enter(s, root);
+    while (sound && s->stack.count > 0) {
+        frame *top = (frame *)s->stack.items + s->stack.count - 1;
+        if (top->next >= xgi_at(s->tape, top->node)->arity) {
+            sound = leave(s, *top);
+            continue;
+        }
+        const xgi_id operand = xgi_operand(s->tape, top->node, top->next++);
+        sound = s->marks[operand] || enter(s, operand);
+    }
+    return sound;
+}
+
+static uint32_t *borrow_marks(xg_tape *tape, xg_tape *sink) {
+    const size_t missing = tape->nodes.count - tape->marks.count;
+    uint32_t *added = xgi_append(sink, &tape->marks, missing, sizeof *added);
+    return added && memset(added, 0, missing * sizeof *added) ? tape->marks.items : NULL;
+}
+
+bool xgi_walk_from(xgi_arena *arena, xg_tape *tape, size_t group_count, const xgi_ids *groups,
+                   const xgi_walk_options *options, xgi_walk *walk) {
+    static const xgi_walk_options everything = {0};
+    search s = {.tape = tape, .options = options ? options : &everything};
+    size_t root_count = 0;
+    for (size_t g = 0; g < group_count; g++)
+        root_count += groups[g].count;
+    uint32_t *roots = XGI_NEW(arena, uint32_t, root_count);
+    s.marks = s.options->read_only ? XGI_NEW(arena, uint32_t, tape->nodes.count) : borrow_marks(tape, &s.sink);
+    bool sound = roots && s.marks;
+    for (size_t g = 0, next = 0; g < group_count; g++)
+        for (size_t k = 0; sound && k < groups[g].count; k++) {
+            sound = visit(&s, groups[g].nodes[k]);
+            roots[next++] = s.marks[groups[g].nodes[k]] - 1;
+        }
+    for (size_t place = 0; place < s.nodes.count; place++)
+        s.marks[((xgi_id *)s.nodes.items)[place]] = 0;
+    free(s.stack.items);
+    *walk = (xgi_walk){s.nodes.count,
+                       xgi_adopt(arena, s.nodes.items, free),
+                       roots,
+                       xgi_adopt(arena, s.starts.items, free),
+                       xgi_adopt(arena, s.links.items, free),
+                       s.widest};
+    if (!sound || (walk->count > 0 && !(walk->nodes && walk->starts && walk->links)))
+        return XGI_FAIL(arena->error, "out of memory: a walk over %zu operations", walk->count);
+    return true;
+}

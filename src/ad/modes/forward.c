@@ -1,0 +1,186 @@
+/* Forward mode. The derivative of v = f(a_1, ..., a_n) is recorded as the further expression
+ *
+ *   v' = sum_k (df/da_k) a_k',
+ *
+ * so it can be differentiated again. Terms with a_k' = 0 are left out before their rule is asked. */
+#include "ad/modes/modes.h"
+
+xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k) {
+    const xgi_node node = *xgi_at(tape, id);
+    xg_expr arguments[XG_MAX_ARITY];
+    for (size_t j = 0; j < node.arity; j++)
+        arguments[j] = xgi_handle(tape, xgi_operand(tape, id, j));
+    if (node.op != XGI_USER) {
+        const xg_expr partial = xgi_primitives[node.op].partial(arguments, xgi_handle(tape, id), k);
+        return xgi_node_of(tape, &partial, "a derivative");
+    }
+    const xgi_user user = *xgi_user_of(tape, id);
+    if (!user.primitive.derivative)
+        return XGI_FAIL(&tape->error, "the primitive \"%s\" has no derivative", user.name);
+    const xg_expr given = user.primitive.derivative(arguments, xgi_handle(tape, id), k, user.primitive.context);
+    const xgi_id partial = xgi_node_of(tape, &given, user.name);
+    const xgi_shape shape = xgi_at(tape, partial)->shape;
+    if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, node.shape))
+        return XGI_FAIL(&tape->error, "%s: its derivative is %u x %u, but its value %u x %u", user.name, shape.rows,
+                        shape.columns, node.shape.rows, node.shape.columns);
+    return partial;
+}
+
+static xgi_id chain_rule(xg_tape *tape, xgi_id id, const xgi_id *tangents) {
+    const xgi_node node = *xgi_at(tape, id);
+    if (node.op == XGI_SELECT) /* a choice of tangents, as 0 times the other could be NaN */
+        return xgi_select(tape, xgi_operand(tape, id, 0), tangents[1], tangents[2]);
+    if (node.op == XGI_ADD || node.op == XGI_SUB)
+        return xgi_rebuild(tape, node, tangents);
+    xgi_id sum = XGI_ZERO;
+    for (size_t k = 0; k < node.arity; k++)
+        if (tangents[k] != XGI_ZERO)
+            sum = xgi_add(tape, sum, xgi_mul(tape, xgi_partial(tape, id, k), tangents[k]));
+    return sum;
+}
+
+static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
+    const xgi_node node = *xgi_at(tape, id);
+    for (size_t k = 0; k < node.arity; k++)
+        tangents[k] = xgi_fill(tape, tangents[k], xgi_at(tape, xgi_operand(tape, id, k))->shape);
+    if (node.op != XGI_PRODUCT)
+        return xgi_rebuild(tape, node, tangents);
+    const xgi_id left = xgi_product(tape, tangents[0], xgi_operand(tape, id, 1));
+    return xgi_add(tape, left, xgi_product(tape, xgi_operand(tape, id, 0), tangents[1]));
+}
+
+xgi_id xgi_tangent(xg_tape *tape, xgi_id id, xgi_id *tangents) {
+    const xgi_node node = *xgi_at(tape, id);
+    bool moves = false;
+    for (size_t k = xgi_primitives[node.op].flat; k < node.arity; k++)
+        moves |= tangents[k] != XGI_ZERO;
+    if (!moves || tape->error.failed)
+        return XGI_ZERO;
+    const xgi_id tangent = node.op >= XGI_USER ? chain_rule(tape, id, tangents) : linear_rule(tape, id, tangents);
+    return xgi_unfilled(tape, tangent) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, tangent, node.shape);
+}
+
+static xgi_id tangent_at(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *tangents, xgi_id *operands) {
+    for (size_t k = 0; k < xgi_at(tape, walk->nodes[place])->arity; k++)
+        operands[k] = xgi_link(walk, place, k) == XGI_NOWHERE ? XGI_ZERO : tangents[xgi_link(walk, place, k)];
+    return xgi_tangent(tape, walk->nodes[place], operands);
+}
+
+/* The motion of one leaf. Derivatives along it are remembered under the name of the pair. */
+typedef struct {
+    xgi_id leaf, direction, name;
+} motion;
+
+static uint64_t key_of(const motion *along, xgi_id id) {
+    return (uint64_t)along->name << 32 | id;
+}
+
+static size_t skip_settled(const xg_tape *tape, xgi_id id, const void *along) {
+    xgi_id known;
+    const xgi_node *node = xgi_at(tape, id);
+    return along && xgi_recall(tape, key_of(along, id), &known) ? node->arity : xgi_primitives[node->op].flat;
+}
+
+void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *directions, xgi_id *derivatives) {
+    xgi_arena arena = {.error = &tape->error};
+    xgi_walk walk = {0};
+    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, outputs}, &(xgi_walk_options){.skipped = skip_settled}, &walk);
+    xgi_id *tangents = XGI_NEW(&arena, xgi_id, walk.count), *operands = XGI_NEW(&arena, xgi_id, walk.widest);
+    if (!tape->error.failed) {
+        for (size_t k = 0; k < leaves.count; k++)
+            tangents[walk.roots[k]] = xgi_unfilled(tape, directions[k]) == XGI_ZERO ? XGI_ZERO : directions[k];
+        for (size_t place = 0; place < walk.count; place++)
+            if (xgi_at(tape, walk.nodes[place])->arity > 0)
+                tangents[place] = tangent_at(tape, &walk, place, tangents, operands);
+        for (size_t k = 0; k < outputs.count; k++)
+            derivatives[k] =
+                xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_at(tape, outputs.nodes[k])->shape);
+    }
+    xgi_arena_clear(&arena);
+}
+
+static bool moves_with(const xg_tape *tape, xgi_id id, xgi_id leaf) {
+    while (id != leaf && xgi_at(tape, id)->op == XGI_SHIFTED)
+        id = (xgi_id)xgi_at(tape, id)->data;
+    return id == leaf;
+}
+
+static xgi_id leaf_tangent(xg_tape *tape, xgi_id id, const motion *along) {
+    if (moves_with(tape, id, along->leaf))
+        return along->direction;
+    if (xgi_at(tape, id)->op != XGI_JET)
+        return XGI_ZERO;
+    const xgi_jet jet = xgi_jet_of(xgi_at(tape, id));
+    const xgi_field_axes axes = ((const xgi_field_axes *)tape->fields.items)[jet.field];
+    xgi_id sum = XGI_ZERO;
+    for (size_t k = 0; k < axes.dimension; k++)
+        if (moves_with(tape, axes.coordinates[k], along->leaf)) {
+            xgi_jet higher = jet;
+            higher.orders[k]++;
+            sum = xgi_add(tape, sum, xgi_mul(tape, xgi_jet_node(tape, higher), along->direction));
+        }
+    return sum;
+}
+
+static xgi_id differentiate(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction) {
+    if (xgi_unfilled(tape, direction) == XGI_ZERO)
+        return XGI_ZERO;
+    const motion along = {leaf, direction, xgi_intern(tape, XGI_SEED, XGI_SCALAR, 0, 2, (xgi_id[]){leaf, direction})};
+    xgi_walk walk;
+    if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f}, &(xgi_walk_options){skip_settled, &along, false}, &walk))
+        return XGI_ZERO;
+    xgi_id *tangents = XGI_NEW(arena, xgi_id, walk.count), *operands = XGI_NEW(arena, xgi_id, walk.widest);
+    if (!tangents || !operands)
+        return XGI_ZERO;
+    for (size_t place = 0; place < walk.count && !tape->error.failed; place++) {
+        const xgi_id id = walk.nodes[place];
+        if (xgi_at(tape, id)->arity == 0) {
+            tangents[place] = leaf_tangent(tape, id, &along);
+        } else if (!xgi_recall(tape, key_of(&along, id), &tangents[place])) {
+            tangents[place] = tangent_at(tape, &walk, place, tangents, operands);
+            xgi_remember(tape, key_of(&along, id), tangents[place]);
+        }
+    }
+    return tangents[walk.roots[0]];
+}
+
+/* The direction of a whole array in which only its slice moves. */
+static xgi_id pad(xg_tape *tape, xgi_id slice, xgi_id direction) {
+    const xgi_shape whole = xgi_at(tape, xgi_operand(tape, slice, 0))->shape;
+    const uint32_t before = (uint32_t)xgi_at(tape, slice)->data;
+    const uint32_t after = (uint32_t)(xgi_entries(whole) - before - xgi_size(tape, slice));
+    xgi_id pieces[3];
+    size_t count = 0;
+    if (before > 0)
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, (xgi_shape){before, 1});
+    pieces[count++] = direction;
+    if (after > 0)
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, (xgi_shape){after, 1});
+    return xgi_join(tape, count, pieces, whole);
+}
+
+static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {
+    const xgi_id f = arguments[0], x = arguments[1], given = call->count > 2 ? arguments[2] : XGI_ONE;
+    const xgi_id leaf = xgi_at(tape, x)->op == XGI_SLICE ? xgi_operand(tape, x, 0) : x;
+    const xgi_shape shape = xgi_at(tape, x)->shape, heading = xgi_at(tape, given)->shape;
+    if (!xgi_is_leaf(xgi_at(tape, leaf)))
+        return XGI_FAIL(&tape->error, "%s: the variable is not an input", call->name);
+    if (call->count == 2 && xgi_entries(shape) > 1)
+        return XGI_FAIL(&tape->error, "xg_diff: the variable is %u x %u, no scalar", shape.rows, shape.columns);
+    if (xgi_entries(heading) > 1 && !xgi_same_shape(shape, heading))
+        return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", call->name, shape.rows,
+                        shape.columns, heading.rows, heading.columns);
+    xgi_arena arena = {.error = &tape->error};
+    const xgi_id direction = xgi_fill(tape, given, shape);
+    const xgi_id derivative = differentiate(&arena, tape, f, leaf, leaf == x ? direction : pad(tape, x, direction));
+    xgi_arena_clear(&arena);
+    return xgi_fill(tape, derivative, xgi_at(tape, f)->shape);
+}
+
+xg_expr xg_diff(xg_expr f, xg_expr x) {
+    return xgi_record(&(xgi_call){"xg_diff", build_derivative, 2, (xg_expr[]){f, x}, {0}, NULL});
+}
+
+xg_expr xg_diff_along(xg_expr f, xg_expr x, xg_expr direction) {
+    return xgi_record(&(xgi_call){"xg_diff_along", build_derivative, 3, (xg_expr[]){f, x, direction}, {0}, NULL});
+}

@@ -1,0 +1,291 @@
+/* Vector forms of the primitives. One that has none here is evaluated by the value in its table. */
+#include "ad/replay/kernels.h"
+
+#include "ad/replay/vector.h"
+
+typedef struct {
+    vector first, second;
+} pair;
+
+/* With y = -2|x| = n log 2 + r and E = e^y = 2^n (1 + expm1 r),
+ *
+ *   |tanh x| = (1 - E) / (1 + E),   sech^2 x = 4 E / (1 + E)^2.
+ *
+ * One exponential and one division give both, each to a few units in the last place. E below 1e-304 counts as 0. */
+INLINE pair tanh_and_slope(vector x) {
+    const vector unbounded = -2 * magnitude(x), shifter = splat(0x1.8p52 + 1023);
+    const bits far = (bits)(unbounded < -700);
+    const vector y = (vector)((bits)unbounded & ~far);
+    const vector shifted = mul_add(y, splat(M_LOG2E), shifter), n = shifted - shifter;
+    const vector r = mul_add(n, splat(-0x1.a39ef35793c76p-33), mul_add(n, splat(-0x1.62e42feep-1), y));
+    const vector r2 = r * r;
+    vector even = splat(1.0 / 479001600), odd = splat(1.0 / 6227020800);
+    even = mul_add(even, r2, splat(1.0 / 3628800)), odd = mul_add(odd, r2, splat(1.0 / 39916800));
+    even = mul_add(even, r2, splat(1.0 / 40320)), odd = mul_add(odd, r2, splat(1.0 / 362880));
+    even = mul_add(even, r2, splat(1.0 / 720)), odd = mul_add(odd, r2, splat(1.0 / 5040));
+    even = mul_add(even, r2, splat(1.0 / 24)), odd = mul_add(odd, r2, splat(1.0 / 120));
+    even = mul_add(even, r2, splat(1.0 / 2)), odd = mul_add(odd, r2, splat(1.0 / 6));
+    const vector series = mul_add(mul_add(odd, r, even), r2, r), power = (vector)(((bits)shifted << 52) & ~far);
+    const vector decay = mul_add(power, series, power), reciprocal = 1 / (1 + decay);
+    const vector size = mul_add(-power, series, 1 - power) * reciprocal;
+    return (pair){(vector)((bits)size | ((bits)x & (bits)splat(-0.0))), 4 * decay * reciprocal * reciprocal};
+}
+
+INLINE pair sin_and_cos(vector x) {
+#ifdef SLEEF
+    const __typeof__(SLEEF(sincos, u35)(x)) both = SLEEF(sincos, u35)(x);
+    return (pair){both.x, both.y};
+#else
+    return (pair){{sin(x[0]), sin(x[1])}, {cos(x[0]), cos(x[1])}};
+#endif
+}
+
+/* X(operation, arity, value). These are cheap enough to earn a loop for each choice of moving operands. */
+#define ARITHMETIC(X)                                                                                                  \
+    X(XGI_FILL, 1, a)                                                                                                  \
+    X(XGI_ADD, 2, a + b)                                                                                               \
+    X(XGI_SUB, 2, a - b)                                                                                               \
+    X(XGI_MUL, 2, (a * b))                                                                                             \
+    X(XGI_MUL_ADD, 3, mul_add(a, b, c))                                                                                \
+    X(XGI_MUL_SUB, 3, mul_add(a, b, -c))                                                                               \
+    X(XGI_SUB_MUL, 3, mul_add(-a, b, c))
+
+#define OTHERS(X)                                                                                                      \
+    X(XGI_DIV, 2, a / b)                                                                                               \
+    X(XGI_SELECT, 3, CHOOSE(a != 0, b, c))                                                                             \
+    X(XGI_LESS, 2, CHOOSE(a < b, splat(1), splat(0)))                                                                  \
+    X(XGI_PRECEDES, 2, CHOOSE((a <= b) | ~(a <= INFINITY), splat(1), splat(0)))                                        \
+    X(XGI_SIGN, 1, CHOOSE(a > 0, splat(1), CHOOSE(a < 0, splat(-1), a)))                                               \
+    X(XGI_ABS, 1, magnitude(a))                                                                                        \
+    X(XGI_LOG_SLOPE, 1, CHOOSE(a < 0, splat(NAN), 1 / magnitude(a)))                                                   \
+    X(XGI_TANH, 1, tanh_and_slope(a).first)                                                                            \
+    X(XGI_TANH_SLOPE, 1, tanh_and_slope(a).second)                                                                     \
+    TRANSCENDENTAL(X)
+
+#ifdef SLEEF
+/* SLEEF's hypot is slow, and only needed where the squares leave the range of doubles. */
+INLINE vector hypotenuse(vector a, vector b) {
+    const vector squares = mul_add(a, a, b * b);
+    vector root = INTRINSIC(sqrt)(squares);
+    if (lane_sum(CHOOSE((squares > 1e-290) & (squares < 1e290), splat(0), splat(1))) != 0)
+        root = CHOOSE((squares > 1e-290) & (squares < 1e290), root, SLEEF(hypot, u05)(a, b));
+    return root;
+}
+
+#define TRANSCENDENTAL(X)                                                                                              \
+    X(XGI_ROUND, 1, SLEEF(round, )(a))                                                                                 \
+    X(XGI_SQRT, 1, INTRINSIC(sqrt)(a))                                                                                 \
+    X(XGI_CBRT, 1, SLEEF(cbrt, u10)(a))                                                                                \
+    X(XGI_HYPOT, 2, hypotenuse(a, b))                                                                                  \
+    X(XGI_POW, 2, SLEEF(pow, u10)(a, b))                                                                               \
+    X(XGI_EXP, 1, SLEEF(exp, u10)(a))                                                                                  \
+    X(XGI_EXPM1, 1, SLEEF(expm1, u10)(a))                                                                              \
+    X(XGI_LOG, 1, SLEEF(log, u10)(a))                                                                                  \
+    X(XGI_LOG1P, 1, SLEEF(log1p, u10)(a))                                                                              \
+    X(XGI_SIN, 1, sin_and_cos(a).first)                                                                                \
+    X(XGI_COS, 1, sin_and_cos(a).second)                                                                               \
+    X(XGI_TAN, 1, SLEEF(tan, u10)(a))                                                                                  \
+    X(XGI_ASIN, 1, SLEEF(asin, u10)(a))                                                                                \
+    X(XGI_ACOS, 1, SLEEF(acos, u10)(a))                                                                                \
+    X(XGI_ATAN, 1, SLEEF(atan, u10)(a))                                                                                \
+    X(XGI_ATAN2, 2, SLEEF(atan2, u10)(a, b))                                                                           \
+    X(XGI_SINH, 1, SLEEF(sinh, u10)(a))                                                                                \
+    X(XGI_COSH, 1, SLEEF(cosh, u10)(a))                                                                                \
+    X(XGI_ERF, 1, SLEEF(erf, u10)(a))
+#else
+#define TRANSCENDENTAL(X)
+#endif
+
+#define VALUE_CASE(op, arity, value)                                                                                   \
+    case op:                                                                                                           \
+        return (pair){value, a};
+
+INLINE pair evaluate(xgi_op op, vector a, vector b, vector c) {
+    switch (op) {
+        ARITHMETIC(VALUE_CASE)
+        OTHERS(VALUE_CASE)
+    case XGI_SIN_COS:
+        return sin_and_cos(a);
+    default:
+        return tanh_and_slope(a);
+    }
+}
+
+/* The operands in one row of a tile. */
+typedef struct {
+    double *data[3];
+    vector fixed[3];
+} row;
+
+INLINE row row_of(const xgi_tile *tile, size_t r, unsigned arity, unsigned moving) {
+    row operands = {0};
+#pragma GCC unroll 3
+    for (unsigned k = 0; k < 3; k++) {
+        operands.data[k] = tile->in[k].data + r * tile->in[k].stride;
+        if (k < arity && !(moving >> k & 1))
+            operands.fixed[k] = splat(*operands.data[k]);
+    }
+    return operands;
+}
+
+INLINE vector fetch(const row *operands, unsigned k, unsigned moving, size_t i, size_t count) {
+    return moving >> k & 1 ? load(operands->data[k] + i, count) : operands->fixed[k];
+}
+
+INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, size_t i, size_t count) {
+    const pair values =
+        evaluate(op, fetch(in, 0, moving, i, count), fetch(in, 1, moving, i, count), fetch(in, 2, moving, i, count));
+    store(out + i, count, values.first);
+    if (op == XGI_SIN_COS || op == XGI_TANH_AND_SLOPE)
+        store(in->data[2] + i, count, values.second);
+}
+
+INLINE void map(const xgi_tile *given, xgi_op op, unsigned arity, unsigned moving, size_t unrolled) {
+    const xgi_tile tile = *given; /* a copy, which no store can alias */
+    for (size_t r = 0; r < tile.rows; r++) {
+        const row in = row_of(&tile, r, arity, moving);
+        double *out = tile.out.data + r * tile.out.stride;
+        size_t i = 0;
+        for (; i + unrolled * WIDTH <= tile.length; i += unrolled * WIDTH)
+#pragma GCC unroll 4
+            for (size_t j = 0; j < unrolled; j++)
+                map_lanes(op, &in, moving, out, i + j * WIDTH, WIDTH);
+        for (; i < tile.length; i += WIDTH)
+            map_lanes(op, &in, moving, out, i, tile.length - i < WIDTH ? tile.length - i : WIDTH);
+    }
+}
+
+/* Each lane adds its terms in the order of the rows, so that its sum does not depend on the size of the tile. */
+INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_t count, size_t vectors) {
+    vector sums[4];
+#pragma GCC unroll 4
+    for (size_t j = 0; j < vectors; j++)
+        sums[j] = tile->moving & 4 ? load(tile->in[2].data + i + j * WIDTH, count) : splat(*tile->in[2].data);
+    for (size_t r = 0; r < tile->rows; r++) {
+        const row in = row_of(tile, r, 2, moving);
+#pragma GCC unroll 4
+        for (size_t j = 0; j < vectors; j++)
+            sums[j] = mul_add(fetch(&in, 0, moving, i + j * WIDTH, count), fetch(&in, 1, moving, i + j * WIDTH, count),
+                              sums[j]);
+    }
+#pragma GCC unroll 4
+    for (size_t j = 0; j < vectors; j++)
+        store(tile->out.data + i + j * WIDTH, count, sums[j]);
+}
+
+INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
+    size_t i = 0;
+    for (; i + (size_t)4 * WIDTH <= tile->length; i += (size_t)4 * WIDTH)
+        sum_lanes(tile, moving, i, WIDTH, 4);
+    for (; i < tile->length; i += WIDTH)
+        sum_lanes(tile, moving, i, tile->length - i < WIDTH ? tile->length - i : WIDTH, 1);
+}
+
+INLINE void total_rows(const xgi_tile *tile, unsigned moving) {
+    for (size_t r = 0; r < tile->rows; r++) {
+        const row in = row_of(tile, r, 2, moving);
+        vector sums[4] = {{0}};
+        size_t i = 0;
+        for (; i + (size_t)4 * WIDTH <= tile->length; i += (size_t)4 * WIDTH)
+#pragma GCC unroll 4
+            for (size_t j = 0; j < 4; j++)
+                sums[j] = mul_add(fetch(&in, 0, moving, i + j * WIDTH, WIDTH),
+                                  fetch(&in, 1, moving, i + j * WIDTH, WIDTH), sums[j]);
+        double sum = lane_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
+        for (; i < tile->length; i++)
+            sum += in.data[0][moving & 1 ? i : 0] * in.data[1][moving & 2 ? i : 0];
+        tile->out.data[r * tile->out.stride] += sum;
+    }
+}
+
+static void map_by_table(const xgi_tile *tile) {
+    double arguments[3];
+    for (size_t r = 0; r < tile->rows; r++)
+        for (size_t i = 0; i < tile->length; i++) {
+            for (unsigned k = 0; k < xgi_primitives[tile->op].arity; k++)
+                arguments[k] = tile->in[k].data[r * tile->in[k].stride + (tile->moving >> k & 1 ? i : 0)];
+            tile->out.data[r * tile->out.stride + i] = xgi_primitive_value(tile->op, arguments);
+        }
+}
+
+INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving) {
+    if (op == XGI_SUM)
+        sum_rows(tile, moving);
+    else if (op == XGI_TOTAL)
+        total_rows(tile, moving);
+    else
+        map(tile, op, arity, moving, 4);
+}
+
+#define MOVING_CASE(moving)                                                                                            \
+    case moving:                                                                                                       \
+        specialised(tile, op, arity, moving);                                                                          \
+        break;
+
+INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
+    switch (tile->moving & ((1U << arity) - 1)) {
+        MOVING_CASE(0)
+        MOVING_CASE(1) MOVING_CASE(2) MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
+            : specialised(tile, op, arity, (1U << arity) - 1);
+    }
+}
+
+#define SPECIALISED_KERNEL(op, arity, value)                                                                           \
+    static void kernel_##op(const xgi_tile *tile) {                                                                    \
+        specialise(tile, op, arity);                                                                                   \
+    }
+#define GENERAL_KERNEL(op, arity, value)                                                                               \
+    static void kernel_##op(const xgi_tile *tile) {                                                                    \
+        map(tile, op, arity, (arity) == 1 ? 1 : tile->moving & ((1U << (arity)) - 1), 1);                              \
+    }
+#define TABLE_ENTRY(op, arity, value) [op] = kernel_##op,
+#define REDUCTIONS(X) X(XGI_SUM, 2, ) X(XGI_TOTAL, 2, )
+#define PAIRS(X) X(XGI_SIN_COS, 1, ) X(XGI_TANH_AND_SLOPE, 1, )
+
+ARITHMETIC(SPECIALISED_KERNEL)
+REDUCTIONS(SPECIALISED_KERNEL)
+OTHERS(GENERAL_KERNEL)
+PAIRS(GENERAL_KERNEL)
+
+static void run_tile(const xgi_tile *tile) {
+    static void (*const kernels[XGI_OP_COUNT])(const xgi_tile *) = {ARITHMETIC(TABLE_ENTRY) REDUCTIONS(TABLE_ENTRY)
+                                                                        OTHERS(TABLE_ENTRY) PAIRS(TABLE_ENTRY)};
+    (kernels[tile->op] ? kernels[tile->op] : map_by_table)(tile);
+}
+
+static __attribute__((noinline)) void run_as_tile(const xgi_step *step, double *memory) {
+    xgi_tile tile = {.op = step->op, .moving = 7, .rows = 1, .length = 1};
+    tile.out.data = memory + step->out;
+    for (size_t k = 0; k < 3; k++)
+        tile.in[k].data = memory + step->in[k];
+    run_tile(&tile);
+}
+
+#define SCALAR_CASE(op, value)                                                                                         \
+    case op:                                                                                                           \
+        memory[step->out] = value;                                                                                     \
+        break;
+#define IN(k) memory[step->in[k]]
+
+static void run_scalars(size_t count, const xgi_step *steps, double *memory) {
+    for (const xgi_step *step = steps; step < steps + count; step++)
+        switch (step->op) {
+            SCALAR_CASE(XGI_FILL, IN(0))
+            SCALAR_CASE(XGI_ADD, IN(0) + IN(1))
+            SCALAR_CASE(XGI_SUB, IN(0) - IN(1))
+            SCALAR_CASE(XGI_MUL, IN(0) * IN(1))
+            SCALAR_CASE(XGI_DIV, IN(0) / IN(1))
+            SCALAR_CASE(XGI_MUL_ADD, scalar_mul_add(IN(0), IN(1), IN(2)))
+            SCALAR_CASE(XGI_MUL_SUB, scalar_mul_add(IN(0), IN(1), -IN(2)))
+            SCALAR_CASE(XGI_SUB_MUL, scalar_mul_add(-IN(0), IN(1), IN(2)))
+            SCALAR_CASE(XGI_TOTAL, scalar_mul_add(IN(0), IN(1), memory[step->out]))
+            SCALAR_CASE(XGI_SELECT, IN(0) != 0 ? IN(1) : IN(2))
+            SCALAR_CASE(XGI_LESS, IN(0) < IN(1))
+        default:
+            run_as_tile(step, memory);
+        }
+}
+
+#define DEFINE_KERNELS(name) const xgi_kernels xgi_kernels_##name = {#name, run_tile, run_scalars}
+#define DEFINE_EXPANDED(name) DEFINE_KERNELS(name)
+DEFINE_EXPANDED(KERNELS);

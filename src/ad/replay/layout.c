@@ -1,0 +1,239 @@
+/* From an order of steps to a plan: each value gets an address, which is used again after its last reader. */
+#include "ad/replay/schedule.h"
+
+/* The values of one size whose memory is free, linked through their `stage`. Tiles count as size 0. */
+typedef struct {
+    uint32_t size, last;
+} free_list;
+
+typedef struct {
+    xgi_schedule *schedule;
+    xgi_arena *arena;
+    xgi_plan *plan;
+    uint64_t top; /* the first address not yet used */
+    free_list *lists;
+    size_t list_count, step_count;
+    xgi_step *steps;
+} layout;
+
+static free_list *list_for(layout *l, uint32_t size) {
+    for (size_t k = 0; k < l->list_count; k++)
+        if (l->lists[k].size == size)
+            return &l->lists[k];
+    l->lists[l->list_count] = (free_list){size, 0};
+    return &l->lists[l->list_count++];
+}
+
+static void place_on_top(layout *l, xgi_task *task) {
+    task->address = (uint32_t)l->top;
+    task->placed = true;
+    l->top += task->size;
+}
+
+static void place(layout *l, xgi_task *task) {
+    if (task->placed)
+        return;
+    const bool tile = task->kind == XGI_STEP && task->size > 1 && !task->escapes && !task->pinned;
+    free_list *list = list_for(l, tile ? 0 : task->size);
+    task->placed = true;
+    if (list->last) {
+        task->address = l->schedule->tasks[list->last].address;
+        list->last = l->schedule->tasks[list->last].stage;
+    } else if (tile) {
+        task->address = XGI_TILE + (uint32_t)l->plan->tile_count++;
+    } else {
+        place_on_top(l, task);
+    }
+}
+
+/* Frees the operands that are tiles, or those that are not, if this is their last reader. */
+static void release_operands(layout *l, const xgi_task *task, bool tiles) {
+    for (size_t k = 0; k < task->arity; k++) {
+        xgi_task *operand = xgi_owner(l->schedule, task->in[k]);
+        if (operand->pinned || (operand->address >= XGI_TILE) != tiles || --operand->uses > 0)
+            continue;
+        free_list *list = list_for(l, tiles ? 0 : operand->size);
+        operand->stage = list->last;
+        list->last = (uint32_t)(operand - l->schedule->tasks);
+    }
+}
+
+static uint32_t address_of(const xgi_schedule *s, uint32_t task) {
+    const uint64_t offset = s->tasks[task].kind == XGI_VIEW ? xgi_at(s->tape, s->walk.nodes[task])->data : 0;
+    return xgi_owner(s, task)->address + (uint32_t)offset;
+}
+
+static xgi_place place_of(const xgi_schedule *s, uint32_t task) {
+    return (xgi_place){address_of(s, task), xgi_at(s->tape, s->walk.nodes[task])->shape};
+}
+
+static const xgi_whole *emit_whole(layout *l, uint32_t t) {
+    const xgi_schedule *s = l->schedule;
+    xgi_task *task = &s->tasks[t];
+    place(l, task);
+    xgi_whole *whole = XGI_NEW(l->arena, xgi_whole, 1);
+    xgi_place *in = XGI_NEW(l->arena, xgi_place, task->arity);
+    if (!whole || !in)
+        return NULL;
+    *whole = (xgi_whole){.op = task->op, .arity = task->arity, .out = place_of(s, t), .in = in};
+    for (size_t k = 0; k < task->arity; k++)
+        in[k] = place_of(s, task->in[k]);
+    if (task->op == XGI_USER)
+        whole->user = xgi_user_of(s->tape, s->walk.nodes[t])->primitive;
+    l->plan->uses_blas |= task->op == XGI_PRODUCT || task->op == XGI_TOTAL;
+    return whole;
+}
+
+/* The earlier task of a pair does the work of both. */
+static void emit_step(layout *l, uint32_t t) {
+    const xgi_schedule *s = l->schedule;
+    xgi_task *task = &s->tasks[t];
+    if (task->partner && task->partner < t)
+        return;
+    place(l, task);
+    const uint32_t zero = l->plan->constants;
+    xgi_step step = {.op = task->op, .out = task->address, .in = {zero, zero, zero}};
+    for (size_t k = 0; k < task->arity; k++) {
+        step.in[k] = address_of(s, task->in[k]);
+        step.arrays |= (uint8_t)((s->tasks[task->in[k]].size > 1) << k);
+    }
+    if (task->partner) {
+        xgi_task *partner = &s->tasks[task->partner];
+        place(l, partner);
+        const bool leads = task->op == XGI_SIN || task->op == XGI_TANH;
+        step.op = task->op == XGI_SIN || task->op == XGI_COS ? XGI_SIN_COS : XGI_TANH_AND_SLOPE;
+        step.out = leads ? task->address : partner->address;
+        step.in[2] = leads ? partner->address : task->address;
+        step.arrays |= (uint8_t)(step.arrays << 2);
+    }
+    l->steps[l->step_count++] = step;
+}
+
+/* A run over arrays reads its operands tile by tile, so they stay in use to its end. */
+static xgi_run_of_steps emit_run(layout *l, const uint32_t *order, size_t count) {
+    const xgi_task *tasks = l->schedule->tasks;
+    xgi_run_of_steps run = {.entries = xgi_extent(l->schedule, &tasks[*order]), .steps = l->steps + l->step_count};
+    for (size_t i = 0; i < count; i++) {
+        if (tasks[order[i]].kind == XGI_WHOLE)
+            run.whole = emit_whole(l, order[i]);
+        else
+            emit_step(l, order[i]);
+        release_operands(l, &tasks[order[i]], run.entries > 1);
+    }
+    for (size_t i = 0; run.entries > 1 && i < count; i++)
+        release_operands(l, &tasks[order[i]], false);
+    run.count = (size_t)(l->steps + l->step_count - run.steps);
+    if (run.entries > 1 && run.count > l->plan->longest_run)
+        l->plan->longest_run = run.count;
+    return run;
+}
+
+static void emit_phase(layout *l, xgi_phase phase, xgi_run_of_steps *runs) {
+    const xgi_schedule *s = l->schedule;
+    l->list_count = 0;
+    for (size_t first = 0, end = 0; first < s->order_count; first = end) {
+        const xgi_task *task = &s->tasks[s->order[first]];
+        while (end < s->order_count && s->tasks[s->order[end]].run == task->run)
+            end++;
+        if (xgi_phase_of_work(task) != phase)
+            continue;
+        if (l->plan->run_counts[phase]++ == 0)
+            l->plan->runs[phase] = &runs[task->run];
+        runs[task->run] = emit_run(l, s->order + first, end - first);
+    }
+}
+
+static xgi_port *place_leaves(layout *l, const uint32_t *tasks, size_t count) {
+    xgi_port *ports = XGI_NEW(l->arena, xgi_port, count);
+    for (size_t k = 0; ports && k < count; k++) {
+        xgi_task *task = &l->schedule->tasks[tasks[k]];
+        place_on_top(l, task);
+        ports[k] = (xgi_port){task->address, task->size, task->uses > 0};
+    }
+    return ports;
+}
+
+static void place_all(layout *l, xgi_op op) {
+    for (size_t t = 0; t < l->schedule->walk.count; t++)
+        if (l->schedule->tasks[t].op == op) {
+            place_on_top(l, &l->schedule->tasks[t]);
+            l->schedule->tasks[t].pinned = true;
+        }
+}
+
+static void place_fixed_values(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    xgi_plan *plan = l->plan;
+    plan->varying_ports = place_leaves(l, s->varying, plan->varying_count);
+    plan->outputs = (uint32_t)l->top;
+    for (size_t k = 0; !s->request->totals && k < s->piece_count; k++)
+        place_on_top(l, &s->tasks[s->writers[k]]);
+    plan->uniform = (uint32_t)l->top;
+    plan->uniform_ports = place_leaves(l, s->uniform, plan->uniform_count);
+    plan->constants = (uint32_t)l->top;
+    place_all(l, XGI_CONSTANT);
+    plan->totals = (uint32_t)l->top;
+    place_all(l, XGI_TOTAL);
+    plan->totals_end = (uint32_t)l->top;
+}
+
+static bool copy_constants_and_ports(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    xgi_plan *plan = l->plan;
+    plan->constant_values = XGI_NEW(l->arena, double, plan->totals - plan->constants);
+    plan->output_ports = XGI_NEW(l->arena, xgi_port, plan->output_count);
+    if (l->arena->error->failed)
+        return false;
+    for (size_t t = 0; t < s->walk.count; t++)
+        for (size_t e = 0; s->tasks[t].op == XGI_CONSTANT && e < s->tasks[t].size; e++)
+            plan->constant_values[s->tasks[t].address - plan->constants + e] = xgi_number(s->tape, s->walk.nodes[t], e);
+    for (uint32_t k = 0, next = plan->outputs; k < plan->output_count; next += plan->output_ports[k++].size) {
+        const uint32_t size = (uint32_t)xgi_size(s->tape, s->request->outputs.nodes[k]);
+        plan->output_ports[k] = (xgi_port){s->request->totals ? address_of(s, s->pieces[k]) : next, size, true};
+    }
+    return true;
+}
+
+static bool lay_out(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    xgi_run_of_steps *runs = XGI_NEW(l->arena, xgi_run_of_steps, s->run_count);
+    l->steps = XGI_NEW(l->arena, xgi_step, s->order_count);
+    l->lists = XGI_NEW(s->scratch, free_list, s->run_count + 2); /* a size for each run, tiles and sums */
+    if (!runs || !l->steps || !l->lists)
+        return false;
+    place_fixed_values(l);
+    if (l->arena->error->failed)
+        return false;
+    emit_phase(l, XGI_BIND, runs);
+    emit_phase(l, XGI_FINISH, runs);
+    l->plan->rows = (uint32_t)l->top;
+    emit_phase(l, XGI_POINTS, runs);
+    l->plan->end = (uint32_t)l->top;
+    if (l->top >= XGI_TILE)
+        return XGI_FAIL(l->arena->error, "the expression is too large: it needs over 2^31 numbers at once");
+    return copy_constants_and_ports(l);
+}
+
+const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_request *request,
+                             const xgi_kernels *kernels) {
+    xgi_arena scratch = {.error = arena->error};
+    xgi_plan *plan = XGI_NEW(arena, xgi_plan, 1);
+    xgi_id *outputs = xgi_duplicate(&scratch, request->outputs.nodes, request->outputs.count, sizeof *outputs);
+    bool sound = plan && outputs;
+    if (sound) {
+        *plan = (xgi_plan){.kernels = kernels,
+                           .varying_count = request->varying.count,
+                           .uniform_count = request->uniform.count,
+                           .output_count = request->outputs.count};
+        xgi_plan_request lowered = *request;
+        lowered.outputs.nodes = outputs;
+        xgi_lower(tape, request->outputs.count, outputs);
+        if (tape->error.failed)
+            xgi_error_set(arena->error, "%s", tape->error.message);
+        xgi_schedule schedule = {.scratch = &scratch, .tape = tape, .request = &lowered};
+        sound =
+            xgi_schedule_tasks(&schedule) && lay_out(&(layout){.schedule = &schedule, .arena = arena, .plan = plan});
+    }
+    xgi_arena_clear(&scratch);
+    return sound ? plan : NULL;
+}

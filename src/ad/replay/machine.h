@@ -1,0 +1,48 @@
+/* The memory in which one thread replays a plan. */
+#ifndef XGNN_AD_REPLAY_MACHINE_H
+#define XGNN_AD_REPLAY_MACHINE_H
+
+#include "ad/replay/plan.h"
+
+typedef struct {
+    const xgi_plan *plan;
+    size_t block;     /* the most points that are replayed at once */
+    size_t tile_size; /* in numbers */
+    double *numbers;  /* by address, for a single point and for what is uniform */
+    double *rows, *tiles;
+    struct xgi_cursor *cursors;
+    xgi_view *external; /* by address, for varying leaves and outputs: point 0 of the caller's array */
+    /* The block in hand. With `single` set it is the one point in `numbers`. */
+    bool single;
+    size_t first, count, row_stride;
+} xgi_machine;
+
+/* It belongs to the arena; NULL on failure. */
+xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan);
+
+/* Replays a phase on `numbers`. */
+void xgi_replay_single(xgi_machine *machine, xgi_phase phase);
+
+/* Replays the points of the external arrays. */
+void xgi_replay_points(xgi_machine *machine, size_t count);
+
+/* Whether the value at an address has a number for each point of the block. */
+static inline bool xgi_varies(const xgi_machine *machine, uint32_t address) {
+    return !machine->single && (address < machine->plan->uniform || address >= machine->plan->rows);
+}
+
+/* The entries from an address on, one to a row, at the points of the block. */
+static inline xgi_view xgi_view_of(const xgi_machine *machine, uint32_t address) {
+    if (address >= XGI_TILE)
+        return (xgi_view){machine->tiles + (address - XGI_TILE) * machine->tile_size, machine->row_stride};
+    if (!xgi_varies(machine, address))
+        return (xgi_view){machine->numbers + address, 1};
+    if (address >= machine->plan->rows)
+        return (xgi_view){machine->rows + (address - machine->plan->rows) * machine->row_stride, machine->row_stride};
+    return (xgi_view){machine->external[address].data + machine->first, machine->external[address].stride};
+}
+
+/* (whole.c) */
+void xgi_replay_whole(const xgi_machine *machine, const xgi_whole *whole);
+
+#endif

@@ -1,0 +1,80 @@
+/* A compiled graph: steps on addresses, gathered in runs, in three phases.
+ *
+ * Addresses count entries, and their range tells where an entry lives while a block of points is replayed:
+ *
+ *   [0, outputs)        varying leaves, in the caller's arrays
+ *   [outputs, uniform)  outputs, likewise
+ *   [uniform, rows)     one number for all points: uniform leaves, constants, what depends on them alone, totals
+ *   [rows, end)         a row of the workspace, with a number for each point
+ *   XGI_TILE + k        tile k, which holds a few entries of an array that never leaves its run
+ *
+ * For a single point, all but the tiles are places in one array of numbers. */
+#ifndef XGNN_AD_REPLAY_PLAN_H
+#define XGNN_AD_REPLAY_PLAN_H
+
+#include "ad/graph/walk.h"
+#include "ad/replay/kernels.h"
+
+#define XGI_TILE 0x80000000U
+
+typedef enum {
+    XGI_BIND,   /* what depends on uniform leaves alone */
+    XGI_POINTS, /* what differs between points, and the sums of totals */
+    XGI_FINISH, /* what depends on totals */
+    XGI_PHASES
+} xgi_phase;
+
+typedef struct {
+    uint32_t address;
+    xgi_shape shape;
+} xgi_place;
+
+/* An operation on whole arrays. XGI_TOTAL here is the total of the outer product of two vectors. */
+typedef struct {
+    xgi_op op;
+    size_t arity;
+    xgi_place out, *in;
+    xg_primitive user;
+} xgi_whole;
+
+/* Steps over the same number of entries, which are done tile by tile; or else one operation on whole arrays. */
+typedef struct {
+    size_t entries, count;
+    const xgi_step *steps;
+    const xgi_whole *whole;
+} xgi_run_of_steps;
+
+typedef struct {
+    uint32_t address, size;
+    bool needed;
+} xgi_port;
+
+typedef struct {
+    const xgi_kernels *kernels;
+    size_t run_counts[XGI_PHASES];
+    const xgi_run_of_steps *runs[XGI_PHASES];
+    size_t varying_count, uniform_count, output_count;
+    xgi_port *varying_ports, *uniform_ports, *output_ports;
+    uint32_t outputs, uniform, rows, end;
+    uint32_t constants, totals, totals_end; /* ranges of addresses; the constants end where the totals start */
+    double *constant_values;                /* the first is 0 */
+    size_t tile_count, longest_run;
+    bool uses_blas;
+} xgi_plan;
+
+typedef struct {
+    xgi_ids varying, uniform, outputs;
+    bool totals; /* whether the outputs are totals, to be read from the workspace, rather than values at points */
+} xgi_plan_request;
+
+/* The plan belongs to the arena, which takes any error; NULL on failure. */
+const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_request *request,
+                             const xgi_kernels *kernels);
+
+/* Rewrites the nodes in the forms that are cheapest to replay. (lower.c) */
+void xgi_lower(xg_tape *tape, size_t count, xgi_id *nodes);
+
+/* The kernels that XGNN_KERNELS names, or else the fastest; NULL, with an error, if it names none that can run. */
+const xgi_kernels *xgi_kernels_choose(xgi_error *error);
+
+#endif

@@ -1,0 +1,111 @@
+/* A vector of doubles in the instruction set that the including file is compiled for. */
+#ifndef XGNN_AD_REPLAY_VECTOR_H
+#define XGNN_AD_REPLAY_VECTOR_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* SLEEF's "finz" functions give a lane the same bits whatever its neighbours hold. */
+#if defined(XGI_AVX512)
+#define WIDTH 8
+#define KERNELS avx512
+#define INTRINSIC(name) _mm512_##name##_pd
+#define SLEEF(name, accuracy) Sleef_finz_##name##d8_##accuracy##avx512f
+#elif defined(XGI_AVX2)
+#define WIDTH 4
+#define KERNELS avx2
+#define INTRINSIC(name) _mm256_##name##_pd
+#define SLEEF(name, accuracy) Sleef_finz_##name##d4_##accuracy##avx2
+#else
+#define WIDTH 2
+#define KERNELS portable
+#endif
+
+#ifdef SLEEF
+#include <immintrin.h>
+#include <sleef.h>
+#endif
+
+typedef double vector __attribute__((vector_size(WIDTH * sizeof(double))));
+typedef uint64_t bits __attribute__((vector_size(WIDTH * sizeof(double))));
+
+INLINE vector splat(double value) {
+    return value - (vector){0};
+}
+
+/* `then` in the lanes where a comparison holds. */
+#define CHOOSE(comparison, then, otherwise)                                                                            \
+    ((vector)(((bits)(comparison) & (bits)(then)) | (~(bits)(comparison) & (bits)(otherwise))))
+
+INLINE vector magnitude(vector a) {
+    return (vector)((bits)a & ~(bits)splat(-0.0));
+}
+
+INLINE vector mul_add(vector a, vector b, vector c) {
+#ifdef INTRINSIC
+    return INTRINSIC(fmadd)(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+INLINE double scalar_mul_add(double a, double b, double c) {
+#ifdef INTRINSIC
+    return fma(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+#ifdef XGI_AVX2
+INLINE __m256i first_lanes(size_t count) {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x((long long)count), _mm256_setr_epi64x(0, 1, 2, 3));
+}
+#endif
+
+/* The first `count` lanes, with zeros in the others. */
+INLINE vector load(const double *from, size_t count) {
+    vector value = {0};
+    if (count == WIDTH) {
+        memcpy(&value, from, sizeof value);
+        return value;
+    }
+#if defined(XGI_AVX512)
+    value = _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
+#elif defined(XGI_AVX2)
+    value = _mm256_maskload_pd(from, first_lanes(count));
+#else
+    value[0] = from[0];
+#endif
+    return value;
+}
+
+INLINE void store(double *to, size_t count, vector value) {
+    if (count == WIDTH) {
+        memcpy(to, &value, sizeof value);
+        return;
+    }
+#if defined(XGI_AVX512)
+    _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+#elif defined(XGI_AVX2)
+    _mm256_maskstore_pd(to, first_lanes(count), value);
+#else
+    to[0] = value[0];
+#endif
+}
+
+INLINE double lane_sum(vector a) {
+#if defined(XGI_AVX512)
+    return _mm512_reduce_add_pd(a);
+#elif defined(XGI_AVX2)
+    return (a[0] + a[2]) + (a[1] + a[3]);
+#else
+    return a[0] + a[1];
+#endif
+}
+
+#endif

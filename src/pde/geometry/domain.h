@@ -9,6 +9,9 @@
 /* In place of an edge's index: the inside of the domain. */
 #define XGI_INSIDE SIZE_MAX
 
+/* The most vertices that the loops of a domain may have together. */
+#define XGI_MAX_VERTICES 2000
+
 /* A closed curve as typed, in either orientation. Edge k runs from vertex k to the next, and its tangent turns
  * counterclockwise through sweeps[k] on the way. */
 typedef struct {
@@ -50,6 +53,7 @@ typedef struct {
 
 /* Domains belong to the arena, and are NULL on failure. Errors begin with `operation`. Loop 0 is the outer one. */
 const xgi_domain *xgi_domain_planar(xgi_arena *arena, size_t loop_count, const xgi_loop *loops, const char *operation);
+/* In 2D this is the polygon that runs counterclockwise from `low`, and its edges are numbered as such. */
 const xgi_domain *xgi_domain_box(xgi_arena *arena, size_t dimension, const double *low, const double *high,
                                  const char *operation);
 

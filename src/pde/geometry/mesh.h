@@ -4,6 +4,10 @@
 
 #include "pde/geometry/domain.h"
 
+/* The most cells in a cover, and points in a rule. */
+#define XGI_MAX_CELLS 1000000
+#define XGI_MAX_POINTS 20000000
+
 /* A box in the unit cube of one of the domain's smooth patches. */
 typedef struct {
     size_t part; /* XGI_INSIDE or an edge */

@@ -1,0 +1,3 @@
+quick_tests += [
+  'pde/geometry/tiling',
+]

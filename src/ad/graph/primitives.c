@@ -215,6 +215,7 @@ const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_SHIFTED] = {.name = "shifted_input"},
     [XGI_JET] = {.name = "jet"},
     [XGI_SEED] = {.name = "seed"},
+    [XGI_MOTION] = {.name = "motion"},
     [XGI_FILL] = {.name = "fill"},
     [XGI_JOIN] = {.name = "join"},
     [XGI_SLICE] = {.name = "slice"},

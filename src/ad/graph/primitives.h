@@ -12,7 +12,8 @@ typedef enum {
     XGI_INPUT,
     XGI_SHIFTED,
     XGI_JET,
-    XGI_SEED, /* an input that the engine adds: a direction, or the weight of an output */
+    XGI_SEED,   /* an input that the engine adds: a direction, or the weight of an output */
+    XGI_MOTION, /* no value, but a name for its operands, a leaf and a direction */
     /* Linear in each operand */
     XGI_FILL, /* a scalar in every entry */
     XGI_JOIN,

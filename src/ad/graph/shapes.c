@@ -102,6 +102,18 @@ xgi_id xgi_join(xg_tape *tape, size_t count, const xgi_id *pieces, xgi_shape sha
     return result;
 }
 
+xgi_id xgi_pad(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape) {
+    const size_t after = xgi_entries(shape) - first - xgi_size(tape, a);
+    xgi_id pieces[3];
+    size_t count = 0;
+    if (first > 0)
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, column(first));
+    pieces[count++] = a;
+    if (after > 0)
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, column(after));
+    return xgi_join(tape, count, pieces, shape);
+}
+
 static xgi_id slice_join(xg_tape *tape, xgi_arena *arena, xgi_id a, size_t first, xgi_shape shape) {
     const size_t end = first + xgi_entries(shape), arity = xgi_at(tape, a)->arity;
     xgi_id *pieces = XGI_NEW(arena, xgi_id, xgi_entries(shape) < arity ? xgi_entries(shape) : arity);

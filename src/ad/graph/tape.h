@@ -144,6 +144,8 @@ xgi_id xgi_constant(xg_tape *tape, xgi_shape shape, const double *entries);
 /* A node that has the shape already is returned as it is. */
 xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape);
 xgi_id xgi_join(xg_tape *tape, size_t count, const xgi_id *pieces, xgi_shape shape);
+/* Zeros, but for the entries of a from `first` on. */
+xgi_id xgi_pad(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape);
 xgi_id xgi_slice(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape);
 xgi_id xgi_transpose(xg_tape *tape, xgi_id a);
 xgi_id xgi_sum(xg_tape *tape, xgi_id a);

@@ -49,21 +49,23 @@ static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
     return xgi_add(tape, left, xgi_product(tape, xgi_operand(tape, id, 0), tangents[1]));
 }
 
-xgi_id xgi_tangent(xg_tape *tape, xgi_id id, xgi_id *tangents) {
+xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *tangents, xgi_id *operands) {
+    const xgi_id id = walk->nodes[place];
     const xgi_node node = *xgi_at(tape, id);
     bool moves = false;
-    for (size_t k = xgi_primitives[node.op].flat; k < node.arity; k++)
-        moves |= tangents[k] != XGI_ZERO;
+    for (size_t k = 0; k < node.arity; k++) {
+        operands[k] = k < xgi_primitives[node.op].flat ? XGI_ZERO : tangents[xgi_link(walk, place, k)];
+        moves |= operands[k] != XGI_ZERO;
+    }
     if (!moves || tape->error.failed)
         return XGI_ZERO;
-    const xgi_id tangent = node.op >= XGI_USER ? chain_rule(tape, id, tangents) : linear_rule(tape, id, tangents);
+    const xgi_id tangent = node.op >= XGI_USER ? chain_rule(tape, id, operands) : linear_rule(tape, id, operands);
     return xgi_unfilled(tape, tangent) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, tangent, node.shape);
 }
 
-static xgi_id tangent_at(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *tangents, xgi_id *operands) {
-    for (size_t k = 0; k < xgi_at(tape, walk->nodes[place])->arity; k++)
-        operands[k] = xgi_link(walk, place, k) == XGI_NOWHERE ? XGI_ZERO : tangents[xgi_link(walk, place, k)];
-    return xgi_tangent(tape, walk->nodes[place], operands);
+size_t xgi_skip_flat(const xg_tape *tape, xgi_id id, const void *unused) {
+    (void)unused;
+    return xgi_primitives[xgi_at(tape, id)->op].flat;
 }
 
 /* The motion of one leaf. Derivatives along it are remembered under the name of the pair. */
@@ -77,21 +79,20 @@ static uint64_t key_of(const motion *along, xgi_id id) {
 
 static size_t skip_settled(const xg_tape *tape, xgi_id id, const void *along) {
     xgi_id known;
-    const xgi_node *node = xgi_at(tape, id);
-    return along && xgi_recall(tape, key_of(along, id), &known) ? node->arity : xgi_primitives[node->op].flat;
+    return xgi_recall(tape, key_of(along, id), &known) ? xgi_at(tape, id)->arity : xgi_skip_flat(tape, id, NULL);
 }
 
 void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *directions, xgi_id *derivatives) {
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
-    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, outputs}, &(xgi_walk_options){.skipped = skip_settled}, &walk);
+    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, outputs}, &(xgi_walk_options){.skipped = xgi_skip_flat}, &walk);
     xgi_id *tangents = XGI_NEW(&arena, xgi_id, walk.count), *operands = XGI_NEW(&arena, xgi_id, walk.widest);
     if (!tape->error.failed) {
         for (size_t k = 0; k < leaves.count; k++)
             tangents[walk.roots[k]] = xgi_unfilled(tape, directions[k]) == XGI_ZERO ? XGI_ZERO : directions[k];
         for (size_t place = 0; place < walk.count; place++)
             if (xgi_at(tape, walk.nodes[place])->arity > 0)
-                tangents[place] = tangent_at(tape, &walk, place, tangents, operands);
+                tangents[place] = xgi_tangent(tape, &walk, place, tangents, operands);
         for (size_t k = 0; k < outputs.count; k++)
             derivatives[k] =
                 xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_at(tape, outputs.nodes[k])->shape);
@@ -125,7 +126,7 @@ static xgi_id leaf_tangent(xg_tape *tape, xgi_id id, const motion *along) {
 static xgi_id differentiate(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction) {
     if (xgi_unfilled(tape, direction) == XGI_ZERO)
         return XGI_ZERO;
-    const motion along = {leaf, direction, xgi_intern(tape, XGI_SEED, XGI_SCALAR, 0, 2, (xgi_id[]){leaf, direction})};
+    const motion along = {leaf, direction, xgi_intern(tape, XGI_MOTION, XGI_SCALAR, 0, 2, (xgi_id[]){leaf, direction})};
     xgi_walk walk;
     if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f}, &(xgi_walk_options){skip_settled, &along, false}, &walk))
         return XGI_ZERO;
@@ -137,26 +138,18 @@ static xgi_id differentiate(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_id le
         if (xgi_at(tape, id)->arity == 0) {
             tangents[place] = leaf_tangent(tape, id, &along);
         } else if (!xgi_recall(tape, key_of(&along, id), &tangents[place])) {
-            tangents[place] = tangent_at(tape, &walk, place, tangents, operands);
+            tangents[place] = xgi_tangent(tape, &walk, place, tangents, operands);
             xgi_remember(tape, key_of(&along, id), tangents[place]);
         }
     }
     return tangents[walk.roots[0]];
 }
 
-/* The direction of a whole array in which only its slice moves. */
-static xgi_id pad(xg_tape *tape, xgi_id slice, xgi_id direction) {
-    const xgi_shape whole = xgi_at(tape, xgi_operand(tape, slice, 0))->shape;
-    const uint32_t before = (uint32_t)xgi_at(tape, slice)->data;
-    const uint32_t after = (uint32_t)(xgi_entries(whole) - before - xgi_size(tape, slice));
-    xgi_id pieces[3];
-    size_t count = 0;
-    if (before > 0)
-        pieces[count++] = xgi_fill(tape, XGI_ZERO, (xgi_shape){before, 1});
-    pieces[count++] = direction;
-    if (after > 0)
-        pieces[count++] = xgi_fill(tape, XGI_ZERO, (xgi_shape){after, 1});
-    return xgi_join(tape, count, pieces, whole);
+xgi_id xgi_derivative(xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction) {
+    xgi_arena arena = {.error = &tape->error};
+    const xgi_id derivative = differentiate(&arena, tape, f, leaf, direction);
+    xgi_arena_clear(&arena);
+    return derivative;
 }
 
 static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {
@@ -170,11 +163,9 @@ static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id
     if (xgi_entries(heading) > 1 && !xgi_same_shape(shape, heading))
         return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", call->name, shape.rows,
                         shape.columns, heading.rows, heading.columns);
-    xgi_arena arena = {.error = &tape->error};
-    const xgi_id direction = xgi_fill(tape, given, shape);
-    const xgi_id derivative = differentiate(&arena, tape, f, leaf, leaf == x ? direction : pad(tape, x, direction));
-    xgi_arena_clear(&arena);
-    return xgi_fill(tape, derivative, xgi_at(tape, f)->shape);
+    const xgi_id direction =
+        xgi_pad(tape, xgi_fill(tape, given, shape), leaf == x ? 0 : xgi_at(tape, x)->data, xgi_at(tape, leaf)->shape);
+    return xgi_fill(tape, xgi_derivative(tape, f, leaf, direction), xgi_at(tape, f)->shape);
 }
 
 xg_expr xg_diff(xg_expr f, xg_expr x) {

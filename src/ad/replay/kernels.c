@@ -225,7 +225,8 @@ INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigne
 INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
     switch (tile->moving & ((1U << arity) - 1)) {
         MOVING_CASE(0)
-        MOVING_CASE(1) MOVING_CASE(2) MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
+        MOVING_CASE(1)
+        MOVING_CASE(2) MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
             : specialised(tile, op, arity, (1U << arity) - 1);
     }
 }

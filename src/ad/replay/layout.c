@@ -123,6 +123,8 @@ static xgi_run_of_steps emit_run(layout *l, const uint32_t *order, size_t count)
     for (size_t i = 0; run.entries > 1 && i < count; i++)
         release_operands(l, &tasks[order[i]], false);
     run.count = (size_t)(l->steps + l->step_count - run.steps);
+    if (xgi_phase_of_work(&tasks[*order]) == XGI_POINTS)
+        l->plan->work += count * run.entries;
     if (run.entries > 1 && run.count > l->plan->longest_run)
         l->plan->longest_run = run.count;
     return run;

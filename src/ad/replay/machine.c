@@ -56,6 +56,14 @@ xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan) {
     return m;
 }
 
+void xgi_set_uniform(xgi_machine *machine, const double *const *uniform) {
+    for (size_t k = 0; uniform && k < machine->plan->uniform_count; k++) {
+        const xgi_port port = machine->plan->uniform_ports[k];
+        if (port.needed)
+            memcpy(machine->numbers + port.address, uniform[k], port.size * sizeof(double));
+    }
+}
+
 static inline void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile *tile) {
     *tile = (xgi_tile){.op = step->op, .rows = 1, .length = m->count, .out = xgi_view_of(m, step->out)};
     for (unsigned k = 0; k < 3; k++) {

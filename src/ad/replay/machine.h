@@ -20,6 +20,9 @@ typedef struct {
 /* It belongs to the arena; NULL on failure. */
 xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan);
 
+/* Copies in the entries of the uniform leaves that are needed. */
+void xgi_set_uniform(xgi_machine *machine, const double *const *uniform);
+
 /* Replays a phase on `numbers`. */
 void xgi_replay_single(xgi_machine *machine, xgi_phase phase);
 

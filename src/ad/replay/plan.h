@@ -59,6 +59,7 @@ typedef struct {
     uint32_t constants, totals, totals_end; /* ranges of addresses; the constants end where the totals start */
     double *constant_values;                /* the first is 0 */
     size_t tile_count, longest_run;
+    size_t work; /* roughly, the operations on numbers for one point */
     bool uses_blas;
 } xgi_plan;
 

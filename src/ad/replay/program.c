@@ -64,19 +64,11 @@ xgi_workspace *xgi_workspace_new(xgi_arena *arena, const xgi_program *program) {
     return workspace;
 }
 
-static void copy_uniform(xgi_machine *machine, const double *const *uniform) {
-    for (size_t k = 0; uniform && k < machine->plan->uniform_count; k++) {
-        const xgi_port port = machine->plan->uniform_ports[k];
-        if (port.needed)
-            memcpy(machine->numbers + port.address, uniform[k], port.size * sizeof(double));
-    }
-}
-
 void xgi_bind(xgi_workspace *workspace, const double *const *uniform) {
-    copy_uniform(workspace->forward, uniform);
+    xgi_set_uniform(workspace->forward, uniform);
     xgi_replay_single(workspace->forward, XGI_BIND);
     if (workspace->reverse)
-        copy_uniform(workspace->reverse, uniform);
+        xgi_set_uniform(workspace->reverse, uniform);
     workspace->reverse_is_bound = false;
 }
 

@@ -1,0 +1,74 @@
+/* A compiled function keeps a tape of its own, on which each driver's routine is derived when it is first wanted. */
+#ifndef XGNN_AD_DRIVERS_FUNCTION_H
+#define XGNN_AD_DRIVERS_FUNCTION_H
+
+#include "ad/replay/machine.h"
+
+#include <pthread.h>
+
+/* What a routine computes from x and, for some, a vector v. */
+typedef enum {
+    XGI_VALUE,
+    XGI_JACOBIAN,
+    XGI_JVP,
+    XGI_VJP,
+    XGI_HESSIAN,
+    XGI_HVP,
+    XGI_LAPLACIAN,
+    XGI_SECOND_ALONG, /* the second derivative along v */
+    XGI_TAYLOR,
+    XGI_PARTIAL
+} xgi_quantity;
+
+typedef struct {
+    xgi_quantity quantity;
+    size_t order;           /* of Taylor coefficients */
+    const unsigned *orders; /* of a partial derivative */
+} xgi_recipe;
+
+/* The memory in which one thread runs a routine. */
+typedef struct xgi_worker {
+    struct xgi_worker *next;
+    xgi_machine *machine;
+    double *staging; /* x, v and the result for a block of points, entry by entry; NULL until a batch needs it */
+    size_t version;  /* of the parameters that are bound */
+} xgi_worker;
+
+/* Its plan takes x and then v as varying leaves, and the parameters as uniform ones. */
+typedef struct xgi_routine {
+    struct xgi_routine *next;
+    xgi_recipe recipe;
+    const xgi_plan *plan;
+    xgi_worker *idle;
+} xgi_routine;
+
+struct xg_function {
+    pthread_mutex_t lock; /* for the tape and its error, the arena, and the lists */
+    xg_tape *tape;
+    xgi_arena arena;
+    const xgi_kernels *kernels;
+    size_t n, m;
+    xgi_ids variables, parameters, outputs;
+    double **parameter_entries; /* NULL until set */
+    size_t version, unset_count;
+    xgi_routine *routines;
+};
+
+/* The routine, found or compiled; NULL if the function has failed. Takes the lock. */
+xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe);
+
+/* Records an error, "operation: cause", and returns false. Takes the lock. */
+bool xgi_function_fail(xg_function *function, const char *operation, const char *cause);
+
+/* Runs of a routine at `count` points. With `sweeps` > 0 each point is run with that many unit vectors as v, and entry
+ * e of sweep s goes to result[point * size + s * sweep_stride + e * entry_stride]. Sweeps that meet there add up. */
+typedef struct {
+    size_t count, sweeps;
+    const double *x, *v;
+    double *result;
+    size_t size, sweep_stride, entry_stride;
+} xgi_job;
+
+bool xgi_evaluate(xg_function *function, xgi_routine *routine, const xgi_job *job);
+
+#endif

@@ -1,0 +1,141 @@
+/* What each driver computes, composed from the two modes. With F for forward and R for reverse mode,
+ *
+ *   J v = F_v f,   v J = R_v f,   H v = F_v R_1 f,   Taylor coefficient k = F_v^k f / k!.
+ *
+ * Here f is the one vector of all outputs. A constant v, such as a unit vector, folds into the expressions. */
+#include "ad/drivers/function.h"
+#include "ad/modes/modes.h"
+
+typedef struct {
+    xg_tape *tape;
+    xgi_arena scratch;
+    xgi_ids variables;
+    size_t n;
+    xgi_id *parts; /* one for each variable */
+    xgi_id v;      /* XGI_ZERO unless the routine takes one */
+} deriver;
+
+static xgi_id joined(xg_tape *tape, size_t count, const xgi_id *pieces) {
+    size_t size = 0;
+    for (size_t k = 0; k < count; k++)
+        size += xgi_size(tape, pieces[k]);
+    if (size > XGI_LARGEST)
+        return XGI_FAIL(&tape->error, "a derivative with %zu entries is too large", size);
+    return xgi_join(tape, count, pieces, (xgi_shape){(uint32_t)size, 1});
+}
+
+static xgi_id unit(xg_tape *tape, size_t index, size_t size) {
+    return xgi_pad(tape, XGI_ONE, index, (xgi_shape){(uint32_t)size, 1});
+}
+
+static xgi_id take_v(deriver *d, size_t size) {
+    return d->v = xgi_intern(d->tape, XGI_SEED, (xgi_shape){(uint32_t)size, 1}, 0, 0, NULL);
+}
+
+static xgi_id forward(deriver *d, xgi_id f, xgi_id v) {
+    for (size_t k = 0, first = 0; k < d->variables.count; first += xgi_size(d->tape, d->variables.nodes[k++]))
+        d->parts[k] = xgi_slice(d->tape, v, first, xgi_at(d->tape, d->variables.nodes[k])->shape);
+    xgi_id derivative = XGI_ZERO;
+    xgi_forward(d->tape, (xgi_ids){1, &f}, d->variables, d->parts, &derivative);
+    return derivative;
+}
+
+static xgi_id reverse(deriver *d, xgi_id f, xgi_id v) {
+    xgi_reverse(d->tape, (xgi_ids){1, &f}, &v, d->variables, NULL, d->parts);
+    return joined(d->tape, d->variables.count, d->parts);
+}
+
+/* A row for each output, or a column for each variable, whichever are fewer. */
+static xgi_id jacobian(deriver *d, xgi_id f) {
+    const size_t m = xgi_size(d->tape, f), count = d->n <= m ? d->n : m;
+    xgi_id *lines = XGI_NEW(&d->scratch, xgi_id, count);
+    if (!lines)
+        return XGI_ZERO;
+    for (size_t k = 0; k < count; k++)
+        lines[k] = (d->n <= m ? forward : reverse)(d, f, unit(d->tape, k, count));
+    const xgi_id all = joined(d->tape, count, lines);
+    if (d->n > m)
+        return all;
+    return xgi_transpose(d->tape, xgi_slice(d->tape, all, 0, (xgi_shape){(uint32_t)d->n, (uint32_t)m}));
+}
+
+static xgi_id taylor(deriver *d, xgi_id f, size_t order) {
+    const xgi_id v = take_v(d, d->n);
+    xgi_id coefficients[XG_MAX_ORDER + 1] = {f};
+    double factorial = 1;
+    for (size_t k = 1; k <= order; k++) {
+        f = forward(d, f, v);
+        factorial *= (double)k;
+        coefficients[k] = xgi_mul(d->tape, xgi_scalar(d->tape, 1 / factorial), f);
+    }
+    return joined(d->tape, order + 1, coefficients);
+}
+
+static xgi_id partial(deriver *d, xgi_id f, const unsigned *orders) {
+    for (size_t i = 0; i < d->n; i++)
+        for (unsigned k = 0; k < orders[i]; k++)
+            f = forward(d, f, unit(d->tape, i, d->n));
+    return f;
+}
+
+static xgi_id derive(deriver *d, xgi_id f, xgi_recipe recipe) {
+    switch (recipe.quantity) {
+    case XGI_JACOBIAN:
+        return jacobian(d, f);
+    case XGI_JVP:
+        return forward(d, f, take_v(d, d->n));
+    case XGI_VJP:
+        return reverse(d, f, take_v(d, xgi_size(d->tape, f)));
+    case XGI_HESSIAN:
+        return jacobian(d, reverse(d, f, XGI_ONE));
+    case XGI_HVP:
+        return forward(d, reverse(d, f, XGI_ONE), take_v(d, d->n));
+    case XGI_LAPLACIAN:
+        return xgi_laplacian(d->tape, f, d->variables);
+    case XGI_SECOND_ALONG:
+        return forward(d, forward(d, f, take_v(d, d->n)), take_v(d, d->n));
+    case XGI_TAYLOR:
+        return taylor(d, f, recipe.order);
+    case XGI_PARTIAL:
+        return partial(d, f, recipe.orders);
+    default:
+        return f;
+    }
+}
+
+static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe) {
+    xg_tape *tape = function->tape;
+    const size_t count = function->variables.count;
+    deriver d = {tape, {.error = &tape->error}, function->variables, function->n, NULL, XGI_ZERO};
+    d.parts = XGI_NEW(&d.scratch, xgi_id, count + 1);
+    const xgi_plan *plan = NULL;
+    if (d.parts) {
+        const xgi_id result = derive(&d, joined(tape, function->outputs.count, function->outputs.nodes), recipe);
+        memcpy(d.parts, function->variables.nodes, count * sizeof *d.parts);
+        d.parts[count] = d.v;
+        const xgi_plan_request request = {
+            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, false};
+        plan = xgi_plan_new(&function->arena, tape, &request, function->kernels);
+    }
+    xgi_arena_clear(&d.scratch);
+    return plan;
+}
+
+static xgi_routine *find_or_compile(xg_function *function, xgi_recipe recipe) {
+    for (xgi_routine *routine = function->routines; routine; routine = routine->next)
+        if (routine->recipe.quantity == recipe.quantity && routine->recipe.order == recipe.order &&
+            (!recipe.orders || memcmp(routine->recipe.orders, recipe.orders, function->n * sizeof *recipe.orders) == 0))
+            return routine;
+    xgi_routine routine = {function->routines, recipe, plan_for(function, recipe), NULL};
+    if (recipe.orders)
+        routine.recipe.orders = xgi_duplicate(&function->arena, recipe.orders, function->n, sizeof *recipe.orders);
+    xgi_routine *kept = xgi_duplicate(&function->arena, &routine, 1, sizeof routine);
+    return function->tape->error.failed ? NULL : (function->routines = kept);
+}
+
+xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe) {
+    pthread_mutex_lock(&function->lock);
+    xgi_routine *routine = function->tape->error.failed ? NULL : find_or_compile(function, recipe);
+    pthread_mutex_unlock(&function->lock);
+    return routine;
+}

@@ -1,5 +1,5 @@
-/* An outline bounds a domain if its edges meet only at shared vertices and along slits, and if it winds once around
- * the points just to the left of every edge. */
+/* An outline bounds a domain if its edges meet only at shared vertices and along slits, if the corners at the ends of
+ * slits do not overlap, and if its winding numbers put the slits and holes inside. */
 #include "pde/geometry/outline.h"
 
 #include <stdio.h>
@@ -16,13 +16,17 @@ static loop_name name_of(const xgi_outline *outline, size_t loop) {
     return name;
 }
 
-/* Whether one vertex is reached from the other by stepping counterclockwise over slits. */
+/* The vertex at the same point on the other face of the arriving edge, or XGI_NONE. */
+static size_t over_slit(const xgi_outline *outline, size_t v) {
+    const size_t twin = outline->twins[outline->vertices[v].arriving];
+    return twin == XGI_NONE ? XGI_NONE : outline->edges[twin].from;
+}
+
 static bool follows_over_slits(const xgi_outline *outline, size_t from, size_t to) {
     for (size_t v = from; v != to;) {
-        const size_t twin = outline->twins[outline->vertices[v].arriving];
-        if (twin == XGI_NONE || outline->edges[twin].from == from)
+        v = over_slit(outline, v);
+        if (v == XGI_NONE || v == from)
             return false;
-        v = outline->edges[twin].from;
     }
     return true;
 }
@@ -64,46 +68,52 @@ static bool check_pair(const xgi_outline *outline, size_t i, size_t j, xgi_error
             xgi_length(xgi_curve_nearest(b, point) - point) > 2 * tolerance)
             continue;
         /* At a joint with a small angle, rounding moves the computed crossing far along the edges. */
-        const double blur = k < 6 ? 0 : 1e-3 * fmin(a->length, b->length);
+        const double blur = k < 6 ? 0 : 4 * sqrt(tolerance * fmax(a->length, b->length));
         if (!at_joint(outline, i, j, point, tolerance + blur))
             return refuse_contact(outline, i, j, point, error);
     }
     return true;
 }
 
-/* The winding number of a loop about the point just to the left of an edge's middle. The faces of a slit cancel. */
-static long winding_beside(const xgi_outline *outline, size_t loop, size_t edge) {
-    const xgi_curve *own = &outline->curves[edge];
+/* The winding number of a loop about the middle of a slit, or of another loop's edge. The faces of a slit cancel. */
+static long winding_about(const xgi_outline *outline, size_t loop, size_t edge) {
     double angle = 0;
     for (size_t k = outline->first[loop]; k < outline->first[loop + 1]; k++)
         if (outline->twins[k] == XGI_NONE)
-            angle += k == edge ? M_PI + own->sweep / 2 : xgi_curve_winding(&outline->curves[k], own->middle);
+            angle += xgi_curve_winding(&outline->curves[k], outline->curves[edge].middle);
     return lround(angle / (2 * M_PI));
 }
 
-/* Without contacts, the winding number can change along a loop only at the ends of slits. */
-static bool check_sides(const xgi_outline *outline, size_t loop, xgi_error *error) {
-    for (size_t k = outline->first[loop]; k < outline->first[loop + 1]; k++) {
-        const size_t twin = outline->twins[k], previous = outline->vertices[outline->edges[k].from].arriving;
-        if ((twin == XGI_NONE && outline->twins[previous] == XGI_NONE) ||
-            winding_beside(outline, loop, k) == (loop == 0))
-            continue;
-        if (twin != XGI_NONE)
-            return XGI_FAIL(error,
-                            "%s: edges %zu and %zu retrace one another outside the domain, in a spike of no width",
-                            outline->operation, k, twin);
-        return XGI_FAIL(error, "%s: the boundary crosses itself where edge %zu leaves the slit along edge %zu",
-                        outline->operation, k, previous);
-    }
-    return true;
+static bool check_slit_is_inside(const xgi_outline *outline, size_t edge, xgi_error *error) {
+    const size_t twin = outline->twins[edge], loop = outline->edges[edge].loop;
+    if (twin == XGI_NONE || winding_about(outline, loop, edge) == (loop == 0))
+        return true;
+    return XGI_FAIL(error, "%s: edges %zu and %zu retrace one another outside the domain, in a spike of no width",
+                    outline->operation, edge, twin);
+}
+
+/* The openings of the vertices that slits join at one point make a full turn if they close up, and less if not. */
+static bool check_junction(const xgi_outline *outline, size_t first, xgi_error *error) {
+    double total = 0;
+    size_t v = first, last;
+    do {
+        total += outline->vertices[v].opening;
+        last = v;
+        v = over_slit(outline, v);
+    } while (v != XGI_NONE && v != first);
+    if (total <= (v == first ? 3 : 2) * M_PI)
+        return true;
+    return XGI_FAIL(error,
+                    "%s: the boundary crosses itself where a slit ends: the corners at vertices %zu and %zu overlap",
+                    outline->operation, first, last);
 }
 
 static bool check_hole_position(const xgi_outline *outline, size_t hole, xgi_error *error) {
-    if (winding_beside(outline, 0, outline->first[hole]) != 1)
+    if (winding_about(outline, 0, outline->first[hole]) != 1)
         return XGI_FAIL(error, "%s: %s lies outside the outer boundary", outline->operation,
                         name_of(outline, hole).text);
     for (size_t other = 1; other < outline->loop_count; other++)
-        if (other != hole && winding_beside(outline, other, outline->first[hole]) != 0)
+        if (other != hole && winding_about(outline, other, outline->first[hole]) != 0)
             return XGI_FAIL(error, "%s: %s lies inside %s", outline->operation, name_of(outline, hole).text,
                             name_of(outline, other).text);
     return true;
@@ -136,8 +146,14 @@ bool xgi_outline_check_contacts(const xgi_outline *outline, xgi_error *error) {
         for (size_t i = 0; i < j; i++)
             if (!check_pair(outline, i, j, error))
                 return false;
-    for (size_t loop = 0; loop < outline->loop_count; loop++)
-        if (!check_sides(outline, loop, error) || (loop > 0 && !check_hole_position(outline, loop, error)))
+    for (size_t edge = 0; edge < outline->count; edge++)
+        if (!check_slit_is_inside(outline, edge, error))
+            return false;
+    for (size_t v = 0; v < outline->count; v++)
+        if (!check_junction(outline, v, error))
+            return false;
+    for (size_t hole = 1; hole < outline->loop_count; hole++)
+        if (!check_hole_position(outline, hole, error))
             return false;
     return true;
 }

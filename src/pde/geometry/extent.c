@@ -55,7 +55,7 @@ static double tangent_radius(const xgi_outline *outline, size_t loop, xgi_point 
     for (size_t step = 0; step < 50; step++) {
         const xgi_point centre = point + radius * normal;
         const xgi_point nearest = xgi_outline_nearest(outline, outline->first[loop], outline->first[loop + 1], centre);
-        if (xgi_length(nearest - centre) >= 0.999 * radius)
+        if (xgi_length(nearest - centre) >= (1 - 1e-14) * radius - outline->tolerance)
             break;
         radius = xgi_squared(nearest - point) / (2 * xgi_inner(normal, nearest - point));
     }

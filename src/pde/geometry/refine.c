@@ -3,7 +3,7 @@
  * A triangle is mended too if its arcs come close to folding its map. */
 #include "pde/geometry/tile.h"
 
-static const double THIN_ANGLE = 17 * M_PI / 180, WIDE_ANGLE = 120 * M_PI / 180, SHARP_OPENING = 60 * M_PI / 180;
+static const double THIN_ANGLE = 17 * M_PI / 180, WIDE_ANGLE = 121 * M_PI / 180, SHARP_OPENING = 60 * M_PI / 180;
 static const double CLOSE_ANGLE = 110 * M_PI / 180; /* a side looks at least this large from a point close to it */
 static const double FAIR_EVENNESS = 0.2, LEAST_EVENNESS = 0.02;
 
@@ -21,8 +21,13 @@ static bool split(xgi_triangulation *mesh, size_t side) {
     const xgi_point apex = xgi_side_start(mesh, xgi_side_previous(side));
     const double foot = xgi_curve_foot(&curve, apex), height = xgi_length(apex - xgi_curve_at(&curve, foot));
     const bool below_apex = fmin(foot, 1 - foot) * curve.length > 0.7 * height;
-    return xgi_triangulation_split(mesh, side, below_apex ? foot : 0.5) ||
-           xgi_triangulation_split(mesh, side, below_apex ? 0.5 : foot);
+    if (below_apex && xgi_triangulation_split(mesh, side, foot))
+        return true;
+    /* An apex close to one end of a concave arc sees only a short stretch of it. */
+    for (int halvings = 1; halvings < 40; halvings++)
+        if (xgi_triangulation_split(mesh, side, foot < 0.5 ? ldexp(1, -halvings) : 1 - ldexp(1, -halvings)))
+            return true;
+    return false;
 }
 
 /* The side through which the segment from start to end leaves a triangle, or XGI_NONE. */
@@ -103,7 +108,13 @@ static bool mend(xgi_triangulation *mesh, size_t first, bool thin_too) {
     if (curved_evenness(mesh, first, &arc) < FAIR_EVENNESS)
         return wide ? insert_circumcentre(mesh, first) || split(mesh, arc)
                     : split(mesh, arc) || insert_circumcentre(mesh, first);
-    return thin_too && angles[shortest] < THIN_ANGLE && (wide || !spans_sharp_corner(mesh, first + shortest)) &&
+    if (!thin_too)
+        return false;
+    /* Right angles pair into better quadrilaterals. */
+    for (size_t k = 0; k < 3; k++)
+        if (angles[k] > WIDE_ANGLE && mesh->sides[first + k].opposite == XGI_NONE)
+            return split(mesh, first + k);
+    return angles[shortest] < THIN_ANGLE && (wide || !spans_sharp_corner(mesh, first + shortest)) &&
            insert_circumcentre(mesh, first);
 }
 

@@ -75,6 +75,10 @@ static inline void audit_branches(xgi_arena *arena, const xgi_domain *domain, si
         const double angle = vertex->opening * (double)k / 4;
         const xgi_place place = xgi_vertex_place(domain, v, 1e-30 * vertex->reach, angle);
         assert_near(angle_at(domain, v, branches, &place), angle, 1e-14);
+        const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
+        const xgi_place far = xgi_vertex_place(domain, v, 0.99 * vertex->reach, angle);
+        if (leaving->loop == 0 && leaving->sweep == 0 && arriving->sweep == 0)
+            assert_near(angle_at(domain, v, branches, &far), angle, 1e-14);
     }
     xgi_mesh mesh;
     assert_true(xgi_mesh_cover(arena, domain, XGI_INSIDE, INFINITY, NULL, &mesh));

@@ -1,3 +1,9 @@
 quick_tests += [
+  'pde/geometry/box',
+  'pde/geometry/domain',
+  'pde/geometry/errors',
+  'pde/geometry/gauss',
+  'pde/geometry/mesh',
+  'pde/geometry/place',
   'pde/geometry/tiling',
 ]

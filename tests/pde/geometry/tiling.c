@@ -44,6 +44,20 @@ static void hundreds_of_vertices(void **state) {
         audit(&arena, build_shape(&arena, &shapes[k]), &shapes[k], &random);
 }
 
+static void features_of_very_different_sizes(void **state) {
+    (void)state;
+    xgi_arena arena = {.error = &(xgi_error){0}};
+    xgi_random random = {5};
+    const shape shapes[] = {
+        {"short edge at a concave arc", 1, {5}, {0, 1e-5, 4 + 3 * I, 4 * I, -1 + 3 * I}, {0, 0, 0, 0, -M_PI / 2}, 0},
+        {"short edge in a spike", 1, {4}, {0, 1e-5 * (1 + I), 4 + 4 * I, 4 * I}, {0, 0, 0, -1}, 0},
+        {"pinhole", 2, {3, 5}, {-1 - I, 1 - I, I, -1e-6, 1e-6}, {0, 0, 0, M_PI, M_PI}, 0},
+        {"neck", 1, {5}, {0, 4, 4 + 4 * I, 2 + 1e-6 * I, 4 * I}, .area = 0},
+        {"ribbon", 1, {4}, {0, 1e5, 1e5 + I, I}, .area = 0}};
+    for (size_t k = 0; k < sizeof shapes / sizeof *shapes; k++)
+        audit(&arena, build_shape(&arena, &shapes[k]), &shapes[k], &random);
+}
+
 /* Whether fine polylines along the edges cross. */
 static bool polyline_crosses(const shape *s) {
     enum { STEPS = 64 };
@@ -87,6 +101,7 @@ static void random_arcs_are_tiled_unless_they_cross(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(gallery_in_any_position), cmocka_unit_test(random_polygons),
                                        cmocka_unit_test(hundreds_of_vertices),
+                                       cmocka_unit_test(features_of_very_different_sizes),
                                        cmocka_unit_test(random_arcs_are_tiled_unless_they_cross)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

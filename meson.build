@@ -13,6 +13,7 @@ library_dependencies = [
   dependency('lapacke'), # QR, SVD and eigenvalues
   dependency('sleef'), # vector transcendental functions
   dependency('openmp'), # threads
+  dependency('threads'), # the lock on a solution
 ]
 
 strict_warnings = cc.get_supported_arguments(

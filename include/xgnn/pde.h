@@ -1,0 +1,173 @@
+/* Boundary value problems: a domain, unknowns, and equations between expressions of them.
+ *
+ * The first error sticks to the problem, and later calls do nothing: check xg_problem_error once. One thread at a
+ * time may declare a problem or build its expressions. */
+#ifndef XGNN_PDE_H
+#define XGNN_PDE_H
+
+#include "ad.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct xg_problem xg_problem;
+
+/* Handles are values that die with their problem. Their members are private. */
+
+/* The inside of the domain, some of its edges, or a point. */
+typedef struct {
+    xg_problem *problem;
+    int kind;
+    size_t first, count;
+} xg_region;
+
+/* A vertex of a plane domain. */
+typedef struct {
+    xg_problem *problem;
+    size_t vertex;
+} xg_corner;
+
+/* An equation or condition, as a term of the residual norm. */
+typedef struct {
+    xg_problem *problem;
+    size_t index;
+} xg_term;
+
+/* Problems */
+
+/* A problem in 1, 2 or 3 dimensions; NULL only if memory runs out. */
+XG_API xg_problem *xg_problem_new(size_t dimension);
+XG_API void xg_problem_free(xg_problem *problem);
+/* The first error, or NULL. */
+XG_API const char *xg_problem_error(const xg_problem *problem);
+
+/* Domains. A problem has one. */
+
+/* A polygon from x, y, x, y, ... in either orientation. For a slit, run in and back out along the same points. */
+XG_API xg_region xg_polygon(xg_problem *problem, size_t count, const double *vertices);
+/* The same with circular arcs: edge k turns counterclockwise through sweeps[k] radians, and is straight for 0. */
+XG_API xg_region xg_curved_polygon(xg_problem *problem, size_t count, const double *vertices, const double *sweeps);
+/* A disc. Its edges are the upper and the lower half circle. */
+XG_API xg_region xg_disc(xg_problem *problem, const double *centre, double radius);
+/* The points at angles from `from` to `to` about the centre. Edge 0 leaves the centre, 1 is the arc, 2 returns. */
+XG_API xg_region xg_sector(xg_problem *problem, const double *centre, double radius, double from, double to);
+/* An interval. Its edges are its two ends. */
+XG_API xg_region xg_interval(xg_problem *problem, double low, double high);
+/* A box in the problem's dimension. In 2D it is the polygon that runs counterclockwise from `low`; in 3D, edges 2i and
+ * 2i + 1 are the low and the high face of axis i. */
+XG_API xg_region xg_box(xg_problem *problem, const double *low, const double *high);
+/* Cuts a hole, given as for xg_curved_polygon (`sweeps` may be NULL), and returns its edges. Holes come before any
+ * use of xg_angle. */
+XG_API xg_region xg_hole(xg_region domain, size_t count, const double *vertices, const double *sweeps);
+/* Cuts a circular hole, and returns its edges. */
+XG_API xg_region xg_disc_hole(xg_region domain, const double *centre, double radius);
+
+/* Regions */
+
+/* The whole boundary, holes included. */
+XG_API xg_region xg_boundary(xg_region domain);
+/* The edge of a domain or a hole that runs from vertex k to vertex k + 1, as typed. */
+XG_API xg_region xg_edge(xg_region region, size_t k);
+/* The `count` edges from edge `first` on. */
+XG_API xg_region xg_edges(xg_region region, size_t first, size_t count);
+/* A single point of the domain, for point data. */
+XG_API xg_region xg_point(xg_region domain, const double *point);
+
+/* Corners */
+
+/* The vertex at a point. Where two share it, as at the mouth of a slit, the first as typed. */
+XG_API xg_corner xg_corner_at(xg_region domain, const double *point);
+/* The number of vertices, holes included. */
+XG_API size_t xg_corner_count(xg_region domain);
+/* Vertex k as typed; those of holes follow the outer ones. */
+XG_API xg_corner xg_vertex(xg_region domain, size_t k);
+/* Writes the corner's x and y. */
+XG_API void xg_corner_position(xg_corner corner, double *point);
+/* The interior angle, in (0, 2 pi]. */
+XG_API double xg_corner_opening(xg_corner corner);
+/* The distance from the corner. */
+XG_API xg_expr xg_radius(xg_corner corner);
+/* The angle about the corner: 0 on the edge that leaves it with the domain on its left, and the opening on the other.
+ * It is continued through the domain without a jump, so in a U or a spiral it may pass 2 pi. Around a hole that is
+ * impossible: there it jumps on the outward bisector of the corner, and a function of it needs a cutoff. */
+XG_API xg_expr xg_angle(xg_corner corner);
+/* Writes the first `count` exponents of the declared equations at the corner, and returns how many it wrote. They are
+ * those of the first unknown, u ~ r^exponent, that have a positive real part: smallest first, and one of each
+ * conjugate pair. It is an error if the equations are not elliptic there, with the right conditions on both edges. */
+XG_API size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag);
+/* Turns off, or on again, the singular functions that the solver derives for this corner. */
+XG_API void xg_corner_automatic(xg_corner corner, int enabled);
+
+/* Expressions of a problem. All of ad.h applies to them; xg_diff takes a coordinate as its variable. */
+
+/* x, y or z, for axis 0, 1 or 2. */
+XG_API xg_expr xg_coordinate(xg_problem *problem, size_t axis);
+/* The outward unit normal, on the boundary. */
+XG_API xg_expr xg_normal(xg_problem *problem);
+/* The unit tangent that has the domain on its left, on the boundary of a plane domain. */
+XG_API xg_expr xg_tangent(xg_problem *problem);
+/* An unknown function. Names are distinct. */
+XG_API xg_expr xg_unknown(xg_problem *problem, const char *name);
+/* An unknown with one component for each dimension. */
+XG_API xg_expr xg_vector_unknown(xg_problem *problem, const char *name);
+/* A number that the solver learns, from `start`: an exponent in an enrichment, or a coefficient in an equation. */
+XG_API xg_expr xg_parameter(xg_problem *problem, const char *name, double start);
+/* Keeps a parameter of an enrichment within [low, high]. */
+XG_API void xg_parameter_range(xg_expr parameter, double low, double high);
+
+/* Writes values[i], the data at the point (coordinates[0][i], coordinates[1][i], ...), for i < count. It may be
+ * called from several threads at once. */
+typedef void xg_data_function(size_t count, const double *const *coordinates, double *values, void *context);
+/* Data from C code. They cannot be differentiated, so an equation that holds them gets the L2 norm. */
+XG_API xg_expr xg_data(xg_problem *problem, xg_data_function *function, void *context);
+
+/* Operators, on any expression of a problem */
+
+/* Of a scalar, a vector; of a vector u, the matrix with entry (i, j) = du_i/dx_j. */
+XG_API xg_expr xg_gradient(xg_expr f);
+/* Of a vector, a scalar; of a matrix, the divergence of each row. */
+XG_API xg_expr xg_divergence(xg_expr f);
+/* Entry by entry. */
+XG_API xg_expr xg_laplacian(xg_expr f);
+/* In 3D, of a vector. In 2D, of a vector the scalar du_1/dx - du_0/dy, and of a scalar the vector (df/dy, -df/dx). */
+XG_API xg_expr xg_curl(xg_expr f);
+/* Entry by entry, along xg_normal. */
+XG_API xg_expr xg_normal_derivative(xg_expr f);
+/* Entry by entry, along xg_tangent. */
+XG_API xg_expr xg_tangential_derivative(xg_expr f);
+
+/* Equations. The solver minimises the sum over all terms of penalty * ||left - right||^2. */
+
+/* left = right on the region. The sides have one shape, or `right` is the scalar 0. */
+XG_API xg_term xg_equation(xg_region region, xg_expr left, xg_expr right);
+/* The mean of f over the region is `value`. */
+XG_API xg_term xg_mean(xg_region region, xg_expr f, xg_expr value);
+/* The mean of f over the region is zero, as fixes a pressure. */
+XG_API xg_term xg_zero_mean(xg_region region, xg_expr f);
+/* f continues smoothly from one edge to another, its translate: f and as many derivatives as the equations need. */
+XG_API xg_term xg_periodic(xg_region edge, xg_region opposite, xg_expr f);
+/* The Sobolev order of the term's norm; on the boundary, of derivatives along it. The default follows from the orders
+ * of the equations. */
+XG_API void xg_term_norm(xg_term term, double order);
+/* The factor on the highest derivatives in the term's norm, such as r^beta. The default is a product of such powers,
+ * chosen from each corner's exponents. */
+XG_API void xg_term_weight(xg_term term, xg_expr weight);
+/* A positive factor on the term's squared norm. The default is 1: terms are already scaled to the units of u. */
+XG_API void xg_term_penalty(xg_term term, double penalty);
+
+/* Enrichment: functions that join the network, each with one linear coefficient */
+
+/* Adds a function for an unknown, of the same shape. For a mode of several unknowns, join them with xg_vector. If the
+ * function holds parameters, they are learned, and the corner gets no automatic singular functions. */
+XG_API void xg_enrich(xg_corner corner, xg_expr unknown, xg_expr function);
+/* The same for a function that belongs to no corner. */
+XG_API void xg_enrich_domain(xg_region domain, xg_expr unknown, xg_expr function);
+/* Where the iteration starts for an unknown, in place of zero. */
+XG_API void xg_initial_guess(xg_expr unknown, xg_expr function);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,108 @@
+/* The solver, by extended Galerkin neural networks, and its solutions. */
+#ifndef XGNN_SOLVER_H
+#define XGNN_SOLVER_H
+
+#include "pde.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct xg_solution xg_solution;
+
+/* What one stage achieved. Only the library makes these, and later releases may add members. */
+typedef struct {
+    size_t index;    /* from 1 */
+    size_t width;    /* neurons so far */
+    size_t columns;  /* linear coefficients: the network's and the enrichment's */
+    size_t rows;     /* of the least-squares problem */
+    double eta;      /* <r, v> / |||v||| for this stage's correction v: a lower bound of the error before the stage */
+    double estimate; /* the residual norm after the stage; like eta, relative to the norm of the data */
+    double seconds;  /* since the solve began */
+    size_t parameter_count;
+    const double *parameters;    /* in the order of their declaration */
+    const xg_solution *solution; /* after this stage, during the progress callback; otherwise NULL */
+} xg_stage;
+
+/* Returns nonzero to stop. */
+typedef int xg_progress(const xg_stage *stage, void *context);
+
+/* When hidden weights and biases are trained. Parameters are always. */
+typedef enum {
+    XG_TRAIN_WHERE_IT_PAYS, /* when widening the network has stopped paying */
+    XG_TRAIN_NEVER,
+    XG_TRAIN_ALWAYS
+} xg_training;
+
+/* Zero means the default. Later releases may add members. */
+typedef struct {
+    double tolerance;      /* the estimate to reach; 1e-8 */
+    uint64_t seed;         /* with the same number of threads, the same seed gives the same bits */
+    size_t max_stages;     /* 30 */
+    size_t max_columns;    /* 6000; memory is about 8 * (threads + 1) bytes times its square */
+    double time_limit;     /* in seconds, checked between factorisations; none */
+    size_t threads;        /* as many as OpenMP offers */
+    size_t first_width;    /* neurons in the first stage, doubled at each further one; 20 */
+    xg_training training;  /* XG_TRAIN_WHERE_IT_PAYS */
+    int manual_enrichment; /* nonzero: no functions derived from the equations, only the network and xg_enrich's */
+    int plain_norms;       /* nonzero: no default weights, and no scaling of terms to common units */
+    xg_progress *progress; /* called after each stage */
+    void *context;         /* passed to `progress` */
+} xg_options;
+
+typedef enum {
+    XG_CONVERGED,    /* the estimate is within the tolerance */
+    XG_STALLED,      /* further stages brought no gain: rounding, an unresolved feature, or no solution exists */
+    XG_STAGE_LIMIT,  /* max_stages */
+    XG_COLUMN_LIMIT, /* max_columns */
+    XG_TIME_LIMIT,   /* time_limit */
+    XG_CANCELLED,    /* by the progress callback */
+    XG_NOT_UNIQUE    /* the residual is small, but the problem does not determine its solution */
+} xg_stop;
+
+/* xg_solve, for a caller that knows the size of its xg_options. */
+XG_API xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size_t options_size);
+
+/* The best solution found, converged or not; or NULL, with the cause in xg_problem_error. `options` may be NULL. */
+static inline xg_solution *xg_solve(xg_problem *problem, const xg_options *options) {
+    return xg_solve_sized(problem, options, sizeof(xg_options));
+}
+
+XG_API void xg_solution_free(xg_solution *solution);
+
+/* How the solve went */
+
+/* Why the solver stopped. */
+XG_API xg_stop xg_solution_stop(const xg_solution *solution);
+/* The reason in words. */
+XG_API const char *xg_stop_text(xg_stop stop);
+/* Whether the reason is XG_CONVERGED. */
+XG_API int xg_solution_converged(const xg_solution *solution);
+/* The residual norm relative to the data's, measured on a finer rule than the solution was fitted on. */
+XG_API double xg_solution_estimate(const xg_solution *solution);
+/* The number of stages run. */
+XG_API size_t xg_solution_stage_count(const xg_solution *solution);
+/* The record of stage k + 1, or NULL past the last. */
+XG_API const xg_stage *xg_solution_stage(const xg_solution *solution, size_t k);
+/* Warning k, from 0, or NULL past the last. */
+XG_API const char *xg_solution_warning(const xg_solution *solution, size_t k);
+
+/* Values. These take any expression of the problem, also one built after the solve, and may be called from several
+ * threads. A failure gives NaN, and leaves the solution usable. */
+
+/* A scalar at a point of the domain or its boundary. `point` may be NULL for an expression of parameters alone. */
+XG_API double xg_solution_value(const xg_solution *solution, xg_expr f, const double *point);
+/* An expression of any shape at many points, x, y, x, y, ...; the entries for one point lie together in `values`.
+ * Returns the number of points that got a value: those outside the domain get NaN. */
+XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points,
+                                 double *values);
+/* The integral of a scalar over a region, by adaptive quadrature. */
+XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
+/* The cause of the first evaluation that failed, or NULL. */
+XG_API const char *xg_solution_error(const xg_solution *solution);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

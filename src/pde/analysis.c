@@ -1,0 +1,182 @@
+/* The pencil of each corner, and the weights that it allows.
+ *
+ * With t the top order, the weight r^beta puts the solution in the space whose borderline degree is t - 1 - beta. The
+ * problem is well posed while no exponent lies between that degree and the energy degree e. The exponents nearest to
+ * e are lambda and 2e - lambda, which gives the window. The default puts the borderline halfway from e to lambda, so
+ * that the norm bounds values at the corner too; where that needs no weight, there is none. */
+#include "pde/analysis.h"
+
+#include "pde/places.h"
+
+#include <math.h>
+
+xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin) {
+    const xg_problem *problem = analysis->system->problem;
+    return (xgi_frame){.tape = problem->tape,
+                       .x = xg_scale(1 / analysis->scale, xgi_relative(problem, 0, xg_const(origin[0]))),
+                       .y = xg_scale(1 / analysis->scale, xgi_relative(problem, 1, xg_const(origin[1]))),
+                       .along_x = problem->place.coordinates[0],
+                       .scale = analysis->scale};
+}
+
+xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex) {
+    xg_problem *problem = analysis->system->problem;
+    const double *at = problem->domain->vertices[vertex].at;
+    const size_t hole = xgi_vertex_hole(problem->domain, vertex);
+    xgi_corner_frame frame = {
+        .frame = xgi_frame_at(analysis, at), .angle = xgi_continued_angle(problem, vertex), .on_hole = hole != SIZE_MAX};
+    for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
+        frame.centre[axis] = (problem->domain->hole_centres[2 * hole + axis] - at[axis]) / analysis->scale;
+    return frame;
+}
+
+void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family) {
+    for (size_t j = 0; family->count > 0 && j < analysis->system->problem->field_count; j++)
+        family->fields[j] = xg_scale(analysis->units[j], family->fields[j]);
+}
+
+/* The data of an edge's essential conditions next to one end, in the units of u. Returns how many there are. */
+static size_t essential_data(const xgi_system *system, size_t edge, double fraction, double *data, double *size) {
+    const xg_problem *problem = system->problem;
+    const xgi_place places[] = {xgi_edge_place(problem->domain, edge, fraction),
+                                xgi_edge_place(problem->domain, edge, 0.4)};
+    size_t count = 0;
+    for (size_t i = 0; i < system->equation_count && count < XGI_MAX_FIELDS; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        if (!xgi_equation_on(system, equation, edge) || 2 * equation->slack <= system->top_order)
+            continue;
+        const xg_expr load = xgi_at_start(problem, equation->linearised.load);
+        double values[2] = {0, 0};
+        if (xgi_is_constant(load, values))
+            values[1] = values[0];
+        else
+            xgi_evaluate(problem, 1, &load, 2, places, values);
+        data[count++] = values[0] / equation->size;
+        *size = fmax(*size, fabs(values[1]) / equation->size);
+    }
+    return count;
+}
+
+/* Errs toward a jump: that costs a few columns, where a jump that is missed costs the accuracy. */
+static bool data_jump(const xgi_system *system, const xgi_vertex *vertex) {
+    const double step = 1e-14;
+    double leaving[XGI_MAX_FIELDS] = {0}, arriving[XGI_MAX_FIELDS] = {0}, size = 0;
+    const size_t leaving_count = essential_data(system, vertex->leaving, step, leaving, &size);
+    const size_t arriving_count = essential_data(system, vertex->arriving, 1 - step, arriving, &size);
+    bool jump = false;
+    for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
+        jump |= fabs(leaving[k] - arriving[k]) > 1e-12 * size;
+    return jump && leaving_count > 0 && arriving_count > 0;
+}
+
+static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex, bool jump) {
+    const xgi_domain *domain = analysis->system->problem->domain;
+    const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
+    xgi_wedge wedge = {.direction = {vertex->direction[0], vertex->direction[1]},
+                       .opening = vertex->opening,
+                       .curvatures = {analysis->scale * leaving->sweep / leaving->measure,
+                                      -analysis->scale * arriving->sweep / arriving->measure},
+                       .data_jump = jump};
+    const xgi_place start = xgi_edge_place(domain, vertex->leaving, 0);
+    const xgi_place end = xgi_edge_place(domain, vertex->arriving, 1);
+    bool finite = true;
+    const bool expanded = xgi_expand_equations(arena, analysis, XGI_INSIDE, &start, &wedge.interior, &finite) &&
+                          xgi_expand_equations(arena, analysis, vertex->leaving, &start, &wedge.sides[0], &finite) &&
+                          xgi_expand_equations(arena, analysis, vertex->arriving, &end, &wedge.sides[1], &finite);
+    return expanded && finite ? xgi_pencil_new(arena, &wedge) : NULL;
+}
+
+/* The least degree above the energy degree of the fields of the top order. */
+static double leading_degree(const xgi_system *system, xgi_pencil *pencil, double energy) {
+    enum { ENOUGH = 8 };
+    const int shift = system->top_order - system->orders[0];
+    double real[ENOUGH], imag[ENOUGH];
+    for (size_t count = 1; count <= ENOUGH && xgi_pencil_exponents(pencil, count, real, imag); count++)
+        if (real[count - 1] + shift > energy + 1e-6)
+            return real[count - 1] + shift;
+    return energy + 1;
+}
+
+static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
+                           xgi_corner_analysis *corner) {
+    const xgi_system *system = analysis->system;
+    const bool jump = data_jump(system, vertex);
+    corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
+    corner->pencil = find_pencil(arena, analysis, vertex, jump);
+    const double unweighted = system->top_order - 1;
+    corner->beta_low = -INFINITY;
+    corner->beta_high = INFINITY;
+    if (!corner->pencil) {
+        corner->beta = !corner->plain && vertex->opening > M_PI ? fmax(unweighted, 0) * 0.75 : 0;
+        return;
+    }
+    const double energy = xgi_pencil_energy_degree(corner->pencil) + system->top_order - system->orders[0];
+    const double leading = leading_degree(system, corner->pencil, energy);
+    if (corner->plain)
+        return;
+    corner->beta_low = unweighted - leading;
+    corner->beta_high = unweighted - (2 * energy - leading);
+    corner->beta = fmax(0, unweighted - (energy + leading) / 2);
+}
+
+static bool is_own_principal_part(const xgi_system *system) {
+    for (size_t i = 0; i < system->equation_count; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        if (!xgi_equation_on(system, equation, XGI_INSIDE))
+            continue;
+        for (size_t k = 0; k < equation->linearised.count; k++) {
+            const xgi_entry *entry = &equation->linearised.entries[k];
+            double value;
+            if (entry->jet.field < system->problem->field_count &&
+                !(xgi_entry_is_principal(system, equation, entry) && xgi_is_constant(entry->coefficient, &value)))
+                return false;
+        }
+    }
+    return true;
+}
+
+const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
+    const xg_problem *problem = system->problem;
+    const xgi_domain *domain = problem->domain;
+    xgi_analysis *analysis = XGI_NEW(arena, xgi_analysis, 1);
+    xgi_corner_analysis *corners = XGI_NEW(arena, xgi_corner_analysis, domain->vertex_count);
+    if (!analysis || !corners)
+        return NULL;
+    *analysis = (xgi_analysis){.system = system, .scale = domain->diameter, .corners = corners};
+    for (size_t j = 0; j < problem->field_count; j++)
+        analysis->units[j] =
+            system->units[j] * pow(analysis->scale / system->length, system->orders[j] - system->top_order);
+    if (problem->dimension != 2)
+        return analysis;
+    for (size_t k = 0; k < domain->vertex_count && xgi_usable(problem); k++)
+        analyse_corner(arena, analysis, &domain->vertices[k], &corners[k]);
+    const xgi_place anywhere = xgi_edge_place(domain, 0, 0.5);
+    xgi_symbol interior;
+    bool finite = true;
+    if (is_own_principal_part(system) &&
+        xgi_expand_equations(arena, analysis, XGI_INSIDE, &anywhere, &interior, &finite) && finite)
+        analysis->general = xgi_general_new(arena, &interior);
+    return xgi_usable(problem) ? analysis : NULL;
+}
+
+size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag) {
+    if (isnan(xg_corner_opening(corner)))
+        return 0;
+    xg_problem *problem = corner.problem;
+    if (!real || !imag) {
+        xgi_error_set(problem->error, "xg_corner_exponents: an array is NULL");
+        return 0;
+    }
+    xgi_arena scratch = {.error = problem->error};
+    const xgi_system *system = xgi_system_new(&scratch, problem, __func__);
+    const xgi_analysis *analysis = system ? xgi_analyse(&scratch, system) : NULL;
+    xgi_pencil *pencil = analysis ? analysis->corners[corner.vertex].pencil : NULL;
+    const bool found = pencil && xgi_pencil_exponents(pencil, count, real, imag);
+    if (!found)
+        xgi_error_set(problem->error,
+                      "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "
+                      "conditions",
+                      xgi_describe_point(2, problem->domain->vertices[corner.vertex].at).text);
+    xgi_arena_clear(&scratch);
+    return found ? count : 0;
+}

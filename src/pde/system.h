@@ -1,0 +1,42 @@
+/* The declared equations, scalar by scalar, with the orders and the units that they imply. */
+#ifndef XGNN_PDE_SYSTEM_H
+#define XGNN_PDE_SYSTEM_H
+
+#include "pde/linearise.h"
+
+typedef struct {
+    size_t term;
+    xgi_linearised linearised;
+    /* The derivatives that the fields have to spare: the least of t[j] - |alpha| over its entries. The entries that
+     * attain it are its principal part. */
+    int slack;
+    double *sizes; /* the root mean square of each entry's coefficient */
+    double size;   /* of the residual, for fields of unit size that vary over the system's length */
+} xgi_equation;
+
+typedef struct {
+    xg_problem *problem;
+    size_t equation_count;
+    xgi_equation *equations;
+    int orders[XGI_MAX_FIELDS];   /* t[j]: the Douglis-Nirenberg order of each field */
+    int top_order;                /* the largest of them */
+    double length;                /* the domain's measure over its boundary's */
+    double units[XGI_MAX_FIELDS]; /* the size of each field, if those of the top order have size 1 */
+    bool linear;
+} xgi_system;
+
+/* Checks that the problem is whole. The system belongs to the arena; NULL on failure. */
+const xgi_system *xgi_system_new(xgi_arena *arena, xg_problem *problem, const char *operation);
+
+/* Whether the equation holds pointwise on the part: XGI_INSIDE, or an edge. */
+bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, size_t part);
+
+bool xgi_same_equations(const xgi_system *system, size_t edge, size_t other);
+
+bool xgi_entry_is_principal(const xgi_system *system, const xgi_equation *equation, const xgi_entry *entry);
+
+/* Steps of xgi_system_new. */
+bool xgi_find_orders(xgi_system *system);
+bool xgi_find_units(xgi_arena *arena, xgi_system *system);
+
+#endif

@@ -1,0 +1,140 @@
+/* Values and integrals of expressions of a solution. */
+#include "pde/integrate.h"
+#include "pde/linearise.h"
+#include "solver/solution.h"
+
+#include <math.h>
+
+/* The points that are located and evaluated at a time. */
+enum { BATCH = 16384 };
+
+xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation) {
+    const xg_problem *problem = solution->problem;
+    return xgi_insert_fields(problem, xgi_import(problem->tape, f, operation), solution->fields, solution->parameters);
+}
+
+static const xgi_evaluator *evaluator_of(const xg_solution *solution, xg_expr f, const char *operation) {
+    xgi_evaluation *state = solution->evaluation;
+    for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++)
+        if (state->cache[k].evaluator && xgi_same(state->cache[k].key, f))
+            return state->cache[k].evaluator;
+    xgi_cached_expression *slot = &state->cache[state->next++ % XGI_CACHED_EXPRESSIONS];
+    xgi_arena_clear(&slot->arena);
+    slot->arena.error = solution->problem->error;
+    slot->key = f;
+    const xg_expr expression = xgi_solution_expression(solution, f, operation);
+    slot->evaluator = xgi_evaluator_new(&slot->arena, solution->problem, 1, &expression, solution->threads);
+    return slot->evaluator;
+}
+
+static bool is_scalar(const xg_solution *solution, const xgi_evaluator *evaluator, const char *operation) {
+    return evaluator && (evaluator->entry_count == 1 ||
+                         XGI_FAIL(solution->problem->error, "%s: needs a scalar, but the expression has %zu entries",
+                                  operation, evaluator->entry_count));
+}
+
+typedef struct {
+    xgi_place *places;
+    bool *inside;
+    double *values;
+} buffers;
+
+static size_t evaluate_batch(const xg_solution *solution, const xgi_evaluator *evaluator, const buffers *room,
+                             size_t count, const double *points, double *values) {
+    const xg_problem *problem = solution->problem;
+    const size_t dimension = problem->dimension, entries = evaluator->entry_count;
+#pragma omp parallel for num_threads((int)solution->threads) if (count > 1024)
+    for (size_t p = 0; p < count; p++)
+        room->inside[p] = xgi_domain_locate(problem->domain, points + p * dimension, &room->places[p]);
+    size_t found = 0;
+    for (size_t p = 0; p < count; p++) {
+        if (room->inside[p])
+            room->places[found++] = room->places[p];
+        else if (!problem->error->failed)
+            xgi_error_set(problem->error, "the point %s is outside the domain",
+                          xgi_describe_point(dimension, points + p * dimension).text);
+    }
+    xgi_evaluator_run(evaluator, found, room->places, room->values);
+    for (size_t p = 0, next = 0; p < count; next += room->inside[p++])
+        for (size_t e = 0; room->inside[p] && e < entries; e++)
+            values[p * entries + e] = room->values[e * found + next];
+    return found;
+}
+
+static size_t evaluate_points(const xg_solution *solution, const xgi_evaluator *evaluator, size_t count,
+                              const double *points, double *values) {
+    xgi_arena scratch = {.error = solution->problem->error};
+    const size_t batch = count < BATCH ? count : BATCH, entries = evaluator->entry_count;
+    const buffers room = {XGI_NEW(&scratch, xgi_place, batch), XGI_NEW(&scratch, bool, batch),
+                          XGI_NEW(&scratch, double, batch *entries)};
+    size_t found = 0;
+    for (size_t first = 0; room.places && room.inside && room.values && first < count; first += batch)
+        found += evaluate_batch(solution, evaluator, &room, count - first < batch ? count - first : batch,
+                                points + first * evaluator->dimension, values + first * entries);
+    xgi_arena_clear(&scratch);
+    return found;
+}
+
+size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points, double *values) {
+    for (size_t k = 0, total = values ? count * xgi_entry_count(f) : 0; k < total; k++)
+        values[k] = NAN;
+    if (!solution)
+        return 0;
+    xgi_solution_lock(solution);
+    const xgi_evaluator *evaluator = NULL;
+    if (count > 0 && (!points || !values))
+        xgi_error_set(solution->problem->error, "xg_solution_values: an array is NULL");
+    else
+        evaluator = evaluator_of(solution, f, __func__);
+    const size_t found = evaluator ? evaluate_points(solution, evaluator, count, points, values) : 0;
+    xgi_solution_unlock(solution);
+    return found;
+}
+
+static void evaluate_without_point(const xg_solution *solution, const xgi_evaluator *evaluator, xg_expr f,
+                                   double *value) {
+    xgi_arena scratch = {.error = solution->problem->error};
+    const xg_expr imported = xgi_import(solution->problem->tape, f, "xg_solution_value");
+    size_t count = 0;
+    const xg_expr *leaves = xgi_leaves(&scratch, 1, &imported, &count);
+    for (size_t k = 0; leaves && k < count; k++)
+        if (xgi_parameter_index(solution->problem, leaves[k]) == SIZE_MAX)
+            xgi_error_set(scratch.error, "xg_solution_value: the point is NULL, but the expression depends on it");
+    if (xgi_usable(solution->problem))
+        xgi_evaluator_run(evaluator, 1, &(xgi_place){0}, value);
+    xgi_arena_clear(&scratch);
+}
+
+double xg_solution_value(const xg_solution *solution, xg_expr f, const double *point) {
+    double value = NAN;
+    if (!solution)
+        return value;
+    xgi_solution_lock(solution);
+    const xgi_evaluator *evaluator = evaluator_of(solution, f, __func__);
+    if (is_scalar(solution, evaluator, __func__)) {
+        if (point)
+            evaluate_points(solution, evaluator, 1, point, &value);
+        else
+            evaluate_without_point(solution, evaluator, f, &value);
+    }
+    xgi_solution_unlock(solution);
+    return value;
+}
+
+double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f) {
+    double integral = NAN, reached = 0;
+    if (!solution)
+        return integral;
+    xgi_solution_lock(solution);
+    xg_problem *problem = solution->problem;
+    if (region.kind == XGI_REGION_POINT && region.first >= problem->point_count)
+        xgi_error_set(problem->error, "xg_solution_integral: the point was declared after the solve");
+    const xgi_evaluator *evaluator =
+        xgi_check_region(problem, region, __func__) ? evaluator_of(solution, f, __func__) : NULL;
+    /* Digits far beyond the solution's own would be wasted. */
+    const double tolerance = fmax(1e-14, fmin(1e-10, 1e-2 * solution->estimate));
+    if (is_scalar(solution, evaluator, __func__) &&
+        xgi_integrate(problem, evaluator, region, tolerance, &integral, &reached) && !isfinite(integral))
+        xgi_error_set(problem->error, "xg_solution_integral: the integrand is not finite");
+    return xgi_solution_unlock(solution) ? integral : NAN;
+}

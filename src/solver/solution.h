@@ -1,0 +1,53 @@
+/* A solution: each field as an expression of the place, on a copy of the problem. */
+#ifndef XGNN_SOLVER_SOLUTION_H
+#define XGNN_SOLVER_SOLUTION_H
+
+#include "pde/places.h"
+#include "xgnn/solver.h"
+
+#include <pthread.h>
+
+/* Expressions whose programs are kept, for callers that ask for one point at a time. */
+#define XGI_CACHED_EXPRESSIONS 8
+
+typedef struct {
+    xg_expr key; /* as the caller gave it */
+    xgi_arena arena;
+    const xgi_evaluator *evaluator;
+} xgi_cached_expression;
+
+/* What evaluating a const solution changes. The lock also guards the problem's tape. */
+typedef struct {
+    pthread_mutex_t lock;
+    xgi_error error;
+    size_t next;
+    xgi_cached_expression cache[XGI_CACHED_EXPRESSIONS];
+} xgi_evaluation;
+
+struct xg_solution {
+    xg_problem *problem; /* whose arena holds the arrays below */
+    size_t threads;
+    xg_expr fields[XGI_MAX_FIELDS];
+    double *parameters;
+    xg_stop stop;
+    double estimate;
+    size_t stage_count;
+    xg_stage *stages;
+    xgi_evaluation *evaluation;
+};
+
+/* The zero solution, on a clone of the problem. NULL with the cause in the problem's error. */
+xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads);
+
+/* Drops the cached programs, as a change of fields or parameters requires. */
+void xgi_solution_changed(xg_solution *solution);
+
+/* The expression with the solution's fields and parameters in it, on the solution's tape. */
+xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation);
+
+/* Locks the solution for work on its problem. xgi_solution_unlock moves any error from there to the solution, and
+ * returns whether there was none. */
+void xgi_solution_lock(const xg_solution *solution);
+bool xgi_solution_unlock(const xg_solution *solution);
+
+#endif

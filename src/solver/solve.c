@@ -1,0 +1,147 @@
+/* The Galerkin loop. Each stage adds functions, trains what is to be trained, solves again over all functions so far,
+ * and measures the residual, which for a least-squares form is the energy error. */
+#include "ad/support/threads.h"
+#include "solver/declared.h"
+#include "solver/solver.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+enum { MAX_COLUMNS = 40000, MAX_THREADS = 1024, MAX_REFITS = 4, STALL_STAGES = 3 };
+
+static bool copy_options(xgi_error *error, const xg_options *given, size_t size, xg_options *options) {
+    *options = (xg_options){0};
+    if (!given)
+        return true;
+    memcpy(options, given, size < sizeof *options ? size : sizeof *options);
+    for (size_t k = sizeof *options; k < size; k++)
+        if (((const unsigned char *)given)[k] != 0)
+            return XGI_FAIL(error, "xg_solve: an option is set that this version of the library does not have");
+    return true;
+}
+
+static bool complete_options(xgi_error *error, xg_options *options) {
+    if (!(options->tolerance >= 0 && isfinite(options->tolerance)))
+        return XGI_FAIL(error, "xg_solve: the tolerance is %g, but must be positive", options->tolerance);
+    if (!(options->time_limit >= 0))
+        return XGI_FAIL(error, "xg_solve: the time limit is %g, but must be positive", options->time_limit);
+    if (options->max_columns > MAX_COLUMNS || options->first_width > MAX_COLUMNS)
+        return XGI_FAIL(error, "xg_solve: max_columns and first_width are at most %d", MAX_COLUMNS);
+    if (options->threads > MAX_THREADS)
+        return XGI_FAIL(error, "xg_solve: threads is at most %d", MAX_THREADS);
+    if ((unsigned)options->training > XG_TRAIN_ALWAYS)
+        return XGI_FAIL(error, "xg_solve: training is not an xg_training");
+    options->tolerance = options->tolerance > 0 ? options->tolerance : 1e-8;
+    options->time_limit = options->time_limit > 0 ? options->time_limit : INFINITY;
+    options->max_stages = options->max_stages ? options->max_stages : 30;
+    options->max_columns = options->max_columns ? options->max_columns : 6000;
+    options->first_width = options->first_width ? options->first_width : 20;
+    options->threads = options->threads ? options->threads : (size_t)omp_get_max_threads();
+    return true;
+}
+
+static bool prepare(xgi_solver *solver) {
+    xgi_context *context = &solver->context;
+    const xgi_system *system = xgi_system_new(context->arena, context->problem, "xg_solve");
+    const xgi_analysis *analysis = system ? xgi_analyse(context->arena, system) : NULL;
+    context->form = analysis ? xgi_form_new(context->arena, analysis, solver->options.plain_norms) : NULL;
+    return context->form &&
+           xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)system->top_order,
+                            &solver->current) &&
+           xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) && xgi_start_quadrature(solver);
+}
+
+/* A fit that the checking rule exposes has used gaps in the training rule, and is made again on a better one. */
+static bool fit_stage(xgi_solver *solver) {
+    for (size_t refits = 0;; refits++) {
+        if (!xgi_update_quadrature(solver) ||
+            !xgi_fit(&solver->context, &solver->current, &solver->training, &solver->fit) || !xgi_train_stage(solver) ||
+            !xgi_measure(solver))
+            return false;
+        if (refits == MAX_REFITS || solver->residual.norm < 2 * solver->fit.norm ||
+            xgi_relative_norm(solver, solver->residual.norm) <= solver->options.tolerance ||
+            omp_get_wtime() > solver->deadline)
+            return true;
+    }
+}
+
+static bool call_progress(xgi_solver *solver, bool *cancelled) {
+    if (!solver->options.progress)
+        return true;
+    if (!xgi_publish(solver))
+        return false;
+    xg_stage stage = solver->solution->stages[solver->solution->stage_count - 1];
+    stage.solution = solver->solution;
+    *cancelled = solver->options.progress(&stage, solver->options.context) != 0;
+    return true;
+}
+
+/* Early stages may gain nothing until the functions can resolve the solution, so a plateau counts only near rounding,
+ * or once there are many. */
+static bool has_stalled(const xg_solution *solution) {
+    if (solution->stage_count <= STALL_STAGES)
+        return false;
+    const xg_stage *last = &solution->stages[solution->stage_count - 1], *earlier = last - STALL_STAGES;
+    if (last->estimate < 1e-11 && last->estimate > 0.5 * last[-1].estimate)
+        return true;
+    return last->estimate > 0.5 * earlier->estimate && (last->estimate < 1e-8 || last->columns > 1000);
+}
+
+static bool run_stages(xgi_solver *solver) {
+    xg_solution *solution = solver->solution;
+    for (;;) {
+        bool full = false, cancelled = false;
+        if (!xgi_grow(solver, &full))
+            return false;
+        solution->stop = XG_COLUMN_LIMIT;
+        if (full && solution->stage_count > 0)
+            return true;
+        if (!fit_stage(solver) || !xgi_record_stage(solver) || !call_progress(solver, &cancelled))
+            return false;
+        if (solution->estimate <= solver->options.tolerance)
+            solution->stop = XG_CONVERGED;
+        else if (cancelled)
+            solution->stop = XG_CANCELLED;
+        else if (omp_get_wtime() > solver->deadline)
+            solution->stop = XG_TIME_LIMIT;
+        else if (has_stalled(solution))
+            solution->stop = XG_STALLED;
+        else if (solution->stage_count == solver->options.max_stages)
+            solution->stop = XG_STAGE_LIMIT;
+        else
+            continue;
+        return true;
+    }
+}
+
+xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size_t options_size) {
+    xgi_solver solver = {.start = omp_get_wtime()};
+    if (!xgi_usable(problem) || !copy_options(problem->error, options, options_size, &solver.options) ||
+        !complete_options(problem->error, &solver.options))
+        return NULL;
+    solver.solution = xgi_solution_new(problem, solver.options.threads);
+    if (!solver.solution)
+        return NULL;
+    xg_problem *clone = solver.solution->problem;
+    xgi_arena arena = {.error = clone->error};
+    solver.measurement = solver.best_arena = arena;
+    solver.context = (xgi_context){.arena = &arena, .problem = clone, .threads = solver.options.threads};
+    solver.random = (xgi_random){solver.options.seed};
+    solver.deadline = solver.start + solver.options.time_limit;
+
+    xgi_serial_blas_begin();
+    const bool solved = prepare(&solver) && run_stages(&solver) && xgi_publish(&solver) && xgi_fix_gauges(&solver);
+    xgi_serial_blas_end();
+
+    xgi_arena_clear(&solver.training.arena);
+    xgi_arena_clear(&solver.checking.arena);
+    xgi_arena_clear(&solver.measurement);
+    xgi_arena_clear(&solver.best_arena);
+    xgi_arena_clear(&arena);
+    if (solved && xgi_usable(clone))
+        return solver.solution;
+    xgi_error_set(problem->error, "%s", clone->error->message);
+    xg_solution_free(solver.solution);
+    return NULL;
+}

@@ -1,0 +1,71 @@
+/* The state of a solve, and the steps of a stage. */
+#ifndef XGNN_SOLVER_SOLVER_H
+#define XGNN_SOLVER_SOLVER_H
+
+#include "ad/support/random.h"
+#include "solver/fit.h"
+#include "solver/residual.h"
+#include "solver/solution.h"
+
+/* What the last measurement found on the cells of one group's mesh. */
+typedef struct {
+    double *errors; /* the squared residual */
+    bool *marks;    /* whether the cell is to be split */
+} xgi_cell_report;
+
+typedef struct {
+    xgi_context context;
+    xg_options options; /* with the defaults filled in */
+    xg_solution *solution;
+    xgi_random random;
+    double start, deadline; /* on the clock of omp_get_wtime */
+
+    xgi_mesh *meshes;    /* by group */
+    double oversampling; /* grows when the two rules disagree all over */
+    xgi_sampling training, checking;
+
+    xgi_approximation current; /* all the blocks so far */
+    xgi_fit_result fit;        /* of `current`, on the training rule */
+
+    xgi_arena measurement; /* holds the next two */
+    xgi_residual residual; /* of `current`, on the checking rule */
+    xgi_cell_report *cells;
+    double data_norm;
+
+    xgi_arena best_arena;
+    xgi_approximation best;
+
+    struct xgi_growth *growth;
+} xgi_solver;
+
+/* quadrature.c */
+
+/* Meshes graded toward the corners, and refined until they resolve the data. */
+bool xgi_start_quadrature(xgi_solver *solver);
+/* Splits the marked cells, and builds both samplings, dense enough for the current blocks. */
+bool xgi_update_quadrature(xgi_solver *solver);
+/* Measures the current approximation on the checking rule, and marks the cells on which the two rules disagree. */
+bool xgi_measure(xgi_solver *solver);
+
+/* growth.c */
+
+/* Adds the blocks of the next stage, the first included, and marks the cells that they need split. Sets `full` and
+ * adds nothing if the limit on columns leaves no room. */
+bool xgi_grow(xgi_solver *solver, bool *full);
+/* Trains the parameters, and the neurons if the options or the progress call for it. */
+bool xgi_train_stage(xgi_solver *solver);
+
+/* report.c */
+
+/* Measures eta against the best approximation so far, keeps the better of the two, and records the stage. */
+bool xgi_record_stage(xgi_solver *solver);
+/* Makes the best approximation the solution. */
+bool xgi_publish(xgi_solver *solver);
+/* Gives a field that only its mean fixes that mean, to the solution's accuracy. */
+bool xgi_fix_gauges(xgi_solver *solver);
+
+static inline double xgi_relative_norm(const xgi_solver *solver, double norm) {
+    return solver->data_norm > 0 ? norm / solver->data_norm : norm;
+}
+
+#endif

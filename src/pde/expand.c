@@ -28,7 +28,7 @@ static size_t expand_entry(const xgi_analysis *analysis, const xgi_entry *entry,
     size_t count = 0;
     for (unsigned a = 0; a <= degree; a++)
         for (unsigned b = 0; a + b <= degree; b++) {
-            derivatives[count] = xgi_partial(problem, coefficient, (unsigned[]){a, b, 0});
+            derivatives[count] = xgi_derivative(problem, coefficient, (unsigned[]){a, b, 0});
             const double length_power = (double)(a + b) - xgi_jet_order(&entry->jet);
             terms[count++] = (xgi_symbol_entry){
                 .field = entry->jet.field,

@@ -49,7 +49,7 @@ static void list_outputs(const xgi_form *form, xgi_task task, const xgi_group *g
     const xg_expr *sums = kernel->block->sums;
     for (size_t k = 0; task == XGI_JETS && k < group->jet_count; k++) {
         const xgi_jet *jet = &group->jets[k].jet;
-        add_output(kernel, xgi_partial(form->problem, sums[jet->field], jet->orders), k, 0);
+        add_output(kernel, xgi_derivative(form->problem, sums[jet->field], jet->orders), k, 0);
     }
     for (size_t r = 0; task != XGI_JETS && r < group->row_count; r++) {
         if (task == XGI_COLUMNS)

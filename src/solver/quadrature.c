@@ -210,7 +210,7 @@ bool xgi_start_quadrature(xgi_solver *solver) {
                              context->problem->enrichment_count == 0);
         for (size_t k = 0; k < domain->vertex_count; k++) {
             const xgi_corner_analysis *corner = &form->analysis->corners[k];
-            layers[k] = corner->plain || smooth ? 0 : (inside ? (unsigned)knob("LI", 0) : (unsigned)knob("LB", 2)) + 2 * (corner->beta > 0.4);
+            layers[k] = corner->plain || smooth ? 0 : (inside ? (unsigned)knob("LI", 0) : (unsigned)knob("LB", 2)) + (corner->beta > 0.4 ? 2U : 0U);
         }
         const double size = domain->dimension == 1 ? domain->diameter / 16 : domain->diameter;
         if (!xgi_group_cover(context->arena, form, group, size, layers, &solver->meshes[g]))

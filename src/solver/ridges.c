@@ -46,7 +46,7 @@ bool xgi_add_ridges(xgi_solver *solver, size_t count) {
         !xgi_region_rule(context->arena, problem, (xg_region){.problem = problem, .kind = XGI_REGION_BOUNDARY}, &outline))
         return false;
     /* As steep as the ridges' number can resolve, and so smooth that the error falls quickly with it. */
-    const double steepness[] = {knob("G1", 0.12), knob("G2", 0.14), knob("G3", 0.12)};
+    const double steepness[] = {knob("G1", 0.12), knob("G2", 0.1), knob("G3", 0.12)};
     const double sharpness = steepness[dimension - 1] * pow((double)(growth->ridges + count), 1 / (double)dimension);
     double middle[XGI_MAX_DIMENSION];
     xgi_domain_middle(problem->domain, middle);
@@ -56,7 +56,7 @@ bool xgi_add_ridges(xgi_solver *solver, size_t count) {
         sequence_point(dimension, growth->ridges++, growth->shifts, point);
         direction_of(dimension, point, neuron->slope);
         project(&outline, middle, neuron->slope, &low, &high);
-        const double offset = (low + high) / 2 + (high - low) * (point[0] - 0.5) * knob("GO", 1.2);
+        const double offset = (low + high) / 2 + (high - low) * (point[0] - 0.5) * knob("GO", 1.0);
         for (size_t axis = 0; axis < dimension; axis++)
             neuron->centre[axis] = middle[axis] + offset * neuron->slope[axis];
         neuron->scale = problem->domain->diameter / (2 * sharpness);

@@ -98,6 +98,11 @@ XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t 
                                  double *values);
 /* The integral of a scalar over a region, by adaptive quadrature. */
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
+/* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
+ * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and
+ * is real and positive where it first reaches that: sin(2 theta / 3), say. */
+XG_API size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
+                                      double *imag);
 /* The cause of the first evaluation that failed, or NULL. */
 XG_API const char *xg_solution_error(const xg_solution *solution);
 

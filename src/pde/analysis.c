@@ -23,8 +23,9 @@ xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex
     xg_problem *problem = analysis->system->problem;
     const double *at = problem->domain->vertices[vertex].at;
     const size_t hole = xgi_vertex_hole(problem->domain, vertex);
-    xgi_corner_frame frame = {
-        .frame = xgi_frame_at(analysis, at), .angle = xgi_continued_angle(problem, vertex), .on_hole = hole != SIZE_MAX};
+    xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, at),
+                              .angle = xgi_continued_angle(problem, vertex),
+                              .on_hole = hole != SIZE_MAX};
     for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
         frame.centre[axis] = (problem->domain->hole_centres[2 * hole + axis] - at[axis]) / analysis->scale;
     return frame;
@@ -50,7 +51,7 @@ static size_t essential_data(const xgi_system *system, size_t edge, double fract
         if (xgi_is_constant(load, values))
             values[1] = values[0];
         else
-            xgi_evaluate(problem, 1, &load, 2, places, values);
+            xgi_evaluate_once(problem, 1, &load, 2, places, values);
         data[count++] = values[0] / equation->size;
         *size = fmax(*size, fabs(values[1]) / equation->size);
     }

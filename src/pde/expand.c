@@ -28,16 +28,16 @@ static size_t expand_entry(const xgi_analysis *analysis, const xgi_entry *entry,
     size_t count = 0;
     for (unsigned a = 0; a <= degree; a++)
         for (unsigned b = 0; a + b <= degree; b++) {
-            derivatives[count] = xgi_derivative(problem, coefficient, (unsigned[]){a, b, 0});
+            derivatives[count] = xgi_spatial_derivative(problem, coefficient, (unsigned[]){a, b, 0});
             const double length_power = (double)(a + b) - xgi_jet_order(&entry->jet);
-            terms[count++] = (xgi_symbol_entry){
-                .field = entry->jet.field,
-                .derivative = {entry->jet.orders[0], entry->jet.orders[1]},
-                .power = {a, b},
-                .coefficient = analysis->units[entry->jet.field] * pow(analysis->scale, length_power) /
-                               (tgamma(a + 1) * tgamma(b + 1))};
+            terms[count++] =
+                (xgi_symbol_entry){.field = entry->jet.field,
+                                   .derivative = {entry->jet.orders[0], entry->jet.orders[1]},
+                                   .power = {a, b},
+                                   .coefficient = analysis->units[entry->jet.field] *
+                                                  pow(analysis->scale, length_power) / (tgamma(a + 1) * tgamma(b + 1))};
         }
-    if (!constant && !xgi_evaluate(problem, count, derivatives, 1, place, values))
+    if (!constant && !xgi_evaluate_once(problem, count, derivatives, 1, place, values))
         return 0;
     for (size_t k = 0; k < count; k++)
         terms[k].coefficient *= k == 0 || isfinite(values[k]) ? values[k] : 0;

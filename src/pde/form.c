@@ -175,7 +175,8 @@ xg_expr xgi_row_apply(const xgi_form *form, const xgi_row *row, const xg_expr *f
     for (size_t k = 0; k < row->linearised.count; k++) {
         const xgi_jet *jet = &row->linearised.entries[k].jet;
         if (!xgi_is_zero(fields[jet->field]))
-            sum = xg_add(sum, xg_mul(row->coefficients[k], xgi_derivative(form->problem, fields[jet->field], jet->orders)));
+            sum = xg_add(sum, xg_mul(row->coefficients[k],
+                                     xgi_spatial_derivative(form->problem, fields[jet->field], jet->orders)));
     }
     return xg_mul(row->scale_leaf, sum);
 }

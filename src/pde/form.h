@@ -23,7 +23,7 @@ typedef struct {
     size_t opposite;   /* of a periodic term */
     size_t edge_count; /* of pointwise terms on the boundary: the edges that have exactly these */
     size_t *edges;
-    size_t gauge;      /* the field whose mean this is, if no other row sees a constant added to it; else SIZE_MAX */
+    size_t gauge; /* the field whose mean this is, if no other row sees a constant added to it; else SIZE_MAX */
     size_t row_count;
     xgi_row *rows;
     size_t place_count, leaf_count;

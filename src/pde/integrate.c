@@ -87,7 +87,8 @@ static bool refine(tally *self, xgi_mesh mesh, double tolerance, double *integra
         *reached = size > 0 ? error / size : 0;
         fruitless = *reached < 0.8 * best || *reached > 1e-3 ? 0 : fruitless + 1;
         best = fmin(best, *reached);
-        if (!(*reached > tolerance) || round == MAX_ROUNDS || self->points > MAX_POINTS || fruitless == FRUITLESS_ROUNDS)
+        if (!(*reached > tolerance) || round == MAX_ROUNDS || self->points > MAX_POINTS ||
+            fruitless == FRUITLESS_ROUNDS)
             break;
         if (!split_worst(self, fmax(worst / 30, tolerance * size / (double)self->count), &mesh))
             return false;

@@ -65,7 +65,7 @@ xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr
             const xgi_jet *jet = &variables[k].jet;
             from[k] = variables[k].leaf;
             to[k] = jet->field < problem->field_count
-                        ? xgi_derivative(problem, fields[jet->field], jet->orders)
+                        ? xgi_spatial_derivative(problem, fields[jet->field], jet->orders)
                         : xg_const(parameters ? parameters[jet->field - problem->field_count] : 0);
         }
         expr = xgi_substitute(expr, count, from, to);

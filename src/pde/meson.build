@@ -3,3 +3,4 @@ subdir('corner')
 library_sources += files(
   'analysis.c', 'corners.c', 'expand.c', 'form.c', 'integrate.c', 'linearise.c', 'norms.c', 'operators.c', 'orders.c',
   'places.c', 'problem.c', 'regions.c', 'sample.c', 'system.c', 'terms.c', 'units.c')
+library_sources += files('no_pencil.c')

@@ -95,7 +95,9 @@ static bool add_rows(const norm *self, xg_expr residual, unsigned derivatives, s
         return false;
     xgi_row *row = &group->rows[group->row_count++];
     const double factor = self->factor * (form->plain ? 1 : pow(form->system->length, derivatives));
-    *row = (xgi_row){.term = self->equation->term, .derivatives = derivatives, .scale = xg_scale(factor, row_weight(self, derivatives))};
+    *row = (xgi_row){.term = self->equation->term,
+                     .derivatives = derivatives,
+                     .scale = xg_scale(factor, row_weight(self, derivatives))};
     if (!xgi_linearise(self->arena, form->problem, residual, &row->linearised))
         return false;
     for (size_t k = first_direction; k < self->direction_count && derivatives < self->order; k++)
@@ -128,10 +130,10 @@ static xg_expr given_weight(const xgi_form *form, const xgi_term *term) {
     xg_expr weight = xgi_fix_parameters(problem, term->weight, NULL);
     xgi_arena scratch = {.error = problem->error};
     xgi_rule rule;
-    double *values =
-        !form->plain && xgi_region_rule(&scratch, problem, term->region, &rule) ? XGI_NEW(&scratch, double, rule.count)
-                                                                                : NULL;
-    if (values && xgi_evaluate(problem, 1, &weight, rule.count, rule.places, values)) {
+    double *values = !form->plain && xgi_region_rule(&scratch, problem, term->region, &rule)
+                         ? XGI_NEW(&scratch, double, rule.count)
+                         : NULL;
+    if (values && xgi_evaluate_once(problem, 1, &weight, rule.count, rule.places, values)) {
         const double size = xgi_root_mean_square(&rule, values);
         weight = xg_scale(size > 0 ? 1 / size : 1, weight);
     }
@@ -149,7 +151,7 @@ static void check_window(const norm *self) {
         const xgi_place places[] = {xgi_vertex_place(problem->domain, k, 1e-6 * vertex->reach, vertex->opening / 2),
                                     xgi_vertex_place(problem->domain, k, 1e-7 * vertex->reach, vertex->opening / 2)};
         double values[2];
-        if (!xgi_evaluate(problem, 1, &weight, 2, places, values))
+        if (!xgi_evaluate_once(problem, 1, &weight, 2, places, values))
             return;
         const double beta = round(1e4 * log10(fabs(values[0] / values[1]))) / 1e4 + deficit(self, self->order);
         if (beta <= corner->beta_low || beta >= corner->beta_high)

@@ -17,7 +17,7 @@ xg_expr xgi_relative(const xg_problem *problem, size_t axis, xg_expr origin) {
     return xg_add(xg_sub(problem->place.anchor[axis], origin), problem->place.offset[axis]);
 }
 
-xg_expr xgi_derivative(const xg_problem *problem, xg_expr f, const unsigned orders[XGI_MAX_DIMENSION]) {
+xg_expr xgi_spatial_derivative(const xg_problem *problem, xg_expr f, const unsigned orders[XGI_MAX_DIMENSION]) {
     for (size_t axis = 0; axis < problem->dimension; axis++)
         for (unsigned k = 0; k < orders[axis]; k++)
             f = xg_diff(f, problem->place.coordinates[axis]);

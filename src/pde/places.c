@@ -92,8 +92,8 @@ void xgi_evaluator_run(const xgi_evaluator *evaluator, size_t count, const xgi_p
     xgi_serial_blas_end();
 }
 
-bool xgi_evaluate(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
-                  const xgi_place *places, double *values) {
+bool xgi_evaluate_once(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
+                       const xgi_place *places, double *values) {
     xgi_arena scratch = {.error = problem->error};
     const xgi_evaluator *evaluator = xgi_evaluator_new(&scratch, problem, expr_count, exprs, 1);
     if (evaluator)
@@ -113,8 +113,8 @@ bool xgi_mesh_join(xgi_arena *arena, xgi_mesh *mesh, const xgi_mesh *more) {
     return true;
 }
 
-bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region region, double size,
-                      const unsigned *layers, xgi_mesh *mesh) {
+bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region region, double size, const unsigned *layers,
+                      xgi_mesh *mesh) {
     *mesh = (xgi_mesh){0};
     for (size_t k = 0; k <= domain->edge_count; k++) {
         const size_t part = k < domain->edge_count ? k : XGI_INSIDE;

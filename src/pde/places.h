@@ -30,12 +30,12 @@ xgi_evaluator *xgi_evaluator_new(xgi_arena *arena, const xg_problem *problem, si
 void xgi_evaluator_run(const xgi_evaluator *evaluator, size_t count, const xgi_place *places, double *values);
 
 /* The same for expressions that are used once. */
-bool xgi_evaluate(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
-                  const xgi_place *places, double *values);
+bool xgi_evaluate_once(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
+                       const xgi_place *places, double *values);
 
 /* Cells that cover a region other than a point, as xgi_mesh_cover gives them for each of its parts. */
-bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region region, double size,
-                      const unsigned *layers, xgi_mesh *mesh);
+bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region region, double size, const unsigned *layers,
+                      xgi_mesh *mesh);
 
 /* The volume, area or length of a region other than a point. */
 double xgi_region_measure(const xgi_domain *domain, xg_region region);

@@ -115,7 +115,7 @@ bool xgi_enrichment_has(const xg_problem *problem, size_t enrichment, size_t par
 xg_expr xgi_relative(const xg_problem *problem, size_t axis, xg_expr origin);
 
 /* The derivative in the coordinates with this multi-index. */
-xg_expr xgi_derivative(const xg_problem *problem, xg_expr f, const unsigned orders[XGI_MAX_DIMENSION]);
+xg_expr xgi_spatial_derivative(const xg_problem *problem, xg_expr f, const unsigned orders[XGI_MAX_DIMENSION]);
 
 /* The angle that xgi_vertex_branches continues: about a hole's vertex, the mapped one. */
 xg_expr xgi_continued_angle(xg_problem *problem, size_t vertex);

@@ -80,8 +80,8 @@ static bool are_translates(const xgi_domain *domain, size_t a, size_t b) {
     const xgi_vertex *v = domain->vertices;
     double misfit = domain->diameter * fabs(first->sweep + second->sweep);
     for (size_t axis = 0; axis < 2; axis++)
-        misfit += fabs(v[first->to].at[axis] - v[first->from].at[axis] + v[second->to].at[axis] -
-                       v[second->from].at[axis]);
+        misfit +=
+            fabs(v[first->to].at[axis] - v[first->from].at[axis] + v[second->to].at[axis] - v[second->from].at[axis]);
     return misfit <= 1e-9 * domain->diameter;
 }
 
@@ -200,7 +200,8 @@ void xg_initial_guess(xg_expr unknown, xg_expr function) {
     for (size_t k = 0; k < problem->unknown_count; k++) {
         xgi_unknown *entry = &problem->unknowns[k];
         if (xgi_same(unknown, xg_vector(entry->field_count, problem->fields + entry->first_field))) {
-            entry->guess = xgi_fix_parameters(problem, xg_vector(entry->field_count, fields + entry->first_field), NULL);
+            entry->guess =
+                xgi_fix_parameters(problem, xg_vector(entry->field_count, fields + entry->first_field), NULL);
             entry->has_guess = true;
             return;
         }

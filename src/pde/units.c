@@ -25,7 +25,7 @@ static bool measure_coefficients(xgi_arena *arena, const xg_problem *problem, xg
         }
         if (!values && xgi_region_rule(&scratch, problem, problem->terms[equation->term].region, &rule))
             values = XGI_NEW(&scratch, double, rule.count);
-        if (!values || !xgi_evaluate(problem, 1, &coefficient, rule.count, rule.places, values))
+        if (!values || !xgi_evaluate_once(problem, 1, &coefficient, rule.count, rule.places, values))
             break;
         equation->sizes[k] = xgi_root_mean_square(&rule, values);
     }

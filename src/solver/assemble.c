@@ -57,7 +57,8 @@ static bool list_strips(xgi_arena *arena, const xgi_approximation *approximation
         strip *part = &self->strips[s];
         part->kernels = XGI_NEW(arena, const xgi_kernel *, self->end_group);
         for (size_t g = self->first_group; part->kernels && g < self->end_group; g++)
-            part->kernels[g] = xgi_member_kernel(self->context, part->member, part->task, self->sampling->samples[g].group);
+            part->kernels[g] =
+                xgi_member_kernel(self->context, part->member, part->task, self->sampling->samples[g].group);
     }
     return xgi_usable(self->context->problem);
 }

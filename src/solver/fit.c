@@ -78,8 +78,8 @@ bool xgi_fit(const xgi_context *context, xgi_approximation *approximation, xgi_s
     xgi_arena scratch = {.error = context->problem->error};
     xgi_approximation last;
     result->inside_floor = NAN;
-    const bool done =
-        xgi_approximation_copy(&scratch, approximation, &last) && iterate(context, approximation, &last, sampling, result);
+    const bool done = xgi_approximation_copy(&scratch, approximation, &last) &&
+                      iterate(context, approximation, &last, sampling, result);
     xgi_arena_clear(&scratch);
     return done;
 }

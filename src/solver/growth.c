@@ -40,9 +40,11 @@ bool xgi_train_stage(xgi_solver *solver) {
         return false;
     for (size_t m = 0; m < solver->current.count; m++) {
         const xgi_block *block = solver->current.members[m].block;
-        members[m] = xgi_block_has_parameters(context, block) ||
-                     (block->neurons > 0 && solver->options.training == XG_TRAIN_ALWAYS && m >= solver->growth->first_new);
+        members[m] =
+            xgi_block_has_parameters(context, block) ||
+            (block->neurons > 0 && solver->options.training == XG_TRAIN_ALWAYS && m >= solver->growth->first_new);
     }
-    const xgi_training_plan plan = {.members = members, .max_steps = 30, .least_gain = 0.02, .deadline = solver->deadline};
+    const xgi_training_plan plan = {
+        .members = members, .max_steps = 30, .least_gain = 0.02, .deadline = solver->deadline};
     return xgi_train(context, &plan, &solver->current, &solver->training, &solver->fit);
 }

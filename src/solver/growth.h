@@ -5,13 +5,13 @@
 #include "solver/solver.h"
 
 typedef struct xgi_growth {
-    size_t ridges;      /* neurons that are spread over the whole domain */
-    double shifts[3];   /* of the sequence that places them */
-    size_t neurons;     /* all of them */
-    size_t first_new;   /* the first member of this stage */
-    bool widened;       /* whether this stage added neurons */
-    double *ladders;    /* the degree reached at each corner, or -1 */
-    unsigned degree;    /* of the polynomial solutions and the multipoles */
+    size_t ridges;    /* neurons that are spread over the whole domain */
+    double shifts[3]; /* of the sequence that places them */
+    size_t neurons;   /* all of them */
+    size_t first_new; /* the first member of this stage */
+    bool widened;     /* whether this stage added neurons */
+    double *ladders;  /* the degree reached at each corner, or -1 */
+    unsigned degree;  /* of the polynomial solutions and the multipoles */
 } xgi_growth;
 
 /* Adds ridges with evenly spread directions and offsets, steeper as their number grows. */

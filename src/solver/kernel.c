@@ -39,8 +39,8 @@ static void list_sensitivities(const xgi_form *form, const xgi_row *row, size_t 
         const bool shared = xgi_entry_count(block->leaves[k]) == 1;
         xg_expr sum = shared ? xgi_row_apply(form, row, block->sums) : xg_const(0);
         for (size_t f = 0; !shared && f < block->family_count; f++)
-            sum = xg_add(sum, xg_mul(block->leaves[block->leaf_count + f],
-                                     xgi_row_apply(form, row, block->families[f].fields)));
+            sum = xg_add(
+                sum, xg_mul(block->leaves[block->leaf_count + f], xgi_row_apply(form, row, block->families[f].fields)));
         add_output(kernel, xg_diff_along(sum, block->leaves[k], xg_const(1)), r, column);
     }
 }
@@ -49,7 +49,7 @@ static void list_outputs(const xgi_form *form, xgi_task task, const xgi_group *g
     const xg_expr *sums = kernel->block->sums;
     for (size_t k = 0; task == XGI_JETS && k < group->jet_count; k++) {
         const xgi_jet *jet = &group->jets[k].jet;
-        add_output(kernel, xgi_derivative(form->problem, sums[jet->field], jet->orders), k, 0);
+        add_output(kernel, xgi_spatial_derivative(form->problem, sums[jet->field], jet->orders), k, 0);
     }
     for (size_t r = 0; task != XGI_JETS && r < group->row_count; r++) {
         if (task == XGI_COLUMNS)

@@ -45,9 +45,9 @@ xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *appro
     for (size_t k = 0; k < XGI_MAX_DIMENSION + 2; k++)
         leaves[k] = k < leaf_count ? xg_array_input(problem->tape, count, 1) : xg_const(0);
     double *values = XGI_NEW(context->arena, double, (dimension + 2) * count);
-    xgi_block *block =
-        values ? xgi_block_for_each_field(context, layer(problem, count, neurons, bent, leaves, values), leaf_count, leaves)
-               : NULL;
+    xgi_block *block = values ? xgi_block_for_each_field(context, layer(problem, count, neurons, bent, leaves, values),
+                                                         leaf_count, leaves)
+                              : NULL;
     if (!block)
         return NULL;
     block->neurons = count;

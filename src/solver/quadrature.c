@@ -5,7 +5,10 @@
 #include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
-static double knob(const char *name, double value) { const char *t = getenv(name); return t ? atof(t) : value; }
+static double knob(const char *name, double value) {
+    const char *t = getenv(name);
+    return t ? atof(t) : value;
+}
 
 enum { MAX_DATA_ROUNDS = 12, MAX_CELL_ORDER = 64 };
 
@@ -31,9 +34,10 @@ static void choose_resolution(const xgi_solver *solver, xgi_resolution *inside, 
     const double conditions = fmax(1, (double)problem->field_count * solver->context.form->system->top_order / 3);
     const double density = pow(solver->oversampling * knob("QI", 2.5) * per_field / domain->measure, 1 / dimension);
     *inside = (xgi_resolution){problem->dimension == 1 ? 8 : (size_t)knob("QO", 4), density};
-    *boundary = (xgi_resolution){problem->dimension == 2 ? (size_t)knob("QBO", 8) : 4,
-                                 (problem->dimension == 2 ? 2 : 1.2) * density +
-                                     solver->oversampling * knob("QB", 1) * exterior / (conditions * domain->boundary_measure)};
+    *boundary =
+        (xgi_resolution){problem->dimension == 2 ? (size_t)knob("QBO", 8) : 4,
+                         (problem->dimension == 2 ? 2 : 1.2) * density +
+                             solver->oversampling * knob("QB", 1) * exterior / (conditions * domain->boundary_measure)};
 }
 
 static bool split_marked(xgi_solver *solver) {
@@ -83,8 +87,8 @@ static double mark_gaps(xgi_solver *solver, const xgi_residual *coarse, const xg
     for (size_t g = 0; solver->cells && gaps && g < form->group_count; g++) {
         const size_t count = solver->meshes[g].count;
         xgi_cell_report *report = &solver->cells[g];
-        *report = (xgi_cell_report){XGI_NEW(&solver->measurement, double, count),
-                                    XGI_NEW(&solver->measurement, bool, count)};
+        *report =
+            (xgi_cell_report){XGI_NEW(&solver->measurement, double, count), XGI_NEW(&solver->measurement, bool, count)};
         gaps[g] = XGI_NEW(&solver->measurement, double, count);
         if (!report->errors || !report->marks || !gaps[g])
             return 0;
@@ -115,10 +119,11 @@ static bool report_not_finite(const xgi_solver *solver, const xgi_sampling *samp
     while (sampling->first_value[g + 1] <= k)
         g++;
     const xgi_rule *rule = &sampling->samples[g].rule;
-    return XGI_FAIL(problem->error,
-                    "xg_solve: the residual is NaN or infinite at %s: an enrichment or initial guess, or one of its "
-                    "derivatives, is not finite at a quadrature point",
-                    xgi_describe_place(problem->dimension, &rule->places[(k - sampling->first_value[g]) % rule->count]).text);
+    return XGI_FAIL(
+        problem->error,
+        "xg_solve: the residual is NaN or infinite at %s: an enrichment or initial guess, or one of its "
+        "derivatives, is not finite at a quadrature point",
+        xgi_describe_place(problem->dimension, &rule->places[(k - sampling->first_value[g]) % rule->count]).text);
 }
 
 /* The residual of zero; where a nonlinear residual has none, the load of its present model. */
@@ -205,12 +210,14 @@ bool xgi_start_quadrature(xgi_solver *solver) {
         const xgi_group *group = &form->groups[g];
         const bool inside = group->region.kind == XGI_REGION_INSIDE;
         /* Functions that solve the equations leave no singular residual inside. */
-        const bool smooth = group->gauge != SIZE_MAX ||
-                            (inside && form->analysis->general && !solver->options.manual_enrichment &&
-                             context->problem->enrichment_count == 0);
+        const bool smooth =
+            group->gauge != SIZE_MAX || (inside && form->analysis->general && !solver->options.manual_enrichment &&
+                                         context->problem->enrichment_count == 0);
         for (size_t k = 0; k < domain->vertex_count; k++) {
             const xgi_corner_analysis *corner = &form->analysis->corners[k];
-            layers[k] = corner->plain || smooth ? 0 : (inside ? (unsigned)knob("LI", 0) : (unsigned)knob("LB", 2)) + (corner->beta > 0.4 ? 2U : 0U);
+            layers[k] = corner->plain || smooth ? 0
+                                                : (inside ? (unsigned)knob("LI", 0) : (unsigned)knob("LB", 2)) +
+                                                      (corner->beta > 0.4 ? 2U : 0U);
         }
         const double size = domain->dimension == 1 ? domain->diameter / 16 : domain->diameter;
         if (!xgi_group_cover(context->arena, form, group, size, layers, &solver->meshes[g]))

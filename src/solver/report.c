@@ -69,7 +69,8 @@ static bool fix_gauge(xgi_solver *solver, const xgi_group *group) {
     xg_solution *solution = solver->solution;
     const xgi_linearised *row = &group->rows[0].linearised;
     const xg_expr residual = xgi_insert_fields(context->problem, row->residual, solution->fields, NULL);
-    const xgi_evaluator *integrand = xgi_evaluator_new(context->arena, context->problem, 1, &residual, context->threads);
+    const xgi_evaluator *integrand =
+        xgi_evaluator_new(context->arena, context->problem, 1, &residual, context->threads);
     const double tolerance = fmax(1e-14, 0.3 * fmax(solver->options.tolerance, solution->estimate));
     double integral, reached, coefficient = 1;
     if (!integrand || !xgi_integrate(context->problem, integrand, group->region, tolerance, &integral, &reached))

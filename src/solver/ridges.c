@@ -5,7 +5,10 @@
 
 #include <math.h>
 #include <stdlib.h>
-static double knob(const char *name, double value) { const char *t = getenv(name); return t ? atof(t) : value; }
+static double knob(const char *name, double value) {
+    const char *t = getenv(name);
+    return t ? atof(t) : value;
+}
 
 /* Steps 1/g, 1/g^2, ..., where g^(d + 1) = g + 1, cover the d-dimensional cube evenly. */
 static void sequence_point(size_t dimension, size_t index, const double *shifts, double *point) {
@@ -42,8 +45,8 @@ bool xgi_add_ridges(xgi_solver *solver, size_t count) {
     xgi_growth *growth = solver->growth;
     xgi_rule outline;
     xgi_neuron *neurons = XGI_NEW(context->arena, xgi_neuron, count);
-    if (!neurons ||
-        !xgi_region_rule(context->arena, problem, (xg_region){.problem = problem, .kind = XGI_REGION_BOUNDARY}, &outline))
+    if (!neurons || !xgi_region_rule(context->arena, problem,
+                                     (xg_region){.problem = problem, .kind = XGI_REGION_BOUNDARY}, &outline))
         return false;
     /* As steep as the ridges' number can resolve, and so smooth that the error falls quickly with it. */
     const double steepness[] = {knob("G1", 0.12), knob("G2", 0.1), knob("G3", 0.12)};

@@ -20,6 +20,9 @@ typedef struct {
 typedef struct {
     pthread_mutex_t lock;
     xgi_error error;
+    /* The fields with each corner's own expansion in their place close to it. Point values come from these. */
+    bool has_near_fields;
+    xg_expr near_fields[XGI_MAX_FIELDS];
     size_t next;
     xgi_cached_expression cache[XGI_CACHED_EXPRESSIONS];
 } xgi_evaluation;
@@ -41,6 +44,9 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads);
 
 /* Drops the cached programs, as a change of fields or parameters requires. */
 void xgi_solution_changed(xg_solution *solution);
+
+/* The near fields of a locked solution, which are found when first needed; NULL on failure. */
+const xg_expr *xgi_solution_near_fields(const xg_solution *solution);
 
 /* The expression with the solution's fields and parameters in it, on the solution's tape. */
 xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation);

@@ -104,8 +104,8 @@ static void a_missing_problem_is_harmless(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(domains), cmocka_unit_test(shapes), cmocka_unit_test(unknowns),
-        cmocka_unit_test(data_that_are_not_finite), cmocka_unit_test(norms), cmocka_unit_test(a_missing_problem_is_harmless)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(domains),  cmocka_unit_test(shapes),
+                                       cmocka_unit_test(unknowns), cmocka_unit_test(data_that_are_not_finite),
+                                       cmocka_unit_test(norms),    cmocka_unit_test(a_missing_problem_is_harmless)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,2 +1,3 @@
 subdir('geometry')
 subdir('corner')
+quick_tests += ['pde/errors', 'pde/operators']

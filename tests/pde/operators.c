@@ -9,7 +9,7 @@ static void assert_values(xg_problem *problem, xg_expr f, const double *point, s
     assert_null(xg_problem_error(problem));
     assert_int_equal(xgi_entry_count(f), count);
     assert_true(xgi_domain_locate(problem->domain, point, &place));
-    assert_true(xgi_evaluate(problem, 1, &f, 1, &place, values));
+    assert_true(xgi_evaluate_once(problem, 1, &f, 1, &place, values));
     for (size_t k = 0; k < count; k++)
         assert_near(values[k], expected[k], 1e-13);
 }

@@ -113,8 +113,8 @@ static void evaluates_any_expression(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(says_why_it_stopped), cmocka_unit_test(the_seed_decides_the_bits),
-                                       cmocka_unit_test(options_may_be_older_or_newer),
-                                       cmocka_unit_test(evaluates_any_expression)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(says_why_it_stopped), cmocka_unit_test(the_seed_decides_the_bits),
+        cmocka_unit_test(options_may_be_older_or_newer), cmocka_unit_test(evaluates_any_expression)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

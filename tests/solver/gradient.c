@@ -73,7 +73,8 @@ static double forward_derivative(const fixture *self, const xgi_assembly *assemb
         double residual = -r[(size - 1) * size + row];
         for (size_t m = 0; m < self->approximation.count; m++)
             for (size_t c = 0; c < self->approximation.members[m].block->columns; c++)
-                residual += r[(assembly->first_column[m] + c) * size + row] * self->approximation.members[m].coefficients[c];
+                residual +=
+                    r[(assembly->first_column[m] + c) * size + row] * self->approximation.members[m].coefficients[c];
         sum += r[(assembly->columns + k) * size + row] * residual;
     }
     return sum;
@@ -83,6 +84,7 @@ static void check_gradients(xg_problem *problem, size_t expected_values) {
     fixture self;
     set_up(&self, problem);
     size_t checked = 0;
+    double size = 0;
     for (size_t m = 0; m < self.approximation.count; m++) {
         const xgi_member *member = &self.approximation.members[m];
         const xgi_residual residual = residual_of(&self);
@@ -94,11 +96,12 @@ static void check_gradients(xg_problem *problem, size_t expected_values) {
         assert_true(xgi_residual_gradient(&self.context, member, &self.sampling, residual.values, reverse));
         assert_true(xgi_assemble(&self.arena, &self.context, &self.approximation, training, &self.sampling, &assembly));
         for (size_t k = 0; k < member->block->value_count; k++, checked++) {
-            assert_below(1e-7 * loss, fabs(reverse[k]));
+            size += fabs(reverse[k]) / loss;
             assert_near(reverse[k], forward_derivative(&self, &assembly, k), 1e-11 * loss);
             assert_near(reverse[k], finite_difference(&self, &member->values[k]), 1e-8 * loss);
         }
     }
+    assert_below(1e-3, size / (double)checked);
     assert_int_equal(checked, expected_values);
     xgi_arena_clear(&self.sampling.arena);
     xgi_arena_clear(&self.arena);

@@ -1,0 +1,1 @@
+quick_tests += ['solver/control', 'solver/estimate', 'solver/gradient', 'solver/network']

@@ -8,7 +8,8 @@
 enum { WHOLE, FIRST_HALF, SECOND_HALF };
 
 static size_t dimension_of(const xgi_domain *domain, const xgi_cell *cell) {
-    return domain->dimension - (cell->part != XGI_INSIDE);
+    const size_t dimension = domain->dimension - (cell->part != XGI_INSIDE);
+    return dimension < 3 ? dimension : 3;
 }
 
 xgi_patch_kind xgi_cell_kind(const xgi_domain *domain, const xgi_cell *cell) {

@@ -49,7 +49,8 @@ typedef struct {
 } xgi_rule;
 
 /* Along each direction of a cell the rule has `order` points, plus `density` points per unit of its length that
- * way. */
+ * way, measured through its middle and rounded to the nearest count. It has at least one, and past the highest Gauss
+ * order it uses equal panels. */
 bool xgi_rule_new(xgi_arena *arena, const xgi_domain *domain, const xgi_mesh *mesh, size_t order, double density,
                   xgi_rule *rule);
 

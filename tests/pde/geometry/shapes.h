@@ -7,6 +7,7 @@
 #include "support/check.h"
 
 #include <complex.h>
+#include <stdlib.h>
 
 enum { SHAPE_VERTICES = 512, SHAPE_LOOPS = 8 };
 
@@ -35,8 +36,10 @@ static inline const xgi_domain *try_shape(xgi_arena *arena, const shape *s) {
 
 static inline const xgi_domain *build_shape(xgi_arena *arena, const shape *s) {
     const xgi_domain *domain = try_shape(arena, s);
-    if (!domain)
+    if (!domain) {
         fail_msg("%s: %s", s->name, arena->error->message);
+        abort(); /* not reached: cmocka does not declare that a failure never returns */
+    }
     return domain;
 }
 

@@ -48,6 +48,7 @@ typedef struct {
     int plain_norms;       /* nonzero: no default weights, and no scaling of terms to common units */
     xg_progress *progress; /* called after each stage */
     void *context;         /* passed to `progress` */
+    int joint_learning;    /* nonzero: parameters are learned by XG_JOINT_OBJECTIVE alone */
 } xg_options;
 
 typedef enum {
@@ -86,6 +87,25 @@ XG_API size_t xg_solution_stage_count(const xg_solution *solution);
 XG_API const xg_stage *xg_solution_stage(const xg_solution *solution, size_t k);
 /* Warning k, from 0, or NULL past the last. */
 XG_API const char *xg_solution_warning(const xg_solution *solution, size_t k);
+
+/* Learned parameters. xg_solution_value gives their values. */
+
+typedef enum {
+    /* The residual of the whole problem, minimised together with the network's coefficients. */
+    XG_JOINT_OBJECTIVE,
+    /* xg_corner_loss, at its zero nearest to the start. The default wherever it has one, and the data are smooth. */
+    XG_CORNER_OBJECTIVE
+} xg_objective;
+
+/* What decided a parameter's value. */
+XG_API xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter);
+/* The values of all parameters, in the order of their declaration: at the start, then after each step of learning.
+ * `steps` gets the number of such rows. The array belongs to the solution, and is NULL without parameters. */
+XG_API const double *xg_solution_path(const xg_solution *solution, size_t *steps);
+/* How far the corner's enrichments with parameters are from holding a mode: the least residual of the homogeneous
+ * equations close to the corner, over their combinations of unit size there. `parameters` has `count` rows like those
+ * of xg_solution_path, and each gets a loss. Returns `count`, or 0 with the cause in xg_problem_error. */
+XG_API size_t xg_corner_loss(xg_corner corner, size_t count, const double *parameters, double *losses);
 
 /* Values. These take any expression of the problem, also one built after the solve, and may be called from several
  * threads. A failure gives NaN, and leaves the solution usable. */

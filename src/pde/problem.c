@@ -132,7 +132,7 @@ xg_expr xg_parameter(xg_problem *problem, const char *name, double start) {
         return xgi_problem_failure(problem);
     const xg_expr leaf = xg_input(problem->tape);
     problem->parameters = parameters;
-    parameters[problem->parameter_count++] = (xgi_parameter){name, leaf, start, -INFINITY, INFINITY};
+    parameters[problem->parameter_count++] = (xgi_parameter){name, leaf, start, -INFINITY, INFINITY, false};
     return leaf;
 }
 

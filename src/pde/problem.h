@@ -24,6 +24,7 @@ typedef struct {
     const char *name;
     xg_expr leaf;
     double start, low, high;
+    bool sharp; /* on a clone: whether `start` has become an exponent of its corner, and the enrichments hold that */
 } xgi_parameter;
 
 typedef enum { XGI_TERM_POINTWISE, XGI_TERM_MEAN, XGI_TERM_PERIODIC } xgi_term_kind;

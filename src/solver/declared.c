@@ -1,6 +1,9 @@
 #include "solver/declared.h"
 
 #include "solver/network.h"
+#include "solver/solution.h"
+
+#include <string.h>
 
 static bool add_polynomials(const xgi_context *context, unsigned degree, xgi_approximation *approximation) {
     const xg_problem *problem = context->problem;
@@ -113,4 +116,27 @@ void xgi_read_parameters(const xgi_context *context, const xgi_approximation *ap
         for (size_t k = 0; xgi_block_has_parameters(context, member->block) && k < member->block->leaf_count; k++)
             values[xgi_parameter_index(problem, member->block->leaves[k])] = member->values[k];
     }
+}
+
+bool xgi_record_parameters(const xgi_context *context, const double *values) {
+    xgi_path *path = context->path;
+    const size_t count = context->problem->parameter_count, size = count * sizeof *values;
+    if (!path || count == 0 || (path->steps > 0 && memcmp(path->values + (path->steps - 1) * count, values, size) == 0))
+        return true;
+    double *rows = xgi_extend(&context->problem->arena, path->values, path->steps, size);
+    if (!rows)
+        return false;
+    path->values = rows;
+    memcpy(rows + path->steps++ * count, values, size);
+    return true;
+}
+
+bool xgi_record_path(const xgi_context *context, const xgi_approximation *approximation) {
+    xgi_arena scratch = {.error = context->problem->error};
+    double *values = XGI_NEW(&scratch, double, context->problem->parameter_count);
+    if (values)
+        xgi_read_parameters(context, approximation, values);
+    const bool recorded = values && xgi_record_parameters(context, values);
+    xgi_arena_clear(&scratch);
+    return recorded;
 }

@@ -54,7 +54,7 @@ bool xgi_record_stage(xgi_solver *solver) {
                                                .parameter_count = context->problem->parameter_count,
                                                .parameters = parameters};
     solution->stage_count++;
-    return true;
+    return xgi_record_parameters(context, parameters);
 }
 
 bool xgi_publish(xgi_solver *solver) {

@@ -27,11 +27,18 @@ typedef struct {
     xgi_cached_expression cache[XGI_CACHED_EXPRESSIONS];
 } xgi_evaluation;
 
+/* The values of all parameters, a row for each step of learning. */
+typedef struct xgi_path {
+    size_t steps;
+    double *values;
+} xgi_path;
+
 struct xg_solution {
     xg_problem *problem; /* whose arena holds the arrays below */
     size_t threads;
     xg_expr fields[XGI_MAX_FIELDS];
     double *parameters;
+    xgi_path path;
     xg_stop stop;
     double estimate;
     size_t stage_count;

@@ -49,6 +49,7 @@ static bool prepare(xgi_solver *solver) {
     return context->form &&
            xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)system->top_order,
                             &solver->current) &&
+           xgi_record_path(context, &solver->current) &&
            xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) && xgi_start_quadrature(solver);
 }
 
@@ -126,7 +127,8 @@ xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size
     xg_problem *clone = solver.solution->problem;
     xgi_arena arena = {.error = clone->error};
     solver.measurement = solver.best_arena = arena;
-    solver.context = (xgi_context){.arena = &arena, .problem = clone, .threads = solver.options.threads};
+    solver.context = (xgi_context){
+        .arena = &arena, .problem = clone, .threads = solver.options.threads, .path = &solver.solution->path};
     solver.random = (xgi_random){solver.options.seed};
     solver.deadline = solver.start + solver.options.time_limit;
 

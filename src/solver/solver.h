@@ -55,6 +55,13 @@ bool xgi_grow(xgi_solver *solver, bool *full);
 /* Trains the parameters, and the neurons if the options or the progress call for it. */
 bool xgi_train_stage(xgi_solver *solver);
 
+/* learning.c */
+
+/* Whether a corner has an enrichment whose parameters are still learned jointly. Sharp ones are constants. */
+bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex);
+/* Whether the member's hidden values are such parameters. */
+bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
+
 /* report.c */
 
 /* Measures eta against the best approximation so far, keeps the better of the two, and records the stage. */

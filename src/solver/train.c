@@ -5,6 +5,7 @@
 #include "solver/train.h"
 
 #include "solver/assemble.h"
+#include "solver/declared.h"
 
 #include <math.h>
 #include <omp.h>
@@ -89,7 +90,7 @@ static bool improve(trainer *self, xgi_fit_result *result, bool *improved) {
             xgi_approximation_assign(self->current, &self->accepted);
             *result = trial;
             *improved = true;
-            return true;
+            return xgi_record_path(self->context, self->current);
         }
         xgi_approximation_assign(&self->accepted, self->current);
         self->damping *= 3;

@@ -31,7 +31,7 @@ static void set_up(fixture *self, xg_problem *problem) {
     assert_non_null(system);
     const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), false);
     assert_non_null(form);
-    self->context = (xgi_context){&self->arena, problem, form, 2};
+    self->context = (xgi_context){&self->arena, problem, form, 2, NULL};
     xgi_random random = {11};
     assert_true(xgi_add_declared(&self->context, 0, &self->approximation));
     add_random_neurons(self, &random, 0);

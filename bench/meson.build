@@ -1,0 +1,13 @@
+
+# The engine. Build these by name: `ninja -C build bench/ad_layers`.
+executable('ad_layers', 'ad_layers.c', 'ad_tanh.c',
+  include_directories: private_includes,
+  link_with: xgnn.get_static_lib(),
+  dependencies: library_dependencies,
+  build_by_default: false)
+if dependency('adolc', required: false).found() and add_languages('cpp', required: false, native: false)
+  # Its pkg-config file names a Boost library that its package neither needs nor brings.
+  executable('ad_adolc', 'ad_adolc.c', 'ad_peer.cpp',
+    dependencies: [xgnn_dep, dependency('openmp'), cc.find_library('adolc')],
+    build_by_default: false)
+endif

@@ -5,8 +5,8 @@ library_sources += files(
   'graph/leaves.c', 'graph/primitives.c', 'graph/rewrite.c', 'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
   'graph/dump.c',
   'modes/forward.c', 'modes/laplacian.c', 'modes/reverse.c',
-  'replay/choose.c', 'replay/layout.c', 'replay/lower.c', 'replay/machine.c', 'replay/program.c', 'replay/schedule.c',
-  'replay/whole.c',
+  'replay/choose.c', 'replay/factor.c', 'replay/layout.c', 'replay/lower.c', 'replay/machine.c', 
+  'replay/program.c', 'replay/schedule.c', 'replay/whole.c',
   'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c')
 
 # Contraction is off so that the scalar and the vector form of a step round alike.

@@ -34,7 +34,7 @@ static xgi_id take_v(deriver *d, size_t size) {
 
 static xgi_id forward(deriver *d, xgi_id f, xgi_id v) {
     for (size_t k = 0, first = 0; k < d->variables.count; first += xgi_size(d->tape, d->variables.nodes[k++]))
-        d->parts[k] = xgi_slice(d->tape, v, first, xgi_at(d->tape, d->variables.nodes[k])->shape);
+        d->parts[k] = xgi_slice(d->tape, v, first, xgi_shape_of(d->tape, d->variables.nodes[k]));
     xgi_id derivative = XGI_ZERO;
     xgi_forward(d->tape, (xgi_ids){1, &f}, d->variables, d->parts, &derivative);
     return derivative;

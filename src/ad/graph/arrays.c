@@ -4,7 +4,7 @@
 static xgi_id build_vector(xg_tape *tape, const xgi_call *call, const xgi_id *pieces) {
     size_t size = 0;
     for (size_t k = 0; k < call->count; k++) {
-        const xgi_shape shape = xgi_at(tape, pieces[k])->shape;
+        const xgi_shape shape = xgi_shape_of(tape, pieces[k]);
         if (shape.columns != 1)
             return XGI_FAIL(&tape->error, "xg_vector: component %zu is a %u x %u matrix", k, shape.rows, shape.columns);
         size += shape.rows;
@@ -22,7 +22,7 @@ xg_expr xg_vector(size_t count, const xg_expr *components) {
 
 static xgi_id build_matrix(xg_tape *tape, const xgi_call *call, const xgi_id *entries) {
     for (size_t k = 0; k < call->count; k++) {
-        const xgi_shape shape = xgi_at(tape, entries[k])->shape;
+        const xgi_shape shape = xgi_shape_of(tape, entries[k]);
         if (xgi_entries(shape) != 1)
             return XGI_FAIL(&tape->error, "xg_matrix: entry %zu is %u x %u, no scalar", k, shape.rows, shape.columns);
     }
@@ -36,7 +36,7 @@ xg_expr xg_matrix(size_t rows, size_t columns, const xg_expr *entries) {
 }
 
 static xgi_id build_slice(xg_tape *tape, const xgi_call *call, const xgi_id *vector) {
-    const xgi_shape shape = xgi_at(tape, *vector)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, *vector);
     const size_t first = call->integers[0], count = call->integers[1], size = xgi_entries(shape);
     if (shape.rows > 1 && shape.columns > 1)
         return XGI_FAIL(&tape->error, "%s: a %u x %u matrix is no vector", call->name, shape.rows, shape.columns);
@@ -56,7 +56,7 @@ xg_expr xg_slice(xg_expr vector, size_t first, size_t count) {
 }
 
 static xgi_id build_entry(xg_tape *tape, const xgi_call *call, const xgi_id *matrix) {
-    const xgi_shape shape = xgi_at(tape, *matrix)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, *matrix);
     const size_t row = call->integers[0], column = call->integers[1];
     if (row >= shape.rows || column >= shape.columns)
         return XGI_FAIL(&tape->error, "xg_entry: (%zu, %zu) is out of range for %u x %u", row, column, shape.rows,
@@ -69,7 +69,7 @@ xg_expr xg_entry(xg_expr matrix, size_t row, size_t column) {
 }
 
 static xgi_id build_reshape(xg_tape *tape, const xgi_call *call, const xgi_id *a) {
-    const xgi_shape shape = xgi_at(tape, *a)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, *a);
     const size_t rows = call->integers[0], columns = call->integers[1];
     if (rows == 0 || xgi_entries(shape) % rows != 0 || xgi_entries(shape) / rows != columns)
         return XGI_FAIL(&tape->error, "xg_reshape: shapes %u x %u and %zu x %zu do not match", shape.rows,
@@ -94,7 +94,7 @@ xg_expr xg_sum(xg_expr a) {
 }
 
 static xgi_id build_dot(xg_tape *tape, const xgi_call *call, const xgi_id *x) {
-    const xgi_shape a = xgi_at(tape, x[0])->shape, b = xgi_at(tape, x[1])->shape;
+    const xgi_shape a = xgi_shape_of(tape, x[0]), b = xgi_shape_of(tape, x[1]);
     if (a.columns == b.rows && a.rows > XGI_LARGEST / b.columns)
         return XGI_FAIL(&tape->error, "%s: a shape of %u x %u is too large", call->name, a.rows, b.columns);
     if (a.columns == b.rows)

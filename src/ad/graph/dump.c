@@ -28,7 +28,7 @@ static void write_operation(FILE *stream, const xg_tape *tape, xgi_id id) {
         const xgi_jet jet = xgi_jet_of(node);
         fprintf(stream, "field %zu, orders %u %u %u", jet.field, jet.orders[0], jet.orders[1], jet.orders[2]);
     } else if (node->op == XGI_SLICE || xgi_is_leaf(node)) {
-        fprintf(stream, "%s%" PRIu64,
+        fprintf(stream, "%s%" PRIu32,
                 node->op == XGI_SLICE     ? ", from "
                 : node->op == XGI_SHIFTED ? "v"
                                           : "",

@@ -27,10 +27,10 @@ static bool is_number(const xg_tape *tape, xgi_id id) {
 }
 
 static xgi_id square(xg_tape *tape, xgi_id a) {
-    return xgi_map(tape, XGI_SQUARE, 0, 1, &a);
+    return xgi_size(tape, a) == 1 ? xgi_intern_unary(tape, XGI_SQUARE, a) : xgi_map(tape, XGI_SQUARE, 0, 1, &a);
 }
 
-static xgi_id product_rule(xg_tape *tape, xgi_id a, xgi_id b) {
+XGI_INLINE xgi_id product_rule(xg_tape *tape, xgi_id a, xgi_id b) {
     if (a == XGI_ZERO || a == XGI_ONE)
         return a == XGI_ZERO ? a : b;
     if (a == b)
@@ -44,7 +44,7 @@ static xgi_id product_rule(xg_tape *tape, xgi_id a, xgi_id b) {
 }
 
 /* The operands of a sum or a product are put in order: a number first, else the older. */
-static xgi_id apply_rule(xg_tape *tape, xgi_op op, xgi_id *x) {
+XGI_INLINE xgi_id apply_rule(xg_tape *tape, xgi_op op, xgi_id *x) {
     if ((op == XGI_ADD || op == XGI_MUL) && !is_number(tape, x[0]) && (x[1] < x[0] || is_number(tape, x[1]))) {
         const xgi_id first = x[1];
         x[1] = x[0];
@@ -72,7 +72,7 @@ static xgi_id apply_rule(xg_tape *tape, xgi_op op, xgi_id *x) {
     }
 }
 
-static xgi_id fold(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_id *operands, xgi_shape shape) {
+static xgi_id fold(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands, xgi_shape shape) {
     xgi_arena arena = {.error = &tape->error};
     const size_t size = xgi_entries(shape);
     double single, *values = size == 1 ? &single : XGI_NEW(&arena, double, size);
@@ -95,7 +95,7 @@ static xgi_id fold(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const 
     return result;
 }
 
-static xgi_id distribute(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_id *operands,
+static xgi_id distribute(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands,
                          xgi_shape shape) {
     xgi_arena arena = {.error = &tape->error};
     const size_t size = xgi_entries(shape);
@@ -110,7 +110,7 @@ static xgi_id distribute(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, 
     return result;
 }
 
-xgi_id xgi_map(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_id *operands) {
+xgi_id xgi_map(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands) {
     if (tape->error.failed)
         return XGI_ZERO;
     xgi_id bare[XG_MAX_ARITY];
@@ -138,12 +138,20 @@ xgi_id xgi_map(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_
     return xgi_entries(shape) > 1 ? xgi_fill(tape, result, shape) : result;
 }
 
+xgi_id xgi_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b) {
+    if (xgi_size(tape, a) > 1 || xgi_size(tape, b) > 1 || (is_number(tape, a) && is_number(tape, b)))
+        return xgi_map(tape, op, 0, 2, (xgi_id[]){a, b});
+    xgi_id operands[3] = {a, b};
+    const xgi_id result = apply_rule(tape, op, operands);
+    return result == NO_RULE ? xgi_intern_binary(tape, op, operands[0], operands[1]) : result;
+}
+
 xgi_id xgi_add(xg_tape *tape, xgi_id a, xgi_id b) {
-    return xgi_map(tape, XGI_ADD, 0, 2, (xgi_id[]){a, b});
+    return a == XGI_ZERO ? b : xgi_binary(tape, XGI_ADD, a, b);
 }
 
 xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b) {
-    return xgi_map(tape, XGI_MUL, 0, 2, (xgi_id[]){a, b});
+    return a == XGI_ONE ? b : b == XGI_ONE ? a : xgi_binary(tape, XGI_MUL, a, b);
 }
 
 xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise) {

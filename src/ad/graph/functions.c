@@ -6,7 +6,7 @@
 static bool shapes_agree(xg_tape *tape, const char *operation, size_t count, const xgi_id *nodes) {
     xgi_shape common = XGI_SCALAR;
     for (size_t k = 0; k < count; k++) {
-        const xgi_shape shape = xgi_at(tape, nodes[k])->shape;
+        const xgi_shape shape = xgi_shape_of(tape, nodes[k]);
         if (xgi_entries(common) == 1)
             common = shape;
         else if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, common))
@@ -20,40 +20,41 @@ static xgi_id build_entrywise(xg_tape *tape, const xgi_call *call, const xgi_id 
     const xg_primitive *user = call->details;
     if (!shapes_agree(tape, call->name, call->count, arguments))
         return XGI_ZERO;
-    const uint64_t data = user ? xgi_register(tape, user, call->name) : 0;
+    const uint32_t data = user ? xgi_register(tape, user, call->name) : 0;
     return xgi_map(tape, (xgi_op)call->integers[0], data, call->count, arguments);
 }
 
-/* As xgi_record, but without allocation for scalar constants and on a tape: this is most of all recording. */
-static inline xg_expr entrywise(const char *operation, xgi_op op, size_t arity, const xg_expr *const *arguments) {
-    xg_tape *tape = NULL;
-    bool numbers = true;
-    for (size_t k = arity; k-- > 0;) {
-        tape = arguments[k]->state == XGI_RECORDED ? arguments[k]->tape : tape;
-        numbers &= arguments[k]->state == XGI_TAPELESS && arguments[k]->rows * arguments[k]->columns == 1;
-    }
-    if (tape) {
-        xgi_id nodes[3];
-        for (size_t k = 0; k < arity; k++)
-            nodes[k] = arguments[k]->tape == tape ? arguments[k]->node : xgi_node_of(tape, arguments[k], operation);
-        const bool agree = shapes_agree(tape, operation, arity, nodes);
-        return (xg_expr){tape, agree ? xgi_map(tape, op, 0, arity, nodes) : XGI_ZERO, XGI_RECORDED, 0, 0, {0}};
-    }
-    xg_expr copies[3];
-    double values[3];
-    for (size_t k = 0; k < arity; k++) {
-        copies[k] = *arguments[k];
-        values[k] = copies[k].entries[0];
-    }
-    if (numbers)
-        return xg_const(xgi_primitive_value(op, values));
-    return xgi_record(&(xgi_call){operation, build_entrywise, arity, copies, {op}, NULL});
+static bool is_number(const xg_expr *a) {
+    return a->state == XGI_TAPELESS && a->rows == 1 && a->columns == 1;
 }
 
 xg_expr xgi_entrywise(const char *operation, xgi_op op, const xg_expr *arguments) {
     const size_t arity = xgi_primitives[op].arity;
-    const xg_expr *pointers[] = {arguments, arguments + (arity > 1), arguments + (arity > 2 ? 2 : 0)};
-    return entrywise(operation, op, arity < 3 ? arity : 3, pointers);
+    double values[3];
+    for (size_t k = 0; k < arity; k++) {
+        if (!is_number(&arguments[k]))
+            return xgi_record(&(xgi_call){operation, build_entrywise, arity, arguments, {op}, NULL});
+        values[k] = arguments[k].entries[0];
+    }
+    return xg_const(xgi_primitive_value(op, values));
+}
+
+XGI_INLINE bool scalar_node(xg_tape *tape, const xg_expr *a, xgi_id *node) {
+    if (a->tape == tape)
+        return xgi_size(tape, *node = a->node) == 1;
+    if (!is_number(a))
+        return false;
+    *node = xgi_scalar(tape, a->entries[0]);
+    return true;
+}
+
+/* xgi_entrywise, with a short way for the arithmetic of scalars that long tapes consist of. */
+XGI_INLINE xg_expr binary(const char *operation, xgi_op op, const xg_expr *a, const xg_expr *b) {
+    xg_tape *tape = a->tape ? a->tape : b->tape;
+    xgi_id left, right;
+    if (tape && scalar_node(tape, a, &left) && scalar_node(tape, b, &right))
+        return xgi_handle(tape, xgi_binary(tape, op, left, right));
+    return xgi_entrywise(operation, op, (xg_expr[]){*a, *b});
 }
 
 xg_expr xg_apply(const xg_primitive *primitive, const xg_expr *arguments) {
@@ -71,7 +72,7 @@ xg_expr xg_apply(const xg_primitive *primitive, const xg_expr *arguments) {
     }
 #define BINARY(name, op)                                                                                               \
     xg_expr name(xg_expr a, xg_expr b) {                                                                               \
-        return entrywise(#name, op, 2, (const xg_expr *[]){&a, &b});                                                   \
+        return binary(#name, op, &a, &b);                                                                              \
     }
 
 BINARY(xg_add, XGI_ADD)
@@ -104,7 +105,7 @@ UNARY(xg_abs, XGI_ABS)
 UNARY(xg_round, XGI_ROUND)
 
 xg_expr xg_pow(xg_expr base, xg_expr exponent) {
-    return xgi_entrywise("xg_pow", XGI_POW, (xg_expr[]){base, exponent});
+    return binary("xg_pow", XGI_POW, &base, &exponent);
 }
 
 xg_expr xg_atan2(xg_expr y, xg_expr x) {
@@ -120,8 +121,9 @@ xg_expr xg_select(xg_expr condition, xg_expr then, xg_expr otherwise) {
 }
 
 static xg_expr scale(const char *operation, double factor, const xg_expr *a) {
-    const xg_expr number = xg_const(factor);
-    return entrywise(operation, XGI_MUL, 2, (const xg_expr *[]){&number, a});
+    if (a->tape)
+        return xgi_handle(a->tape, xgi_mul(a->tape, xgi_scalar(a->tape, factor), a->node));
+    return xgi_entrywise(operation, XGI_MUL, (xg_expr[]){xg_const(factor), *a});
 }
 
 xg_expr xg_scale(double factor, xg_expr a) {

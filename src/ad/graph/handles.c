@@ -4,10 +4,6 @@
 
 #include <stdio.h>
 
-xg_expr xgi_handle(xg_tape *tape, xgi_id id) {
-    return (xg_expr){.tape = tape, .node = id, .state = XGI_RECORDED};
-}
-
 xg_expr xgi_failure(xg_tape *tape, const char *message) {
     if (tape) {
         xgi_error_set(&tape->error, "%s", message);
@@ -61,14 +57,16 @@ xg_tape *xgi_tape_of(size_t count, const xg_expr *exprs) {
 
 static xgi_id build_on(xg_tape *tape, const xgi_call *call) {
     xgi_arena arena = {.error = &tape->error};
-    const xgi_id *nodes = xgi_nodes_of(&arena, tape, call->count, call->arguments, call->name);
-    const xgi_id result = nodes ? call->build(tape, call, nodes) : XGI_ZERO;
+    xgi_id few[3], *nodes = call->count <= 3 ? few : XGI_NEW(&arena, xgi_id, call->count);
+    for (size_t k = 0; nodes && k < call->count; k++)
+        nodes[k] = xgi_node_of(tape, &call->arguments[k], call->name);
+    const xgi_id result = tape->error.failed ? XGI_ZERO : call->build(tape, call, nodes);
     xgi_arena_clear(&arena);
     return result;
 }
 
 static xg_expr detach(xg_tape *tape, xgi_id id, const char *operation) {
-    const xgi_shape shape = xgi_at(tape, id)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, id);
     xg_expr result = {.state = XGI_TAPELESS, .rows = (uint8_t)shape.rows, .columns = (uint8_t)shape.columns};
     if (xgi_entries(shape) > XGI_SMALL || !xgi_constant_entries(tape, id, result.entries))
         xgi_error_set(&tape->error, "%s: over 9 constants need a tape: use xg_array", operation);
@@ -101,7 +99,7 @@ static bool is_sound(const xg_expr *expr) {
 /* A failure counts as a scalar. */
 static xgi_shape shape_of(const xg_expr *expr) {
     if (expr->state == XGI_RECORDED)
-        return xgi_at(expr->tape, expr->node)->shape;
+        return xgi_shape_of(expr->tape, expr->node);
     return expr->state == XGI_TAPELESS ? tapeless_shape(expr) : XGI_SCALAR;
 }
 

@@ -1,7 +1,7 @@
 /* The leaves of expressions: constants, inputs, and the jets d^k u of unknown functions u. */
 #include "ad/graph/tape.h"
 
-enum { ORDER_BITS = 12 };
+enum { ORDER_BITS = 6, MOST_FIELDS = 1 << (32 - XGI_MAX_DIMENSION * ORDER_BITS) };
 
 static bool check_shape(xg_tape *tape, const char *operation, size_t rows, size_t columns) {
     if (rows > 0 && columns > 0 && rows <= XGI_LARGEST / columns)
@@ -31,7 +31,7 @@ xg_expr xg_array(xg_tape *tape, size_t rows, size_t columns, const double *entri
 }
 
 static xg_expr new_input(xg_tape *tape, xgi_shape shape) {
-    const xgi_id id = xgi_new_leaf(tape, XGI_INPUT, shape, tape->inputs.count);
+    const xgi_id id = xgi_new_leaf(tape, XGI_INPUT, shape, (uint32_t)tape->inputs.count);
     xgi_id *listed = xgi_append(tape, &tape->inputs, 1, sizeof *listed);
     if (listed)
         *listed = id;
@@ -62,7 +62,7 @@ xg_expr xgi_shifted_input(xg_expr x) {
 
 /* The data of a jet hold its field above its orders. */
 xgi_id xgi_jet_node(xg_tape *tape, xgi_jet jet) {
-    uint64_t data = jet.field;
+    uint32_t data = (uint32_t)jet.field;
     for (size_t k = 0; k < XGI_MAX_DIMENSION; k++) {
         if (jet.orders[k] >> ORDER_BITS)
             xgi_error_set(&tape->error, "xg_diff: an unknown has no derivative of order %u", jet.orders[k]);
@@ -81,6 +81,8 @@ xgi_jet xgi_jet_of(const xgi_node *node) {
 xg_expr xgi_field(xg_tape *tape, size_t dimension, const xg_expr *coordinates) {
     if (!tape || dimension > XGI_MAX_DIMENSION)
         return xgi_failure(tape, "xgi_field: it needs a tape and up to three coordinates");
+    if (tape->fields.count == MOST_FIELDS)
+        return xgi_failure(tape, "xgi_field: there are too many unknowns");
     xgi_field_axes axes = {.dimension = dimension};
     for (size_t k = 0; k < dimension; k++)
         if (!is_scalar_input(tape, axes.coordinates[k] = xgi_node_of(tape, &coordinates[k], "xgi_field")))

@@ -6,6 +6,8 @@
 
 #include <stdbool.h>
 
+#define XGI_INLINE static inline __attribute__((always_inline))
+
 typedef enum {
     /* Without operands */
     XGI_CONSTANT,

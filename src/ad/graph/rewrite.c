@@ -58,7 +58,7 @@ static xgi_id substitute(xgi_arena *arena, xg_tape *tape, xgi_id root, xgi_ids f
     if (!images || !operands)
         return XGI_ZERO;
     for (size_t k = 0; k < from.count; k++) {
-        const xgi_shape a = xgi_at(tape, from.nodes[k])->shape, b = xgi_at(tape, to[k])->shape;
+        const xgi_shape a = xgi_shape_of(tape, from.nodes[k]), b = xgi_shape_of(tape, to[k]);
         if (!xgi_is_leaf(xgi_at(tape, from.nodes[k])))
             return XGI_FAIL(&tape->error, "xgi_substitute: only leaves can be replaced");
         if (!xgi_same_shape(a, b))

@@ -31,7 +31,7 @@ bool xgi_constant_entries(const xg_tape *tape, xgi_id id, double *entries) {
 }
 
 xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape) {
-    if (xgi_same_shape(xgi_at(tape, scalar)->shape, shape))
+    if (xgi_same_shape(xgi_shape_of(tape, scalar), shape))
         return scalar;
     return xgi_intern(tape, XGI_FILL, shape, 0, 1, &scalar);
 }
@@ -148,7 +148,7 @@ xgi_id xgi_slice(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape) {
     if (xgi_is_list(tape, a) && xgi_entries(shape) == 1)
         return xgi_operand(tape, a, first);
     if (node.op != XGI_JOIN && node.op != XGI_CONSTANT)
-        return xgi_intern(tape, XGI_SLICE, shape, first, 1, &a);
+        return xgi_intern(tape, XGI_SLICE, shape, (uint32_t)first, 1, &a);
     xgi_arena arena = {.error = &tape->error};
     const xgi_id result = (node.op == XGI_JOIN ? slice_join : slice_constant)(tape, &arena, a, first, shape);
     xgi_arena_clear(&arena);
@@ -176,7 +176,9 @@ xgi_id xgi_transpose(xg_tape *tape, xgi_id a) {
 xgi_id xgi_sum(xg_tape *tape, xgi_id a) {
     const xgi_node node = *xgi_at(tape, a);
     const size_t size = xgi_entries(node.shape);
-    if (size == 1 || node.op == XGI_FILL)
+    if (size == 1)
+        return a;
+    if (node.op == XGI_FILL)
         return xgi_mul(tape, xgi_scalar(tape, (double)size), xgi_unfilled(tape, a));
     if (node.op == XGI_CONSTANT) {
         double sum = 0;
@@ -192,8 +194,12 @@ xgi_id xgi_sum(xg_tape *tape, xgi_id a) {
     return sum;
 }
 
+xgi_id xgi_total(xg_tape *tape, xgi_id a) {
+    return xgi_unfilled(tape, a) == XGI_ZERO ? a : xgi_intern(tape, XGI_TOTAL, xgi_shape_of(tape, a), 0, 1, &a);
+}
+
 static xgi_id product_of_lists(xg_tape *tape, xgi_id a, xgi_id b, xgi_shape shape) {
-    const size_t inner = xgi_at(tape, b)->shape.rows;
+    const size_t inner = xgi_shape_of(tape, b).rows;
     xgi_arena arena = {.error = &tape->error};
     xgi_id *entries = XGI_NEW(&arena, xgi_id, xgi_entries(shape));
     for (size_t e = 0; entries && e < xgi_entries(shape); e++)
@@ -208,7 +214,7 @@ static xgi_id product_of_lists(xg_tape *tape, xgi_id a, xgi_id b, xgi_shape shap
 }
 
 xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b) {
-    const xgi_shape shape = {xgi_at(tape, a)->shape.rows, xgi_at(tape, b)->shape.columns};
+    const xgi_shape shape = {xgi_shape_of(tape, a).rows, xgi_shape_of(tape, b).columns};
     if (xgi_unfilled(tape, a) == XGI_ZERO || xgi_unfilled(tape, b) == XGI_ZERO)
         return xgi_fill(tape, XGI_ZERO, shape);
     if (xgi_size(tape, a) == 1 || xgi_size(tape, b) == 1)
@@ -223,7 +229,7 @@ xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b) {
 static xgi_id lookup(xg_tape *tape, const xgi_id *operands) {
     const xgi_id table = operands[0], index = operands[1];
     if (xgi_at(tape, index)->op != XGI_CONSTANT || xgi_size(tape, index) > 1)
-        return xgi_intern(tape, XGI_LOOKUP, xgi_at(tape, index)->shape, 0, 2, operands);
+        return xgi_intern(tape, XGI_LOOKUP, xgi_shape_of(tape, index), 0, 2, operands);
     const double place = xgi_number(tape, index, 0);
     const bool inside = place >= 0 && place < (double)xgi_size(tape, table);
     return xgi_scalar(tape, inside ? xgi_number(tape, table, (size_t)place) : NAN);
@@ -244,7 +250,7 @@ xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands) {
     case XGI_PRODUCT:
         return xgi_product(tape, operands[0], operands[1]);
     case XGI_TOTAL:
-        return xgi_intern(tape, XGI_TOTAL, like.shape, 0, 1, operands);
+        return xgi_total(tape, operands[0]);
     case XGI_LOOKUP:
         return lookup(tape, operands);
     default:

@@ -1,11 +1,13 @@
-/* The storage of a tape. Equal nodes are found in two places: most nodes are the first user of their newest operand,
- * which was touched a moment ago, and only the others go through a hash table. */
+/* The storage of a tape. Equal nodes are found in two places: most nodes are among the first few users of their newest
+ * operand, which was touched a moment ago, and only the others go through a hash table. */
 #include "ad/graph/tape.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-static bool reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
+enum { MOST_LISTED = 6 };
+
+bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
     if (needed > XGI_LARGEST)
         return XGI_FAIL(&tape->error, "the tape is full: it holds up to %d operations", XGI_LARGEST);
     const size_t capacity = needed < 16 ? 32 : 2 * needed;
@@ -15,14 +17,6 @@ static bool reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size)
     array->items = items;
     array->capacity = capacity < XGI_LARGEST ? capacity : XGI_LARGEST;
     return true;
-}
-
-void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, size_t size) {
-    const size_t needed = array->count + count;
-    if (tape->error.failed || ((needed > array->capacity || !array->items) && !reserve(tape, array, needed, size)))
-        return NULL;
-    array->count = needed;
-    return (char *)array->items + (needed - count) * size;
 }
 
 static uint64_t mix(uint64_t hash, uint64_t word) {
@@ -82,13 +76,13 @@ void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative) {
 typedef struct {
     xgi_op op;
     xgi_shape shape;
-    uint64_t data;
+    uint32_t data;
     size_t arity;
     const xgi_id *operands;
     const double *entries; /* of a constant array, which is known by them rather than by `data` */
 } candidate;
 
-static inline bool matches(const xg_tape *tape, xgi_id id, const candidate *wanted) {
+XGI_INLINE bool matches(const xg_tape *tape, xgi_id id, const candidate *wanted) {
     const xgi_node *node = xgi_at(tape, id);
     if (node->op != wanted->op || node->arity != wanted->arity || !xgi_same_shape(node->shape, wanted->shape))
         return false;
@@ -116,13 +110,14 @@ static inline uint64_t hash_of(const candidate *wanted) {
     return hash | 1;
 }
 
-static inline xgi_id push(xg_tape *tape, const candidate *wanted) {
+XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted) {
     const uint32_t start = (uint32_t)tape->operands.count;
-    const uint64_t data = wanted->entries ? tape->numbers.count : wanted->data;
+    const uint32_t data = wanted->entries ? (uint32_t)tape->numbers.count : wanted->data;
     if (wanted->entries) {
         double *numbers = xgi_append(tape, &tape->numbers, xgi_entries(wanted->shape), sizeof *numbers);
-        if (numbers)
-            memcpy(numbers, wanted->entries, xgi_entries(wanted->shape) * sizeof *numbers);
+        if (!numbers)
+            return XGI_ZERO;
+        memcpy(numbers, wanted->entries, xgi_entries(wanted->shape) * sizeof *numbers);
     }
     xgi_id *operands = xgi_append(tape, &tape->operands, wanted->arity, sizeof *operands);
     xgi_node *node = operands ? xgi_append(tape, &tape->nodes, 1, sizeof *node) : NULL;
@@ -133,7 +128,7 @@ static inline xgi_id push(xg_tape *tape, const candidate *wanted) {
         operands[k] = wanted->operands[k];
         opaque |= xgi_at(tape, operands[k])->opaque;
     }
-    *node = (xgi_node){(uint8_t)wanted->op, opaque, (uint32_t)wanted->arity, wanted->shape, start, 0, data};
+    *node = (xgi_node){(uint8_t)wanted->op, opaque, 0, (uint32_t)wanted->arity, wanted->shape, start, 0, 0, data};
     return (xgi_id)(tape->nodes.count - 1);
 }
 
@@ -149,40 +144,64 @@ static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
     return id;
 }
 
-xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data, size_t arity, const xgi_id *operands) {
+XGI_INLINE xgi_id intern(xg_tape *tape, candidate wanted) {
     if (tape->error.failed)
         return XGI_ZERO;
-    const candidate wanted = {op, shape, data, arity, operands, NULL};
-    if (arity == 0)
-        return find_or_push(tape, &wanted);
     xgi_id newest = 0;
-    for (size_t k = 0; k < arity; k++)
-        newest = operands[k] > newest ? operands[k] : newest;
-    const xgi_id user = xgi_at(tape, newest)->first_user;
-    if (user)
-        return matches(tape, user, &wanted) ? user : find_or_push(tape, &wanted);
+    for (size_t k = 0; k < wanted.arity; k++)
+        newest = wanted.operands[k] > newest ? wanted.operands[k] : newest;
+    for (xgi_id user = wanted.arity > 0 ? xgi_at(tape, newest)->user : 0; user; user = xgi_at(tape, user)->sibling)
+        if (matches(tape, user, &wanted))
+            return user;
+    if (wanted.arity == 0 || xgi_at(tape, newest)->listed == MOST_LISTED) {
+        const candidate copy = wanted; /* so that `wanted` can stay in registers */
+        return find_or_push(tape, &copy);
+    }
     const xgi_id id = push(tape, &wanted);
-    ((xgi_node *)tape->nodes.items)[newest].first_user = id;
+    xgi_node *nodes = tape->nodes.items;
+    if (id != XGI_ZERO) {
+        nodes[id].sibling = nodes[newest].user;
+        nodes[newest].user = id;
+        nodes[newest].listed++;
+    }
     return id;
 }
 
-xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data) {
-    return push(tape, &(candidate){.op = op, .shape = shape, .data = data});
+xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands) {
+    return intern(tape, (candidate){op, shape, data, arity, operands, NULL});
+}
+
+xgi_id xgi_intern_unary(xg_tape *tape, xgi_op op, xgi_id a) {
+    return intern(tape, (candidate){op, XGI_SCALAR, 0, 1, &a, NULL});
+}
+
+xgi_id xgi_intern_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b) {
+    return intern(tape, (candidate){op, XGI_SCALAR, 0, 2, (xgi_id[]){a, b}, NULL});
+}
+
+xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data) {
+    return tape->error.failed ? XGI_ZERO : push(tape, &(candidate){.op = op, .shape = shape, .data = data});
+}
+
+static xgi_id intern_constant(xg_tape *tape, xgi_shape shape, const double *entries) {
+    const candidate wanted = {.op = XGI_CONSTANT, .shape = shape, .entries = entries};
+    return tape->error.failed ? XGI_ZERO : find_or_push(tape, &wanted);
 }
 
 xgi_id xgi_scalar(xg_tape *tape, double value) {
-    if (value == 0 || value == 1)
-        return value == 0 ? XGI_ZERO : XGI_ONE;
-    return xgi_intern(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(value), 0, NULL);
+    if (value == 0)
+        return XGI_ZERO;
+    xgi_id *recent = &tape->recent[mix(mix(0, bits_of(value)), 0) % XGI_RECENT];
+    if (xgi_number(tape, *recent, 0) != value)
+        *recent = intern_constant(tape, XGI_SCALAR, (double[]){value});
+    return *recent;
 }
 
 xgi_id xgi_number_array(xg_tape *tape, xgi_shape shape, const double *entries) {
-    if (xgi_entries(shape) == 1)
-        return xgi_scalar(tape, entries[0]);
-    return find_or_push(tape, &(candidate){.op = XGI_CONSTANT, .shape = shape, .entries = entries});
+    return xgi_entries(shape) == 1 ? xgi_scalar(tape, entries[0]) : intern_constant(tape, shape, entries);
 }
 
-uint64_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name) {
+uint32_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name) {
     xgi_user wanted = {.primitive = *primitive};
     wanted.primitive.name = NULL;
     snprintf(wanted.name, sizeof wanted.name, "%s", name);
@@ -191,20 +210,20 @@ uint64_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *
         if (user->primitive.context == primitive->context && user->primitive.evaluate == primitive->evaluate &&
             user->primitive.derivative == primitive->derivative && user->primitive.arity == primitive->arity &&
             strcmp(user->name, wanted.name) == 0)
-            return i;
+            return (uint32_t)i;
     }
     xgi_user *user = xgi_append(tape, &tape->users, 1, sizeof *user);
     if (user)
         *user = wanted;
-    return tape->users.count - 1;
+    return (uint32_t)tape->users.count - 1;
 }
 
 xg_tape *xg_tape_new(void) {
     xg_tape *tape = calloc(1, sizeof *tape);
     if (!tape)
         return NULL;
-    xgi_new_leaf(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(0));
-    xgi_new_leaf(tape, XGI_CONSTANT, XGI_SCALAR, bits_of(1));
+    intern_constant(tape, XGI_SCALAR, (double[]){0});
+    intern_constant(tape, XGI_SCALAR, (double[]){1});
     if (!tape->error.failed)
         return tape;
     xg_tape_free(tape);

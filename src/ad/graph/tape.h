@@ -16,6 +16,7 @@ typedef uint32_t xgi_id;
 enum {
     XGI_ZERO, /* the scalar constants 0 and 1 open every tape */
     XGI_ONE,
+    XGI_RECENT = 64,
     XGI_SMALL = 9,        /* a constant of up to so many entries is a list of scalars */
     XGI_LARGEST = 1 << 30 /* the most entries in a node, and items in an array of the tape */
 };
@@ -28,14 +29,16 @@ typedef struct {
 
 typedef struct {
     uint8_t op;
-    bool opaque; /* it depends on a primitive without a derivative */
+    bool opaque;    /* it depends on a primitive without a derivative */
+    uint8_t listed; /* the length of the list below */
     uint32_t arity;
     xgi_shape shape;
     uint32_t operands; /* where they start in the tape's array of them */
-    xgi_id first_user; /* the first node to have this one as its newest operand */
-    /* Constant: the bits of a scalar, or where an array starts in `numbers`. Input, seed: its number. Shifted input:
-     * the leaf that it moves with. Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. */
-    uint64_t data;
+    /* The first few nodes to have this one as their newest operand are a list: `user`, its `sibling`, and so on. */
+    xgi_id user, sibling;
+    /* Constant: where it starts in `numbers`. Input, seed: its number. Shifted input: the leaf that it moves with.
+     * Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. */
+    uint32_t data;
 } xgi_node;
 
 typedef struct {
@@ -65,9 +68,10 @@ struct xg_tape {
     const xg_tape *origin;              /* the tape that this is a clone of */
     size_t inherited, inherited_fields; /* the numbers of nodes and of fields that it had then */
     xgi_array nodes, operands, numbers, inputs, users, fields;
-    xgi_array index;       /* slots of the nodes that are no first user, by their hash */
-    xgi_array derivatives; /* slots of the derivatives known, by node and direction */
-    xgi_array marks;       /* a zero for each node, lent to one walk at a time */
+    xgi_array index;           /* slots of the nodes that are in no list of users, by their hash */
+    xgi_array derivatives;     /* slots of the derivatives known, by node and direction */
+    xgi_array marks;           /* a zero for each node, lent to one walk at a time */
+    xgi_id recent[XGI_RECENT]; /* scalar constants, by a hash of their bits */
 };
 
 static inline const xgi_node *xgi_at(const xg_tape *tape, xgi_id id) {
@@ -78,12 +82,17 @@ static inline xgi_id xgi_operand(const xg_tape *tape, xgi_id id, size_t k) {
     return ((const xgi_id *)tape->operands.items)[xgi_at(tape, id)->operands + k];
 }
 
+/* Unlike xgi_at(...)->shape, this is safe beside an argument that adds nodes. */
+static inline xgi_shape xgi_shape_of(const xg_tape *tape, xgi_id id) {
+    return xgi_at(tape, id)->shape;
+}
+
 static inline size_t xgi_entries(xgi_shape shape) {
     return (size_t)shape.rows * shape.columns;
 }
 
 static inline size_t xgi_size(const xg_tape *tape, xgi_id id) {
-    return xgi_entries(xgi_at(tape, id)->shape);
+    return xgi_entries(xgi_shape_of(tape, id));
 }
 
 static inline bool xgi_same_shape(xgi_shape a, xgi_shape b) {
@@ -101,31 +110,40 @@ static inline const xgi_user *xgi_user_of(const xg_tape *tape, xgi_id id) {
 /* Entry k of a constant node; a scalar stands for every entry. */
 static inline double xgi_number(const xg_tape *tape, xgi_id id, size_t k) {
     const xgi_node *node = xgi_at(tape, id);
-    if (xgi_entries(node->shape) > 1)
-        return ((const double *)tape->numbers.items)[node->data + k];
-    double value;
-    memcpy(&value, &node->data, sizeof value);
-    return value;
+    return ((const double *)tape->numbers.items)[node->data + (xgi_entries(node->shape) > 1 ? k : 0)];
 }
 
 /* Storage (tape.c) */
 
+bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size);
+
 /* Adds `count` undefined items to an array, and returns the first; NULL on failure. */
-void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, size_t size);
+static inline void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, size_t size) {
+    const size_t needed = array->count + count;
+    if (needed >= array->capacity && !xgi_reserve(tape, array, needed, size))
+        return NULL;
+    array->count = needed;
+    return (char *)array->items + (needed - count) * size;
+}
+
 /* The node with these members, found or added as it is. The operands must not lie in the tape's own array. */
-xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data, size_t arity, const xgi_id *operands);
+xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands);
 /* A leaf that differs from all others. */
-xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint64_t data);
+xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data);
+/* xgi_intern for a scalar operation without data, which is most of what is recorded. */
+xgi_id xgi_intern_unary(xg_tape *tape, xgi_op op, xgi_id a);
+xgi_id xgi_intern_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b);
 xgi_id xgi_scalar(xg_tape *tape, double value);
 xgi_id xgi_number_array(xg_tape *tape, xgi_shape shape, const double *entries);
 /* The place of a primitive in `users`. */
-uint64_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name);
+uint32_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *name);
 bool xgi_recall(const xg_tape *tape, uint64_t key, xgi_id *derivative);
 void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative);
 
 /* Entrywise operations, simplified (entrywise.c). `data` is that of the node. */
 
-xgi_id xgi_map(xg_tape *tape, xgi_op op, uint64_t data, size_t arity, const xgi_id *operands);
+xgi_id xgi_map(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands);
+xgi_id xgi_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b);
 xgi_id xgi_add(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise);
@@ -149,6 +167,7 @@ xgi_id xgi_pad(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape);
 xgi_id xgi_slice(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape);
 xgi_id xgi_transpose(xg_tape *tape, xgi_id a);
 xgi_id xgi_sum(xg_tape *tape, xgi_id a);
+xgi_id xgi_total(xg_tape *tape, xgi_id a);
 xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b);
 /* The operation of `like`, which has operands, on others. */
 xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands);
@@ -157,7 +176,10 @@ xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands);
 
 enum { XGI_UNSET, XGI_RECORDED, XGI_TAPELESS, XGI_FAILED, XGI_FAILED_WITH_TEXT };
 
-xg_expr xgi_handle(xg_tape *tape, xgi_id id);
+XGI_INLINE xg_expr xgi_handle(xg_tape *tape, xgi_id id) {
+    return (xg_expr){.tape = tape, .node = id, .state = XGI_RECORDED};
+}
+
 /* The node of an expression that has this tape or none; anything else is an error that names `operation`. */
 xgi_id xgi_node_of(xg_tape *tape, const xg_expr *expr, const char *operation);
 /* The same for several, in memory of the arena; NULL if the tape has failed. */

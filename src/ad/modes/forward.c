@@ -19,7 +19,7 @@ xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k) {
         return XGI_FAIL(&tape->error, "the primitive \"%s\" has no derivative", user.name);
     const xg_expr given = user.primitive.derivative(arguments, xgi_handle(tape, id), k, user.primitive.context);
     const xgi_id partial = xgi_node_of(tape, &given, user.name);
-    const xgi_shape shape = xgi_at(tape, partial)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, partial);
     if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, node.shape))
         return XGI_FAIL(&tape->error, "%s: its derivative is %u x %u, but its value %u x %u", user.name, shape.rows,
                         shape.columns, node.shape.rows, node.shape.columns);
@@ -42,7 +42,7 @@ static xgi_id chain_rule(xg_tape *tape, xgi_id id, const xgi_id *tangents) {
 static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
     const xgi_node node = *xgi_at(tape, id);
     for (size_t k = 0; k < node.arity; k++)
-        tangents[k] = xgi_fill(tape, tangents[k], xgi_at(tape, xgi_operand(tape, id, k))->shape);
+        tangents[k] = xgi_fill(tape, tangents[k], xgi_shape_of(tape, xgi_operand(tape, id, k)));
     if (node.op != XGI_PRODUCT)
         return xgi_rebuild(tape, node, tangents);
     const xgi_id left = xgi_product(tape, tangents[0], xgi_operand(tape, id, 1));
@@ -95,14 +95,14 @@ void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *d
                 tangents[place] = xgi_tangent(tape, &walk, place, tangents, operands);
         for (size_t k = 0; k < outputs.count; k++)
             derivatives[k] =
-                xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_at(tape, outputs.nodes[k])->shape);
+                xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_shape_of(tape, outputs.nodes[k]));
     }
     xgi_arena_clear(&arena);
 }
 
 static bool moves_with(const xg_tape *tape, xgi_id id, xgi_id leaf) {
     while (id != leaf && xgi_at(tape, id)->op == XGI_SHIFTED)
-        id = (xgi_id)xgi_at(tape, id)->data;
+        id = xgi_at(tape, id)->data;
     return id == leaf;
 }
 
@@ -155,7 +155,7 @@ xgi_id xgi_derivative(xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction) {
 static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {
     const xgi_id f = arguments[0], x = arguments[1], given = call->count > 2 ? arguments[2] : XGI_ONE;
     const xgi_id leaf = xgi_at(tape, x)->op == XGI_SLICE ? xgi_operand(tape, x, 0) : x;
-    const xgi_shape shape = xgi_at(tape, x)->shape, heading = xgi_at(tape, given)->shape;
+    const xgi_shape shape = xgi_shape_of(tape, x), heading = xgi_shape_of(tape, given);
     if (!xgi_is_leaf(xgi_at(tape, leaf)))
         return XGI_FAIL(&tape->error, "%s: the variable is not an input", call->name);
     if (call->count == 2 && xgi_entries(shape) > 1)
@@ -163,9 +163,9 @@ static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id
     if (xgi_entries(heading) > 1 && !xgi_same_shape(shape, heading))
         return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", call->name, shape.rows,
                         shape.columns, heading.rows, heading.columns);
-    const xgi_id direction =
-        xgi_pad(tape, xgi_fill(tape, given, shape), leaf == x ? 0 : xgi_at(tape, x)->data, xgi_at(tape, leaf)->shape);
-    return xgi_fill(tape, xgi_derivative(tape, f, leaf, direction), xgi_at(tape, f)->shape);
+    const size_t first = leaf == x ? 0 : xgi_at(tape, x)->data;
+    const xgi_id direction = xgi_pad(tape, xgi_fill(tape, given, shape), first, xgi_shape_of(tape, leaf));
+    return xgi_fill(tape, xgi_derivative(tape, f, leaf, direction), xgi_shape_of(tape, f));
 }
 
 xg_expr xg_diff(xg_expr f, xg_expr x) {

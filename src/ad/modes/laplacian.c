@@ -43,7 +43,7 @@ static xgi_id carry_trace(xgi_arena *arena, xg_tape *tape, xgi_id f, size_t coun
         for (size_t i = 0; i < count; i++)
             sum = xgi_add(tape, sum, curvature(tape, id, variables[i]));
         sum = xgi_add(tape, sum, xgi_tangent(tape, &walk, place, traces, operands));
-        traces[place] = xgi_unfilled(tape, sum) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, sum, xgi_at(tape, id)->shape);
+        traces[place] = xgi_unfilled(tape, sum) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, sum, xgi_shape_of(tape, id));
     }
     return traces[walk.roots[0]];
 }
@@ -57,10 +57,10 @@ xgi_id xgi_laplacian(xg_tape *tape, xgi_id f, xgi_ids leaves) {
     for (size_t k = 0, i = 0; variables && k < leaves.count; k++)
         for (size_t e = 0; e < xgi_size(tape, leaves.nodes[k]); e++)
             variables[i++] =
-                (variable){leaves.nodes[k], xgi_pad(tape, XGI_ONE, e, xgi_at(tape, leaves.nodes[k])->shape)};
+                (variable){leaves.nodes[k], xgi_pad(tape, XGI_ONE, e, xgi_shape_of(tape, leaves.nodes[k]))};
     const xgi_id laplacian = variables ? carry_trace(&arena, tape, f, count, variables) : XGI_ZERO;
     xgi_arena_clear(&arena);
-    return xgi_fill(tape, laplacian, xgi_at(tape, f)->shape);
+    return xgi_fill(tape, laplacian, xgi_shape_of(tape, f));
 }
 
 static xgi_id build_laplacian(xg_tape *tape, const xgi_call *call, const xgi_id *f) {

@@ -31,7 +31,7 @@ void xgi_reverse(xg_tape *tape, xgi_ids outputs, const xgi_id *seeds, xgi_ids le
 
 /* A leaf for the engine's own use, which is the same for the same number and shape. */
 static inline xgi_id xgi_seed(xg_tape *tape, size_t number, xgi_id like) {
-    return xgi_intern(tape, XGI_SEED, xgi_at(tape, like)->shape, number, 0, NULL);
+    return xgi_intern(tape, XGI_SEED, xgi_shape_of(tape, like), (uint32_t)number, 0, NULL);
 }
 
 #endif

@@ -37,12 +37,6 @@ typedef struct {
     size_t piece_count;
 } sweep;
 
-static xgi_id total(xg_tape *tape, xgi_id a) {
-    if (xgi_unfilled(tape, a) == XGI_ZERO)
-        return a;
-    return xgi_intern(tape, XGI_TOTAL, xgi_at(tape, a)->shape, 0, 1, &a);
-}
-
 static xgi_id plain_mask(const xg_tape *tape, xgi_id mask) {
     return xgi_is_nowhere_zero(tape, xgi_unfilled(tape, mask)) ? XGI_ONE : xgi_unfilled(tape, mask);
 }
@@ -59,7 +53,7 @@ static void send(sweep *s, bool varies, size_t place, flow sent) {
     if (xgi_size(s->tape, s->walk.nodes[place]) == 1)
         sent = (flow){xgi_sum(s->tape, sent.adjoint), xgi_sum(s->tape, sent.mask)};
     if (varies && !s->states[place].varies)
-        sent = (flow){total(s->tape, sent.adjoint), sent.mask == XGI_ONE ? XGI_ONE : total(s->tape, sent.mask)};
+        sent = (flow){xgi_total(s->tape, sent.adjoint), sent.mask == XGI_ONE ? XGI_ONE : xgi_total(s->tape, sent.mask)};
     gather(s->tape, &s->states[place].flow, sent);
 }
 
@@ -70,7 +64,7 @@ static void send_piece(sweep *s, size_t place, const xgi_node *slice, flow sent)
     s->pieces = pieces;
     const uint32_t size = (uint32_t)xgi_entries(slice->shape);
     sent.mask = xgi_fill(s->tape, sent.mask, slice->shape);
-    pieces[s->piece_count++] = (piece){sent, (uint32_t)slice->data, size, s->states[place].last_piece};
+    pieces[s->piece_count++] = (piece){sent, slice->data, size, s->states[place].last_piece};
     s->states[place].last_piece = (uint32_t)s->piece_count;
 }
 
@@ -116,7 +110,7 @@ static void gather_pieces(sweep *s, size_t place) {
         for (uint32_t k = s->states[place].last_piece, j = 0; k; k = s->pieces[k - 1].next)
             pieces[j++] = s->pieces[k - 1];
         qsort(pieces, count, sizeof *pieces, by_first);
-        const xgi_shape shape = xgi_at(s->tape, s->walk.nodes[place])->shape;
+        const xgi_shape shape = xgi_shape_of(s->tape, s->walk.nodes[place]);
         while (count > 0)
             gather(s->tape, &s->states[place].flow, take_layer(s->tape, shape, pieces, &count, parts));
     }
@@ -131,7 +125,8 @@ static flow through_entrywise(xg_tape *tape, xgi_id id, size_t k, flow in) {
                       xgi_select(tape, condition, then.mask, otherwise.mask)};
     }
     const xgi_id partial = xgi_partial(tape, id, k), product = xgi_mul(tape, partial, in.adjoint);
-    return (flow){partial == XGI_ONE ? product : xgi_select(tape, in.mask, product, XGI_ZERO), in.mask};
+    return (flow){partial == XGI_ONE || in.mask == XGI_ONE ? product : xgi_select(tape, in.mask, product, XGI_ZERO),
+                  in.mask};
 }
 
 /* For C = A B the adjoints are C' B^T and A^T C'. The guard goes on the other factor or on the result, whichever is
@@ -147,7 +142,7 @@ static flow through_product(xg_tape *tape, xgi_id id, size_t k, flow in) {
 
 /* `first` is the number of entries in the operands before this one. */
 static flow through(xg_tape *tape, xgi_id id, size_t k, size_t first, flow in) {
-    const xgi_shape shape = xgi_at(tape, xgi_operand(tape, id, k))->shape;
+    const xgi_shape shape = xgi_shape_of(tape, xgi_operand(tape, id, k));
     switch (xgi_at(tape, id)->op) {
     case XGI_FILL:
         return in;
@@ -211,7 +206,7 @@ void xgi_reverse(xg_tape *tape, xgi_ids outputs, const xgi_id *seeds, xgi_ids le
         for (size_t place = s.walk.count; place-- > 0 && !tape->error.failed;)
             hand_on(&s, place);
         for (size_t k = 0; k < leaves.count; k++)
-            gradients[k] = xgi_fill(tape, s.states[s.walk.roots[k]].flow.adjoint, xgi_at(tape, leaves.nodes[k])->shape);
+            gradients[k] = xgi_fill(tape, s.states[s.walk.roots[k]].flow.adjoint, xgi_shape_of(tape, leaves.nodes[k]));
     }
     xgi_arena_clear(&s.arena);
 }

@@ -12,7 +12,7 @@ typedef struct {
  *   |tanh x| = (1 - E) / (1 + E),   sech^2 x = 4 E / (1 + E)^2.
  *
  * One exponential and one division give both, each to a few units in the last place. E below 1e-304 counts as 0. */
-INLINE pair tanh_and_slope(vector x) {
+XGI_INLINE pair tanh_and_slope(vector x) {
     const vector unbounded = -2 * magnitude(x), shifter = splat(0x1.8p52 + 1023);
     const bits far = (bits)(unbounded < -700);
     const vector y = (vector)((bits)unbounded & ~far);
@@ -31,7 +31,7 @@ INLINE pair tanh_and_slope(vector x) {
     return (pair){(vector)((bits)size | ((bits)x & (bits)splat(-0.0))), 4 * decay * reciprocal * reciprocal};
 }
 
-INLINE pair sin_and_cos(vector x) {
+XGI_INLINE pair sin_and_cos(vector x) {
 #ifdef SLEEF
     const __typeof__(SLEEF(sincos, u35)(x)) both = SLEEF(sincos, u35)(x);
     return (pair){both.x, both.y};
@@ -64,7 +64,7 @@ INLINE pair sin_and_cos(vector x) {
 
 #ifdef SLEEF
 /* SLEEF's hypot is slow, and only needed where the squares leave the range of doubles. */
-INLINE vector hypotenuse(vector a, vector b) {
+XGI_INLINE vector hypotenuse(vector a, vector b) {
     const vector squares = mul_add(a, a, b * b);
     vector root = INTRINSIC(sqrt)(squares);
     if (lane_sum(CHOOSE((squares > 1e-290) & (squares < 1e290), splat(0), splat(1))) != 0)
@@ -100,7 +100,7 @@ INLINE vector hypotenuse(vector a, vector b) {
     case op:                                                                                                           \
         return (pair){value, a};
 
-INLINE pair evaluate(xgi_op op, vector a, vector b, vector c) {
+XGI_INLINE pair evaluate(xgi_op op, vector a, vector b, vector c) {
     switch (op) {
         ARITHMETIC(VALUE_CASE)
         OTHERS(VALUE_CASE)
@@ -117,7 +117,7 @@ typedef struct {
     vector fixed[3];
 } row;
 
-INLINE row row_of(const xgi_tile *tile, size_t r, unsigned arity, unsigned moving) {
+XGI_INLINE row row_of(const xgi_tile *tile, size_t r, unsigned arity, unsigned moving) {
     row operands = {0};
 #pragma GCC unroll 3
     for (unsigned k = 0; k < 3; k++) {
@@ -128,11 +128,11 @@ INLINE row row_of(const xgi_tile *tile, size_t r, unsigned arity, unsigned movin
     return operands;
 }
 
-INLINE vector fetch(const row *operands, unsigned k, unsigned moving, size_t i, size_t count) {
+XGI_INLINE vector fetch(const row *operands, unsigned k, unsigned moving, size_t i, size_t count) {
     return moving >> k & 1 ? load(operands->data[k] + i, count) : operands->fixed[k];
 }
 
-INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, size_t i, size_t count) {
+XGI_INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, size_t i, size_t count) {
     const pair values =
         evaluate(op, fetch(in, 0, moving, i, count), fetch(in, 1, moving, i, count), fetch(in, 2, moving, i, count));
     store(out + i, count, values.first);
@@ -140,7 +140,7 @@ INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, si
         store(in->data[2] + i, count, values.second);
 }
 
-INLINE void map(const xgi_tile *given, xgi_op op, unsigned arity, unsigned moving, size_t unrolled) {
+XGI_INLINE void map(const xgi_tile *given, xgi_op op, unsigned arity, unsigned moving, size_t unrolled) {
     const xgi_tile tile = *given; /* a copy, which no store can alias */
     for (size_t r = 0; r < tile.rows; r++) {
         const row in = row_of(&tile, r, arity, moving);
@@ -156,7 +156,7 @@ INLINE void map(const xgi_tile *given, xgi_op op, unsigned arity, unsigned movin
 }
 
 /* Each lane adds its terms in the order of the rows, so that its sum does not depend on the size of the tile. */
-INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_t count, size_t vectors) {
+XGI_INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_t count, size_t vectors) {
     vector sums[4];
 #pragma GCC unroll 4
     for (size_t j = 0; j < vectors; j++)
@@ -173,7 +173,7 @@ INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_t co
         store(tile->out.data + i + j * WIDTH, count, sums[j]);
 }
 
-INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
+XGI_INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
     size_t i = 0;
     for (; i + (size_t)4 * WIDTH <= tile->length; i += (size_t)4 * WIDTH)
         sum_lanes(tile, moving, i, WIDTH, 4);
@@ -181,7 +181,7 @@ INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
         sum_lanes(tile, moving, i, tile->length - i < WIDTH ? tile->length - i : WIDTH, 1);
 }
 
-INLINE void total_rows(const xgi_tile *tile, unsigned moving) {
+XGI_INLINE void total_rows(const xgi_tile *tile, unsigned moving) {
     for (size_t r = 0; r < tile->rows; r++) {
         const row in = row_of(tile, r, 2, moving);
         vector sums[4] = {{0}};
@@ -208,7 +208,7 @@ static void map_by_table(const xgi_tile *tile) {
         }
 }
 
-INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving) {
+XGI_INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving) {
     if (op == XGI_SUM)
         sum_rows(tile, moving);
     else if (op == XGI_TOTAL)
@@ -222,11 +222,12 @@ INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigne
         specialised(tile, op, arity, moving);                                                                          \
         break;
 
-INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
+XGI_INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
     switch (tile->moving & ((1U << arity) - 1)) {
         MOVING_CASE(0)
         MOVING_CASE(1)
-        MOVING_CASE(2) MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
+        MOVING_CASE(2)
+        MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
             : specialised(tile, op, arity, (1U << arity) - 1);
     }
 }

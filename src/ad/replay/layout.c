@@ -59,12 +59,12 @@ static void release_operands(layout *l, const xgi_task *task, bool tiles) {
 }
 
 static uint32_t address_of(const xgi_schedule *s, uint32_t task) {
-    const uint64_t offset = s->tasks[task].kind == XGI_VIEW ? xgi_at(s->tape, s->walk.nodes[task])->data : 0;
-    return xgi_owner(s, task)->address + (uint32_t)offset;
+    const uint32_t offset = s->tasks[task].kind == XGI_VIEW ? xgi_at(s->tape, s->walk.nodes[task])->data : 0;
+    return xgi_owner(s, task)->address + offset;
 }
 
 static xgi_place place_of(const xgi_schedule *s, uint32_t task) {
-    return (xgi_place){address_of(s, task), xgi_at(s->tape, s->walk.nodes[task])->shape};
+    return (xgi_place){address_of(s, task), xgi_shape_of(s->tape, s->walk.nodes[task])};
 }
 
 static const xgi_whole *emit_whole(layout *l, uint32_t t) {
@@ -229,7 +229,7 @@ const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_req
                            .output_count = request->outputs.count};
         xgi_plan_request lowered = *request;
         lowered.outputs.nodes = outputs;
-        xgi_lower(tape, request->outputs.count, outputs);
+        xgi_lower(tape, request->varying, request->outputs.count, outputs);
         if (tape->error.failed)
             xgi_error_set(arena->error, "%s", tape->error.message);
         xgi_schedule schedule = {.scratch = &scratch, .tape = tape, .request = &lowered};

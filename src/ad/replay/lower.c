@@ -13,7 +13,7 @@ static xgi_id expand(xg_tape *tape, xgi_id id) {
     return xgi_node_of(tape, &expansion, xgi_primitives[node.op].name);
 }
 
-void xgi_lower(xg_tape *tape, size_t count, xgi_id *nodes) {
+static void expand_all(xg_tape *tape, size_t count, xgi_id *nodes) {
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
     xgi_walk_from(&arena, tape, 1, &(xgi_ids){count, nodes}, NULL, &walk);
@@ -23,4 +23,12 @@ void xgi_lower(xg_tape *tape, size_t count, xgi_id *nodes) {
     for (size_t k = 0; k < count && !tape->error.failed; k++)
         nodes[k] = images[walk.roots[k]];
     xgi_arena_clear(&arena);
+}
+
+/* Factoring first finds the common factors that expansion would hide, and then the coefficients that it brings. */
+void xgi_lower(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
+    const bool has_arrays = xgi_factor(tape, varying, count, nodes);
+    expand_all(tape, count, nodes);
+    if (has_arrays)
+        xgi_factor(tape, varying, count, nodes);
 }

@@ -19,12 +19,17 @@ static const xgi_plan *plan_reverse(xgi_arena *arena, xgi_arena *scratch, xg_tap
     const size_t leaf_count = forward->varying.count, seed_count = forward->outputs.count;
     xgi_id *varying = XGI_NEW(scratch, xgi_id, leaf_count + seed_count);
     xgi_id *gradients = XGI_NEW(scratch, xgi_id, forward->uniform.count);
-    if (!varying || !gradients)
+    xgi_id *outputs = xgi_duplicate(scratch, forward->outputs.nodes, seed_count, sizeof *outputs);
+    if (!varying || !gradients || !outputs)
         return NULL;
+    if (xgi_factor(tape, forward->varying, seed_count,
+                   outputs)) /* twice, as a common factor can uncover coefficients */
+        xgi_factor(tape, forward->varying, seed_count, outputs);
     memcpy(varying, forward->varying.nodes, leaf_count * sizeof *varying);
     for (size_t k = 0; k < seed_count; k++)
         varying[leaf_count + k] = xgi_seed(tape, k, forward->outputs.nodes[k]);
-    xgi_reverse(tape, forward->outputs, varying + leaf_count, forward->uniform, &forward->varying, gradients);
+    xgi_reverse(tape, (xgi_ids){seed_count, outputs}, varying + leaf_count, forward->uniform, &forward->varying,
+                gradients);
     const xgi_plan_request request = {
         {leaf_count + seed_count, varying}, forward->uniform, {forward->uniform.count, gradients}, true};
     return xgi_plan_new(arena, tape, &request, kernels);

@@ -113,7 +113,7 @@ static bool absorb(xgi_schedule *s, xgi_task *task, size_t k, xgi_op op) {
 
 static bool is_outer_product_at_points(const xgi_schedule *s, uint32_t place) {
     const xgi_task *product = &s->tasks[place];
-    return product->op == XGI_PRODUCT && xgi_at(s->tape, s->walk.nodes[product->in[1]])->shape.rows == 1 &&
+    return product->op == XGI_PRODUCT && xgi_shape_of(s->tape, s->walk.nodes[product->in[1]]).rows == 1 &&
            s->tasks[product->in[0]].phase == XGI_POINTS && s->tasks[product->in[1]].phase == XGI_POINTS;
 }
 

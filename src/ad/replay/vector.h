@@ -2,12 +2,12 @@
 #ifndef XGNN_AD_REPLAY_VECTOR_H
 #define XGNN_AD_REPLAY_VECTOR_H
 
+#include "ad/graph/primitives.h"
+
 #include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
-
-#define INLINE static inline __attribute__((always_inline))
 
 /* SLEEF's "finz" functions give a lane the same bits whatever its neighbours hold. */
 #if defined(XGI_AVX512)
@@ -33,7 +33,7 @@
 typedef double vector __attribute__((vector_size(WIDTH * sizeof(double))));
 typedef uint64_t bits __attribute__((vector_size(WIDTH * sizeof(double))));
 
-INLINE vector splat(double value) {
+XGI_INLINE vector splat(double value) {
     return value - (vector){0};
 }
 
@@ -41,11 +41,11 @@ INLINE vector splat(double value) {
 #define CHOOSE(comparison, then, otherwise)                                                                            \
     ((vector)(((bits)(comparison) & (bits)(then)) | (~(bits)(comparison) & (bits)(otherwise))))
 
-INLINE vector magnitude(vector a) {
+XGI_INLINE vector magnitude(vector a) {
     return (vector)((bits)a & ~(bits)splat(-0.0));
 }
 
-INLINE vector mul_add(vector a, vector b, vector c) {
+XGI_INLINE vector mul_add(vector a, vector b, vector c) {
 #ifdef INTRINSIC
     return INTRINSIC(fmadd)(a, b, c);
 #else
@@ -53,7 +53,7 @@ INLINE vector mul_add(vector a, vector b, vector c) {
 #endif
 }
 
-INLINE double scalar_mul_add(double a, double b, double c) {
+XGI_INLINE double scalar_mul_add(double a, double b, double c) {
 #ifdef INTRINSIC
     return fma(a, b, c);
 #else
@@ -62,13 +62,13 @@ INLINE double scalar_mul_add(double a, double b, double c) {
 }
 
 #ifdef XGI_AVX2
-INLINE __m256i first_lanes(size_t count) {
+XGI_INLINE __m256i first_lanes(size_t count) {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x((long long)count), _mm256_setr_epi64x(0, 1, 2, 3));
 }
 #endif
 
 /* The first `count` lanes, with zeros in the others. */
-INLINE vector load(const double *from, size_t count) {
+XGI_INLINE vector load(const double *from, size_t count) {
     vector value = {0};
     if (count == WIDTH) {
         memcpy(&value, from, sizeof value);
@@ -84,7 +84,7 @@ INLINE vector load(const double *from, size_t count) {
     return value;
 }
 
-INLINE void store(double *to, size_t count, vector value) {
+XGI_INLINE void store(double *to, size_t count, vector value) {
     if (count == WIDTH) {
         memcpy(to, &value, sizeof value);
         return;
@@ -98,7 +98,7 @@ INLINE void store(double *to, size_t count, vector value) {
 #endif
 }
 
-INLINE double lane_sum(vector a) {
+XGI_INLINE double lane_sum(vector a) {
 #if defined(XGI_AVX512)
     return _mm512_reduce_add_pd(a);
 #elif defined(XGI_AVX2)

@@ -112,7 +112,7 @@ static void record_network(bench *b) {
 
 static void compare(bench *b, const char *name, timed_work *ours, timed_work *theirs, int turns, size_t results) {
     double least[2];
-    race(ours, theirs, b, turns, least);
+    race(CLOCK_THREAD_CPUTIME_ID, ours, theirs, b, turns, least);
     for (size_t i = 0; i < results; i++)
         b->agreed &= fabs(b->ours[i] - b->theirs[i]) <= 1e-11 * (1 + fabs(b->theirs[i]));
     printf("%-42s %10.1f %10.1f %8.2f\n", name, 1e6 * least[0], 1e6 * least[1], least[1] / least[0]);

@@ -95,8 +95,8 @@ static bool report(size_t width, size_t depth) {
     const bool sound = set_up(&b, width, depth);
     if (sound) {
         double one[2], two[2];
-        race(one_thread, bare, &b, 5, one);
-        race(two_threads, one_thread, &b, 5, two);
+        race(CLOCK_THREAD_CPUTIME_ID, one_thread, bare, &b, 5, one);
+        race(CLOCK_MONOTONIC, two_threads, one_thread, &b, 5, two);
         printf("%zu x %-5zu %9.1f %9.1f %9.2f %9.2f\n", depth, width, 1e3 * one[0], 1e3 * one[1], one[0] / one[1],
                two[1] / two[0]);
     } else {

@@ -7,19 +7,20 @@
 
 typedef void timed_work(void *context);
 
-static inline double seconds_of(timed_work *work, void *context) {
+static inline double seconds_of(clockid_t clock, timed_work *work, void *context) {
     struct timespec start, end;
-    clock_gettime(CLOCK_MONOTONIC, &start);
+    clock_gettime(clock, &start);
     work(context);
-    clock_gettime(CLOCK_MONOTONIC, &end);
+    clock_gettime(clock, &end);
     return (double)(end.tv_sec - start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec);
 }
 
 /* The least time of each. Each turn has two runs, of which the first warms the caches. */
-static inline void race(timed_work *first, timed_work *second, void *context, int turns, double least[2]) {
+static inline void race(clockid_t clock, timed_work *first, timed_work *second, void *context, int turns,
+                        double least[2]) {
     least[0] = least[1] = INFINITY;
     for (int run = 0; run < 4 * turns; run++)
-        least[run / 2 % 2] = fmin(least[run / 2 % 2], seconds_of(run / 2 % 2 ? second : first, context));
+        least[run / 2 % 2] = fmin(least[run / 2 % 2], seconds_of(clock, run / 2 % 2 ? second : first, context));
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* The public functions that act entry by entry. */
-#include "ad/graph/tape.h"
+#include "ad/graph/rules.h"
 
 #include <math.h>
 
@@ -41,11 +41,15 @@ xg_expr xgi_entrywise(const char *operation, xgi_op op, const xg_expr *arguments
 
 XGI_INLINE bool scalar_node(xg_tape *tape, const xg_expr *a, xgi_id *node) {
     if (a->tape == tape)
-        return xgi_size(tape, *node = a->node) == 1;
+        return xgi_is_scalar(tape, *node = a->node);
     if (!is_number(a))
         return false;
     *node = xgi_scalar(tape, a->entries[0]);
     return true;
+}
+
+static __attribute__((noinline)) xg_expr of_two(const char *operation, xgi_op op, const xg_expr *a, const xg_expr *b) {
+    return xgi_entrywise(operation, op, (xg_expr[]){*a, *b});
 }
 
 /* xgi_entrywise, with a short way for the arithmetic of scalars that long tapes consist of. */
@@ -54,7 +58,7 @@ XGI_INLINE xg_expr binary(const char *operation, xgi_op op, const xg_expr *a, co
     xgi_id left, right;
     if (tape && scalar_node(tape, a, &left) && scalar_node(tape, b, &right))
         return xgi_handle(tape, xgi_binary(tape, op, left, right));
-    return xgi_entrywise(operation, op, (xg_expr[]){*a, *b});
+    return of_two(operation, op, a, b);
 }
 
 xg_expr xg_apply(const xg_primitive *primitive, const xg_expr *arguments) {
@@ -79,8 +83,7 @@ BINARY(xg_add, XGI_ADD)
 BINARY(xg_sub, XGI_SUB)
 BINARY(xg_mul, XGI_MUL)
 BINARY(xg_div, XGI_DIV)
-BINARY(xg_hypot, XGI_HYPOT)
-BINARY(xg_less, XGI_LESS)
+
 UNARY(xg_sqrt, XGI_SQRT)
 UNARY(xg_cbrt, XGI_CBRT)
 UNARY(xg_exp, XGI_EXP)
@@ -108,6 +111,14 @@ xg_expr xg_pow(xg_expr base, xg_expr exponent) {
     return binary("xg_pow", XGI_POW, &base, &exponent);
 }
 
+xg_expr xg_hypot(xg_expr a, xg_expr b) {
+    return xgi_entrywise("xg_hypot", XGI_HYPOT, (xg_expr[]){a, b});
+}
+
+xg_expr xg_less(xg_expr a, xg_expr b) {
+    return xgi_entrywise("xg_less", XGI_LESS, (xg_expr[]){a, b});
+}
+
 xg_expr xg_atan2(xg_expr y, xg_expr x) {
     return xgi_entrywise("xg_atan2", XGI_ATAN2, (xg_expr[]){y, x});
 }
@@ -120,10 +131,11 @@ xg_expr xg_select(xg_expr condition, xg_expr then, xg_expr otherwise) {
     return xgi_entrywise("xg_select", XGI_SELECT, (xg_expr[]){condition, then, otherwise});
 }
 
-static xg_expr scale(const char *operation, double factor, const xg_expr *a) {
+XGI_INLINE xg_expr scale(const char *operation, double factor, const xg_expr *a) {
     if (a->tape)
-        return xgi_handle(a->tape, xgi_mul(a->tape, xgi_scalar(a->tape, factor), a->node));
-    return xgi_entrywise(operation, XGI_MUL, (xg_expr[]){xg_const(factor), *a});
+        return xgi_handle(a->tape, xgi_binary(a->tape, XGI_MUL, xgi_scalar(a->tape, factor), a->node));
+    const xg_expr number = xg_const(factor);
+    return of_two(operation, XGI_MUL, &number, a);
 }
 
 xg_expr xg_scale(double factor, xg_expr a) {

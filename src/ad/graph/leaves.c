@@ -10,7 +10,7 @@ static bool check_shape(xg_tape *tape, const char *operation, size_t rows, size_
 }
 
 xg_expr xg_const(double value) {
-    return (xg_expr){.state = XGI_TAPELESS, .rows = 1, .columns = 1, .entries = {value}};
+    return xgi_pack(NULL, XGI_ZERO, value);
 }
 
 xg_expr xg_identity(size_t size) {
@@ -51,7 +51,7 @@ xg_expr xg_array_input(xg_tape *tape, size_t rows, size_t columns) {
 }
 
 static bool is_scalar_input(const xg_tape *tape, xgi_id id) {
-    return (xgi_at(tape, id)->op == XGI_INPUT || xgi_at(tape, id)->op == XGI_SHIFTED) && xgi_size(tape, id) == 1;
+    return (xgi_at(tape, id)->op == XGI_INPUT || xgi_at(tape, id)->op == XGI_SHIFTED) && xgi_is_scalar(tape, id);
 }
 
 xg_expr xgi_shifted_input(xg_expr x) {

@@ -89,7 +89,7 @@ xgi_id xgi_join(xg_tape *tape, size_t count, const xgi_id *pieces, xgi_shape sha
     if (count == 1)
         return xgi_slice(tape, pieces[0], 0, shape);
     const xgi_id first = xgi_unfilled(tape, pieces[0]);
-    bool equal = xgi_size(tape, first) == 1, constant = true;
+    bool equal = xgi_is_scalar(tape, first), constant = true;
     for (size_t k = 0; k < count; k++) {
         equal = equal && xgi_unfilled(tape, pieces[k]) == first;
         constant = constant && xgi_constant_entries(tape, pieces[k], NULL);
@@ -217,7 +217,7 @@ xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b) {
     const xgi_shape shape = {xgi_shape_of(tape, a).rows, xgi_shape_of(tape, b).columns};
     if (xgi_unfilled(tape, a) == XGI_ZERO || xgi_unfilled(tape, b) == XGI_ZERO)
         return xgi_fill(tape, XGI_ZERO, shape);
-    if (xgi_size(tape, a) == 1 || xgi_size(tape, b) == 1)
+    if (xgi_is_scalar(tape, a) || xgi_is_scalar(tape, b))
         return xgi_mul(tape, a, b);
     if (xgi_entries(shape) == 1)
         return xgi_sum(tape, xgi_mul(tape, xgi_transpose(tape, a), b));
@@ -228,7 +228,7 @@ xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b) {
 
 static xgi_id lookup(xg_tape *tape, const xgi_id *operands) {
     const xgi_id table = operands[0], index = operands[1];
-    if (xgi_at(tape, index)->op != XGI_CONSTANT || xgi_size(tape, index) > 1)
+    if (xgi_at(tape, index)->op != XGI_CONSTANT || !xgi_is_scalar(tape, index))
         return xgi_intern(tape, XGI_LOOKUP, xgi_shape_of(tape, index), 0, 2, operands);
     const double place = xgi_number(tape, index, 0);
     const bool inside = place >= 0 && place < (double)xgi_size(tape, table);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum { MOST_LISTED = 6 };
+#define GOLDEN 0x9e3779b97f4a7c15U /* 2^64 over the golden ratio, which spreads bits upward */
 
 bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
     if (needed > XGI_LARGEST)
@@ -20,7 +21,7 @@ bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
 }
 
 static uint64_t mix(uint64_t hash, uint64_t word) {
-    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    hash = (hash ^ word) * GOLDEN;
     return hash ^ (hash >> 32);
 }
 
@@ -110,26 +111,35 @@ static inline uint64_t hash_of(const candidate *wanted) {
     return hash | 1;
 }
 
-XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted) {
-    const uint32_t start = (uint32_t)tape->operands.count;
-    const uint32_t data = wanted->entries ? (uint32_t)tape->numbers.count : wanted->data;
-    if (wanted->entries) {
-        double *numbers = xgi_append(tape, &tape->numbers, xgi_entries(wanted->shape), sizeof *numbers);
-        if (!numbers)
-            return XGI_ZERO;
-        memcpy(numbers, wanted->entries, xgi_entries(wanted->shape) * sizeof *numbers);
-    }
+XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted, xgi_id sibling) {
+    bool opaque = wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[wanted->data].primitive.derivative;
+    for (size_t k = 0; k < wanted->arity; k++)
+        opaque |= xgi_at(tape, wanted->operands[k])->opaque;
+    const uint32_t id = (uint32_t)tape->nodes.count, start = (uint32_t)tape->operands.count;
     xgi_id *operands = xgi_append(tape, &tape->operands, wanted->arity, sizeof *operands);
     xgi_node *node = operands ? xgi_append(tape, &tape->nodes, 1, sizeof *node) : NULL;
     if (!node)
         return XGI_ZERO;
-    bool opaque = wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[data].primitive.derivative;
-    for (size_t k = 0; k < wanted->arity; k++) {
+    for (size_t k = 0; k < wanted->arity; k++)
         operands[k] = wanted->operands[k];
-        opaque |= xgi_at(tape, operands[k])->opaque;
+    *node = (xgi_node){(uint8_t)wanted->op, opaque, 0, (uint32_t)wanted->arity, wanted->shape, start, 0, sibling,
+                       wanted->data};
+    if (xgi_entries(wanted->shape) > 1 && wanted->op != XGI_JOIN)
+        tape->has_arrays = true;
+    if (xgi_primitives[wanted->op].expand)
+        tape->has_expansions = true;
+    return id;
+}
+
+static xgi_id push_unlisted(xg_tape *tape, candidate wanted) {
+    if (wanted.entries) {
+        wanted.data = (uint32_t)tape->numbers.count;
+        double *numbers = xgi_append(tape, &tape->numbers, xgi_entries(wanted.shape), sizeof *numbers);
+        if (!numbers)
+            return XGI_ZERO;
+        memcpy(numbers, wanted.entries, xgi_entries(wanted.shape) * sizeof *numbers);
     }
-    *node = (xgi_node){(uint8_t)wanted->op, opaque, 0, (uint32_t)wanted->arity, wanted->shape, start, 0, 0, data};
-    return (xgi_id)(tape->nodes.count - 1);
+    return push(tape, &wanted, XGI_ZERO);
 }
 
 static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
@@ -138,52 +148,70 @@ static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
         for (xgi_slot *slot = first_slot(&tape->index, key); slot->key; slot = next_slot(&tape->index, slot))
             if (slot->key == key && matches(tape, slot->node, wanted))
                 return slot->node;
-    const xgi_id id = push(tape, wanted);
+    const xgi_id id = push_unlisted(tape, *wanted);
     if (!tape->error.failed)
         insert(tape, &tape->index, (xgi_slot){key, id});
     return id;
 }
 
-XGI_INLINE xgi_id intern(xg_tape *tape, candidate wanted) {
-    if (tape->error.failed)
-        return XGI_ZERO;
-    xgi_id newest = 0;
-    for (size_t k = 0; k < wanted.arity; k++)
-        newest = wanted.operands[k] > newest ? wanted.operands[k] : newest;
-    for (xgi_id user = wanted.arity > 0 ? xgi_at(tape, newest)->user : 0; user; user = xgi_at(tape, user)->sibling)
-        if (matches(tape, user, &wanted))
-            return user;
-    if (wanted.arity == 0 || xgi_at(tape, newest)->listed == MOST_LISTED) {
-        const candidate copy = wanted; /* so that `wanted` can stay in registers */
-        return find_or_push(tape, &copy);
-    }
-    const xgi_id id = push(tape, &wanted);
-    xgi_node *nodes = tape->nodes.items;
+XGI_INLINE xgi_id listed_user(const xg_tape *tape, xgi_id newest, const candidate *wanted) {
+    xgi_id user = xgi_at(tape, newest)->user;
+    while (user && !matches(tape, user, wanted))
+        user = xgi_at(tape, user)->sibling;
+    return user;
+}
+
+XGI_INLINE xgi_id find_or_list(xg_tape *tape, xgi_id newest, const candidate *wanted) {
+    const xgi_id user = listed_user(tape, newest, wanted);
+    if (user)
+        return user;
+    const xgi_id id = push(tape, wanted, xgi_at(tape, newest)->user);
     if (id != XGI_ZERO) {
-        nodes[id].sibling = nodes[newest].user;
-        nodes[newest].user = id;
-        nodes[newest].listed++;
+        ((xgi_node *)tape->nodes.items)[newest].user = id;
+        ((xgi_node *)tape->nodes.items)[newest].listed++;
     }
     return id;
 }
 
 xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands) {
-    return intern(tape, (candidate){op, shape, data, arity, operands, NULL});
+    if (tape->error.failed)
+        return XGI_ZERO;
+    const candidate wanted = {op, shape, data, arity, operands, NULL};
+    xgi_id newest = 0;
+    for (size_t k = 0; k < arity; k++)
+        newest = operands[k] > newest ? operands[k] : newest;
+    if (arity > 0 && xgi_at(tape, newest)->listed < MOST_LISTED)
+        return find_or_list(tape, newest, &wanted);
+    const xgi_id user = listed_user(tape, newest, &wanted);
+    return user ? user : find_or_push(tape, &wanted);
+}
+
+static __attribute__((noinline)) xgi_id intern_anyhow(xg_tape *tape, xgi_op op, size_t arity, xgi_id a, xgi_id b) {
+    return xgi_intern(tape, op, XGI_SCALAR, 0, arity, (xgi_id[]){a, b});
+}
+
+/* With growth and the hash table ruled out first, what is left calls nothing and saves few registers. */
+XGI_INLINE xgi_id intern_scalar(xg_tape *tape, xgi_op op, size_t arity, xgi_id a, xgi_id b) {
+    const xgi_id newest = a > b ? a : b;
+    if (tape->operands.count + arity >= tape->operands.capacity || tape->nodes.count + 1 >= tape->nodes.capacity ||
+        xgi_at(tape, newest)->listed == MOST_LISTED || tape->error.failed)
+        return intern_anyhow(tape, op, arity, a, b);
+    return find_or_list(tape, newest, &(candidate){op, XGI_SCALAR, 0, arity, (xgi_id[]){a, b}, NULL});
 }
 
 xgi_id xgi_intern_unary(xg_tape *tape, xgi_op op, xgi_id a) {
-    return intern(tape, (candidate){op, XGI_SCALAR, 0, 1, &a, NULL});
+    return intern_scalar(tape, op, 1, a, a);
 }
 
 xgi_id xgi_intern_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b) {
-    return intern(tape, (candidate){op, XGI_SCALAR, 0, 2, (xgi_id[]){a, b}, NULL});
+    return intern_scalar(tape, op, 2, a, b);
 }
 
 xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data) {
-    return tape->error.failed ? XGI_ZERO : push(tape, &(candidate){.op = op, .shape = shape, .data = data});
+    return tape->error.failed ? XGI_ZERO : push(tape, &(candidate){.op = op, .shape = shape, .data = data}, XGI_ZERO);
 }
 
-static xgi_id intern_constant(xg_tape *tape, xgi_shape shape, const double *entries) {
+static __attribute__((noinline)) xgi_id intern_constant(xg_tape *tape, xgi_shape shape, const double *entries) {
     const candidate wanted = {.op = XGI_CONSTANT, .shape = shape, .entries = entries};
     return tape->error.failed ? XGI_ZERO : find_or_push(tape, &wanted);
 }
@@ -191,7 +219,7 @@ static xgi_id intern_constant(xg_tape *tape, xgi_shape shape, const double *entr
 xgi_id xgi_scalar(xg_tape *tape, double value) {
     if (value == 0)
         return XGI_ZERO;
-    xgi_id *recent = &tape->recent[mix(mix(0, bits_of(value)), 0) % XGI_RECENT];
+    xgi_id *recent = &tape->recent[(bits_of(value) * GOLDEN >> 58) % XGI_RECENT];
     if (xgi_number(tape, *recent, 0) != value)
         *recent = intern_constant(tape, XGI_SCALAR, (double[]){value});
     return *recent;
@@ -251,8 +279,12 @@ xg_tape *xgi_tape_clone(const xg_tape *tape) {
     xg_tape *clone = calloc(1, sizeof *clone);
     if (!clone)
         return NULL;
-    *clone = (xg_tape){
-        .error = tape->error, .origin = tape, .inherited = tape->nodes.count, .inherited_fields = tape->fields.count};
+    *clone = (xg_tape){.error = tape->error,
+                       .origin = tape,
+                       .has_arrays = tape->has_arrays,
+                       .has_expansions = tape->has_expansions,
+                       .inherited = tape->nodes.count,
+                       .inherited_fields = tape->fields.count};
     if (copy_array(&clone->nodes, &tape->nodes, tape->nodes.count, sizeof(xgi_node)) &&
         copy_array(&clone->operands, &tape->operands, tape->operands.count, sizeof(xgi_id)) &&
         copy_array(&clone->numbers, &tape->numbers, tape->numbers.count, sizeof(double)) &&

@@ -68,10 +68,11 @@ struct xg_tape {
     const xg_tape *origin;              /* the tape that this is a clone of */
     size_t inherited, inherited_fields; /* the numbers of nodes and of fields that it had then */
     xgi_array nodes, operands, numbers, inputs, users, fields;
-    xgi_array index;           /* slots of the nodes that are in no list of users, by their hash */
-    xgi_array derivatives;     /* slots of the derivatives known, by node and direction */
-    xgi_array marks;           /* a zero for each node, lent to one walk at a time */
-    xgi_id recent[XGI_RECENT]; /* scalar constants, by a hash of their bits */
+    xgi_array index;                 /* slots of the nodes that are in no list of users, by their hash */
+    xgi_array derivatives;           /* slots of the derivatives known, by node and direction */
+    xgi_array marks;                 /* a zero for each node, lent to one walk at a time */
+    bool has_arrays, has_expansions; /* whether any node is an array other than a join, or may be expanded */
+    xgi_id recent[XGI_RECENT];       /* scalar constants, by a hash of their bits */
 };
 
 static inline const xgi_node *xgi_at(const xg_tape *tape, xgi_id id) {
@@ -93,6 +94,10 @@ static inline size_t xgi_entries(xgi_shape shape) {
 
 static inline size_t xgi_size(const xg_tape *tape, xgi_id id) {
     return xgi_entries(xgi_shape_of(tape, id));
+}
+
+static inline bool xgi_is_scalar(const xg_tape *tape, xgi_id id) {
+    return memcmp(&xgi_at(tape, id)->shape, &XGI_SCALAR, sizeof(xgi_shape)) == 0;
 }
 
 static inline bool xgi_same_shape(xgi_shape a, xgi_shape b) {
@@ -143,7 +148,7 @@ void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative);
 /* Entrywise operations, simplified (entrywise.c). `data` is that of the node. */
 
 xgi_id xgi_map(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands);
-xgi_id xgi_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b);
+
 xgi_id xgi_add(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise);
@@ -176,8 +181,24 @@ xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands);
 
 enum { XGI_UNSET, XGI_RECORDED, XGI_TAPELESS, XGI_FAILED, XGI_FAILED_WITH_TEXT };
 
+/* A handle of a node, or of a scalar constant. Callers copy it 16 bytes at a time, and would stall on a piece that was
+ * written in smaller ones. */
+XGI_INLINE xg_expr xgi_pack(xg_tape *tape, xgi_id id, double value) {
+    const uint8_t state = tape ? XGI_RECORDED : XGI_TAPELESS;
+    xg_expr handle = {tape, id, state, 1, 1, {value, 0, 0, 0, 0, 0, 0, 0, 0}};
+#if defined(__x86_64__) && defined(__LP64__)
+    const uint64_t members = id | (uint64_t)state << 32 | (uint64_t)0x101 << 40;
+    const uint64_t head __attribute__((vector_size(16))) = {(uintptr_t)tape, members};
+    const double pair __attribute__((vector_size(16))) = {value, 0}, zeros __attribute__((vector_size(16))) = {0, 0};
+    memcpy(&handle, &head, sizeof head);
+    for (size_t e = 0; e < 8; e += 2)
+        memcpy(handle.entries + e, e == 0 ? &pair : &zeros, sizeof pair);
+#endif
+    return handle;
+}
+
 XGI_INLINE xg_expr xgi_handle(xg_tape *tape, xgi_id id) {
-    return (xg_expr){.tape = tape, .node = id, .state = XGI_RECORDED};
+    return xgi_pack(tape, id, 0);
 }
 
 /* The node of an expression that has this tape or none; anything else is an error that names `operation`. */

@@ -50,7 +50,7 @@ static void gather(xg_tape *tape, flow *sum, flow more) {
 
 /* A node that is the same at all points takes the total of what they send it, and passes that on once. */
 static void send(sweep *s, bool varies, size_t place, flow sent) {
-    if (xgi_size(s->tape, s->walk.nodes[place]) == 1)
+    if (xgi_is_scalar(s->tape, s->walk.nodes[place]))
         sent = (flow){xgi_sum(s->tape, sent.adjoint), xgi_sum(s->tape, sent.mask)};
     if (varies && !s->states[place].varies)
         sent = (flow){xgi_total(s->tape, sent.adjoint), sent.mask == XGI_ONE ? XGI_ONE : xgi_total(s->tape, sent.mask)};
@@ -148,7 +148,7 @@ static flow through(xg_tape *tape, xgi_id id, size_t k, size_t first, flow in) {
         return in;
     case XGI_JOIN:
         return (flow){xgi_slice(tape, in.adjoint, first, shape),
-                      xgi_size(tape, in.mask) > 1 ? xgi_slice(tape, in.mask, first, shape) : in.mask};
+                      !xgi_is_scalar(tape, in.mask) ? xgi_slice(tape, in.mask, first, shape) : in.mask};
     case XGI_TRANSPOSE:
         return (flow){xgi_transpose(tape, in.adjoint), xgi_transpose(tape, in.mask)};
     case XGI_SUM:

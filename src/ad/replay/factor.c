@@ -139,7 +139,7 @@ static xgi_id record_term(pass *p, const term *t) {
     xgi_id product = XGI_ONE;
     for (size_t k = 0; k < t->count; k++)
         product = xgi_mul(p->tape, product, p->images[t->factors[k]]);
-    if (xgi_size(p->tape, t->uniform) == 1)
+    if (xgi_is_scalar(p->tape, t->uniform))
         return xgi_mul(p->tape, product, xgi_mul(p->tape, t->uniform, t->scalar));
     return xgi_mul(p->tape, xgi_mul(p->tape, product, t->scalar), t->uniform);
 }
@@ -219,7 +219,7 @@ static xgi_id record_sum(pass *p, polynomial *sum, size_t depth) {
     for (size_t i = 0; i < 2 * sum->count; i++) {
         const term *t = &sum->terms[i % sum->count];
         if ((t->count == 0 && t->scalar == XGI_ONE) == (i < sum->count))
-            result = xgi_binary(p->tape, t->negative ? XGI_SUB : XGI_ADD, result, record_term(p, t));
+            result = xgi_map(p->tape, t->negative ? XGI_SUB : XGI_ADD, 0, 2, (xgi_id[]){result, record_term(p, t)});
     }
     return result;
 }
@@ -230,7 +230,7 @@ static bool is_affine_form(const pass *p, const polynomial *sum) {
     for (const term *t = sum->terms; t < sum->terms + sum->count; t++) {
         if (t->count > 0)
             return false;
-        slopes += t->scalar != XGI_ONE && xgi_size(p->tape, t->uniform) > 1;
+        slopes += t->scalar != XGI_ONE && !xgi_is_scalar(p->tape, t->uniform);
     }
     return slopes + 1 == sum->count;
 }
@@ -294,6 +294,8 @@ static bool gather_facts(pass *p) {
 }
 
 bool xgi_factor(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
+    if (!tape->has_arrays)
+        return false;
     xgi_arena arena = {.error = &tape->error};
     pass p = {.tape = tape};
     xgi_walk_from(&arena, tape, 2, (xgi_ids[]){varying, {count, nodes}}, NULL, &p.walk);

@@ -132,26 +132,32 @@ XGI_INLINE vector fetch(const row *operands, unsigned k, unsigned moving, size_t
     return moving >> k & 1 ? load(operands->data[k] + i, count) : operands->fixed[k];
 }
 
-XGI_INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, size_t i, size_t count) {
-    const pair values =
-        evaluate(op, fetch(in, 0, moving, i, count), fetch(in, 1, moving, i, count), fetch(in, 2, moving, i, count));
-    store(out + i, count, values.first);
-    if (op == XGI_SIN_COS || op == XGI_TANH_AND_SLOPE)
-        store(in->data[2] + i, count, values.second);
+/* All loads come before the stores, which lets the compiler interleave the work on the vectors. */
+XGI_INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out, size_t i, size_t count,
+                          size_t vectors) {
+    pair values[4];
+#pragma GCC unroll 4
+    for (size_t j = 0, at = i; j < vectors; j++, at += WIDTH)
+        values[j] = evaluate(op, fetch(in, 0, moving, at, count), fetch(in, 1, moving, at, count),
+                             fetch(in, 2, moving, at, count));
+#pragma GCC unroll 4
+    for (size_t j = 0, at = i; j < vectors; j++, at += WIDTH) {
+        store(out + at, count, values[j].first);
+        if (op == XGI_SIN_COS || op == XGI_TANH_AND_SLOPE)
+            store(in->data[2] + at, count, values[j].second);
+    }
 }
 
-XGI_INLINE void map(const xgi_tile *given, xgi_op op, unsigned arity, unsigned moving, size_t unrolled) {
-    const xgi_tile tile = *given; /* a copy, which no store can alias */
-    for (size_t r = 0; r < tile.rows; r++) {
-        const row in = row_of(&tile, r, arity, moving);
-        double *out = tile.out.data + r * tile.out.stride;
+XGI_INLINE void map(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving, size_t vectors) {
+    const size_t rows = tile->rows, length = tile->length;
+    for (size_t r = 0; r < rows; r++) {
+        const row in = row_of(tile, r, arity, moving);
+        double *out = tile->out.data + r * tile->out.stride;
         size_t i = 0;
-        for (; i + unrolled * WIDTH <= tile.length; i += unrolled * WIDTH)
-#pragma GCC unroll 4
-            for (size_t j = 0; j < unrolled; j++)
-                map_lanes(op, &in, moving, out, i + j * WIDTH, WIDTH);
-        for (; i < tile.length; i += WIDTH)
-            map_lanes(op, &in, moving, out, i, tile.length - i < WIDTH ? tile.length - i : WIDTH);
+        for (; i + vectors * WIDTH <= length; i += vectors * WIDTH)
+            map_lanes(op, &in, moving, out, i, WIDTH, vectors);
+        for (; i < length; i += WIDTH)
+            map_lanes(op, &in, moving, out, i, length - i < WIDTH ? length - i : WIDTH, 1);
     }
 }
 
@@ -227,9 +233,14 @@ XGI_INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
         MOVING_CASE(0)
         MOVING_CASE(1)
         MOVING_CASE(2)
-        MOVING_CASE(3) MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default
-            : specialised(tile, op, arity, (1U << arity) - 1);
+        MOVING_CASE(3)
+        MOVING_CASE(4) MOVING_CASE(5) MOVING_CASE(6) default : specialised(tile, op, arity, (1U << arity) - 1);
     }
+}
+
+/* The long chain of operations in tanh would otherwise leave the processor waiting. */
+XGI_INLINE size_t vectors_at_once(xgi_op op) {
+    return op == XGI_TANH || op == XGI_TANH_SLOPE || op == XGI_TANH_AND_SLOPE ? 4 : 1;
 }
 
 #define SPECIALISED_KERNEL(op, arity, value)                                                                           \
@@ -238,7 +249,7 @@ XGI_INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
     }
 #define GENERAL_KERNEL(op, arity, value)                                                                               \
     static void kernel_##op(const xgi_tile *tile) {                                                                    \
-        map(tile, op, arity, (arity) == 1 ? 1 : tile->moving & ((1U << (arity)) - 1), 1);                              \
+        map(tile, op, arity, (arity) == 1 ? 1 : tile->moving & ((1U << (arity)) - 1), vectors_at_once(op));            \
     }
 #define TABLE_ENTRY(op, arity, value) [op] = kernel_##op,
 #define REDUCTIONS(X) X(XGI_SUM, 2, ) X(XGI_TOTAL, 2, )

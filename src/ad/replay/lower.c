@@ -14,6 +14,8 @@ static xgi_id expand(xg_tape *tape, xgi_id id) {
 }
 
 static void expand_all(xg_tape *tape, size_t count, xgi_id *nodes) {
+    if (!tape->has_expansions)
+        return;
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
     xgi_walk_from(&arena, tape, 1, &(xgi_ids){count, nodes}, NULL, &walk);

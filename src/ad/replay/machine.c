@@ -8,8 +8,8 @@
 enum {
     LINE = 8, /* numbers in a cache line */
     LONGEST_BLOCK = 256,
-    FIRST_CACHE = 3072, /* the numbers that tiles may take, and below those that rows may */
-    SECOND_CACHE = 64 * 1024,
+    FIRST_CACHE = 3072,       /* the numbers that tiles may take */
+    SECOND_CACHE = 64 * 1024, /* those that rows should */
     MOST_ROW_NUMBERS = 4 * 1024 * 1024
 };
 
@@ -27,8 +27,6 @@ static double *aligned_numbers(xgi_arena *arena, size_t count) {
 
 static size_t block_for(size_t rows) {
     size_t block = LONGEST_BLOCK;
-    while (block > 64 && rows * block > (size_t)2 * FIRST_CACHE)
-        block /= 2;
     while (block > 32 && rows * block > SECOND_CACHE)
         block /= 2;
     while (block > LINE && rows * block > MOST_ROW_NUMBERS)
@@ -64,13 +62,18 @@ void xgi_set_uniform(xgi_machine *machine, const double *const *uniform) {
     }
 }
 
-static inline void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile *tile) {
-    *tile = (xgi_tile){.op = step->op, .rows = 1, .length = m->count, .out = xgi_view_of(m, step->out)};
+XGI_INLINE void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile *tile) {
+    unsigned moving = 0;
     for (unsigned k = 0; k < 3; k++) {
-        tile->in[k] = xgi_view_of(m, step->in[k]);
-        tile->in[k].stride *= step->arrays >> k & 1;
-        tile->moving |= (unsigned)xgi_varies(m, step->in[k]) << k;
+        const xgi_view view = xgi_view_of(m, step->in[k]);
+        tile->in[k] = (xgi_view){view.data, step->arrays >> k & 1 ? view.stride : 0};
+        moving |= (unsigned)xgi_varies(m, step->in[k]) << k;
     }
+    tile->op = step->op;
+    tile->moving = moving;
+    tile->rows = 1;
+    tile->length = m->count;
+    tile->out = xgi_view_of(m, step->out);
 }
 
 static void start_cursor(const xgi_machine *m, const xgi_step *step, size_t entries, struct xgi_cursor *cursor) {

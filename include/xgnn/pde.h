@@ -159,12 +159,44 @@ XG_API void xg_term_penalty(xg_term term, double penalty);
 /* Enrichment: functions that join the network, each with one linear coefficient */
 
 /* Adds a function for an unknown, of the same shape. For a mode of several unknowns, join them with xg_vector. If the
- * function holds parameters, they are learned, and the corner gets no automatic singular functions. */
+ * function holds parameters, they are learned, and meanwhile the corner gets no automatic singular functions. */
 XG_API void xg_enrich(xg_corner corner, xg_expr unknown, xg_expr function);
 /* The same for a function that belongs to no corner. */
 XG_API void xg_enrich_domain(xg_region domain, xg_expr unknown, xg_expr function);
+/* Adds r^exponent times any smooth function of the angle, which is fitted, to all unknowns. With parameters in the
+ * exponent, that learns it with no formula for the mode. It is the first unknown's; the others' follow from it. */
+XG_API void xg_enrich_power(xg_corner corner, xg_complex exponent);
 /* Where the iteration starts for an unknown, in place of zero. */
 XG_API void xg_initial_guess(xg_expr unknown, xg_expr function);
+
+/* Singular functions in closed form, for enrichment by hand. An exponent is any expression, a parameter for one. */
+
+typedef enum {
+    /* Of the Laplacian, by the conditions on the edge where xg_angle is 0 and on the other */
+    XG_DIRICHLET_DIRICHLET,
+    XG_DIRICHLET_NEUMANN,
+    XG_NEUMANN_DIRICHLET,
+    XG_NEUMANN_NEUMANN,
+    /* Of Stokes flow between no-slip walls, by the parity of the stream function about the bisector */
+    XG_NO_SLIP_EVEN,
+    XG_NO_SLIP_ODD
+} xg_family;
+
+/* Writes the family's first `count` exponents for an opening in (0, 2 pi], as xg_corner_exponents lists them. Returns
+ * `count`, or 0 if an argument is invalid. */
+XG_API size_t xg_family_exponents(xg_family family, double opening, size_t count, double *real, double *imag);
+/* r^exponent sin(exponent theta), or with the cosine if the first edge is Neumann. */
+XG_API xg_expr xg_laplace_mode(xg_corner corner, xg_family family, xg_expr exponent);
+/* Its derivative in the exponent, which holds log r. A solution has it where the data's degree meets an exponent. */
+XG_API xg_expr xg_laplace_log_mode(xg_corner corner, xg_family family, xg_expr exponent);
+/* The vector (u_0, u_1, p) of a Stokes flow of viscosity 1 with u ~ r^exponent; the stream function's exponent is one
+ * more. Its real and imaginary parts are both flows. At the family's exponents they are at rest on both walls. */
+XG_API xg_complex xg_stokes_mode(xg_corner corner, xg_family family, xg_complex exponent);
+/* The same with no wall conditions, for the stream function r^(m + 1) times cos((m - 1) t), cos((m + 1) t),
+ * sin((m - 1) t) or sin((m + 1) t), for k = 0 to 3. Here m is the exponent, and t the angle from the bisector. */
+XG_API xg_complex xg_stokes_term(xg_corner corner, size_t k, xg_complex exponent);
+/* A quintic in r, with two continuous derivatives, that falls from 1 at the inner radius to 0 at the outer. */
+XG_API xg_expr xg_cutoff(xg_corner corner, double inner, double outer);
 
 #ifdef __cplusplus
 }

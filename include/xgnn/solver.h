@@ -93,7 +93,7 @@ XG_API const char *xg_solution_warning(const xg_solution *solution, size_t k);
 typedef enum {
     /* The residual of the whole problem, minimised together with the network's coefficients. */
     XG_JOINT_OBJECTIVE,
-    /* xg_corner_loss, at its zero nearest to the start. The default wherever it has one, and the data are smooth. */
+    /* xg_corner_loss, at its zero nearest to the start. The default, unless the data are as singular. */
     XG_CORNER_OBJECTIVE
 } xg_objective;
 

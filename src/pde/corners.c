@@ -136,3 +136,13 @@ xg_expr xg_angle(xg_corner corner) {
         return xgi_continued_angle(corner.problem, corner.vertex);
     return argument_near(local_position(corner.problem, vertex), xg_const(vertex->opening / 2));
 }
+
+xg_expr xg_cutoff(xg_corner corner, double inner, double outer) {
+    if (vertex_of(corner) && !(inner >= 0 && inner < outer && isfinite(outer)))
+        xgi_error_set(corner.problem->error, "xg_cutoff: the radii are %g and %g, but must rise from 0 or more", inner,
+                      outer);
+    const xg_expr ramp = xg_scale(1 / (outer - inner), xg_sub(xg_const(outer), xg_radius(corner)));
+    const xg_expr s = xg_max(xg_const(0), xg_min(xg_const(1), ramp));
+    const xg_expr rest = xg_add(xg_const(10), xg_mul(s, xg_sub(xg_scale(6, s), xg_const(15))));
+    return xg_mul(xg_mul(s, xg_mul(s, s)), rest);
+}

@@ -1,5 +1,6 @@
 subdir('geometry')
 subdir('corner')
+subdir('families')
 library_sources += files(
   'analysis.c', 'corners.c', 'expand.c', 'form.c', 'integrate.c', 'linearise.c', 'norms.c', 'operators.c', 'orders.c',
   'places.c', 'problem.c', 'regions.c', 'sample.c', 'system.c', 'terms.c', 'units.c')

@@ -42,7 +42,8 @@ typedef struct {
 
 typedef struct {
     size_t corner;   /* or XGI_NO_CORNER */
-    xg_expr *fields; /* XGI_MAX_FIELDS scalars, zero where the function has no part */
+    size_t count;    /* of functions; 0 for xg_enrich_power, with its exponent in fields[0] until xgi_expand_powers */
+    xg_expr *fields; /* XGI_MAX_FIELDS vectors of that length, or zero where the functions have no part */
 } xgi_enrichment;
 
 /* The leaves that stand for an xgi_place. */
@@ -108,6 +109,9 @@ size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
 
 /* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);
+
+/* Appends an enrichment that is zero in every field; NULL on failure. */
+xgi_enrichment *xgi_add_enrichment(xg_problem *problem, size_t corner, size_t count);
 
 /* Whether an enrichment holds the parameter, or any parameter for SIZE_MAX. */
 bool xgi_enrichment_has(const xg_problem *problem, size_t enrichment, size_t parameter);

@@ -156,17 +156,23 @@ static bool spread(xg_problem *problem, xg_expr unknown, xg_expr function, xg_ex
     return xgi_usable(problem);
 }
 
-static void enrich(xg_problem *problem, size_t corner, xg_expr unknown, xg_expr function, const char *operation) {
+xgi_enrichment *xgi_add_enrichment(xg_problem *problem, size_t corner, size_t count) {
     xg_expr *fields = XGI_NEW(&problem->arena, xg_expr, XGI_MAX_FIELDS);
-    xgi_enrichment *list = xgi_extend(&problem->arena, problem->enrichments, problem->enrichment_count, sizeof *list);
-    if (!fields || !list)
-        return;
+    xgi_enrichment *list =
+        fields ? xgi_extend(&problem->arena, problem->enrichments, problem->enrichment_count, sizeof *list) : NULL;
+    if (!list)
+        return NULL;
     for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
         fields[k] = xg_const(0);
-    if (!spread(problem, unknown, function, fields, operation))
-        return;
     problem->enrichments = list;
-    list[problem->enrichment_count++] = (xgi_enrichment){corner, fields};
+    list[problem->enrichment_count] = (xgi_enrichment){corner, count, fields};
+    return &list[problem->enrichment_count++];
+}
+
+static void enrich(xg_problem *problem, size_t corner, xg_expr unknown, xg_expr function, const char *operation) {
+    const xgi_enrichment *enrichment = xgi_add_enrichment(problem, corner, 1);
+    if (enrichment)
+        spread(problem, unknown, function, enrichment->fields, operation);
 }
 
 void xg_enrich(xg_corner corner, xg_expr unknown, xg_expr function) {

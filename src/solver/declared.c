@@ -74,7 +74,7 @@ static bool add_enrichments(const xgi_context *context, bool learned, xgi_approx
     size_t family_count = 0, leaf_count = 0;
     for (size_t e = 0; e < problem->enrichment_count; e++)
         if (xgi_enrichment_has(problem, e, SIZE_MAX) == learned)
-            families[family_count++] = (xgi_family){1, problem->enrichments[e].fields};
+            families[family_count++] = (xgi_family){problem->enrichments[e].count, problem->enrichments[e].fields};
     for (size_t k = 0; learned && k < problem->parameter_count; k++) {
         const xgi_parameter *parameter = &problem->parameters[k];
         bool used = false;

@@ -1,6 +1,7 @@
 /* The Galerkin loop. Each stage adds functions, trains what is to be trained, solves again over all functions so far,
  * and measures the residual, which for a least-squares form is the energy error. */
 #include "ad/support/threads.h"
+#include "pde/families/families.h"
 #include "solver/declared.h"
 #include "solver/solver.h"
 
@@ -44,7 +45,9 @@ static bool complete_options(xgi_error *error, xg_options *options) {
 static bool prepare(xgi_solver *solver) {
     xgi_context *context = &solver->context;
     const xgi_system *system = xgi_system_new(context->arena, context->problem, "xg_solve");
-    const xgi_analysis *analysis = system ? xgi_analyse(context->arena, system) : NULL;
+    if (!system || !xgi_expand_powers(system) || !(solver->options.joint_learning || xgi_sharpen(context, system)))
+        return false;
+    const xgi_analysis *analysis = xgi_analyse(context->arena, system);
     context->form = analysis ? xgi_form_new(context->arena, analysis, solver->options.plain_norms) : NULL;
     return context->form &&
            xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)system->top_order,

@@ -55,8 +55,11 @@ bool xgi_grow(xgi_solver *solver, bool *full);
 /* Trains the parameters, and the neurons if the options or the progress call for it. */
 bool xgi_train_stage(xgi_solver *solver);
 
-/* learning.c */
+/* learning/ */
 
+/* Moves the parameters of each corner's enrichment to the nearest zero of xg_corner_loss, if there is one, and makes
+ * them constants. The context needs no form yet. */
+bool xgi_sharpen(const xgi_context *context, const xgi_system *system);
 /* Whether a corner has an enrichment whose parameters are still learned jointly. Sharp ones are constants. */
 bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex);
 /* Whether the member's hidden values are such parameters. */

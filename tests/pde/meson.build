@@ -1,3 +1,4 @@
 subdir('geometry')
 subdir('corner')
 quick_tests += ['pde/errors', 'pde/operators']
+quick_tests += ['pde/families']

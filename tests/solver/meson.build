@@ -1,1 +1,2 @@
 quick_tests += ['solver/control', 'solver/estimate', 'solver/gradient', 'solver/network']
+quick_tests += ['solver/learning']

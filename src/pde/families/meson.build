@@ -1,0 +1,1 @@
+library_sources += files('exponents.c', 'modes.c', 'power.c')

@@ -1,0 +1,15 @@
+library_sources += files(
+  'atoms.c',
+  'cluster.c',
+  'columns.c',
+  'dense.c',
+  'families.c',
+  'general.c',
+  'ladder.c',
+  'laurent.c',
+  'modes.c',
+  'pencil.c',
+  'shadows.c',
+  'terms.c',
+  'zeros.c',
+)

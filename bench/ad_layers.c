@@ -8,8 +8,9 @@
 #include "ad_timing.h"
 
 #include <stdio.h>
+#include <string.h>
 
-enum { POINTS = 49152, MOST_LEAVES = 8, BARE_CHUNK = 2048 };
+enum { POINTS = 49152, MOST_LEAVES = 9, BARE_CHUNK = 512 };
 
 typedef struct {
     xg_tape *tape;
@@ -18,8 +19,8 @@ typedef struct {
     size_t neurons, leaf_count;
     xg_expr leaves[MOST_LEAVES];
     double *weights[MOST_LEAVES], *gradients[2][MOST_LEAVES];
-    xgi_workspace *workspaces[2];
-    double *x, *y, *values;
+    xgi_workspace *workspaces[2], *loss;
+    double *x, *y, *ones, *values;
 } bench;
 
 static double *random_numbers(bench *b, size_t count, double low, double high) {
@@ -50,6 +51,11 @@ static bool set_up(bench *b, size_t width, size_t depth) {
     const xg_expr laplacian = xg_add(xg_diff(xg_diff(u, x), x), xg_diff(xg_diff(u, y), y));
     const xg_expr residual = xg_mul(xg_pow(xg_hypot(x, y), xg_const(4.0 / 3)), xg_add(laplacian, xg_const(1)));
 
+    /* With a factor on the loss, the gradient in that factor is the loss, and one pull-back gives both. */
+    const xg_expr loss = xg_mul(new_weights(b, 1, 1), xg_mul(residual, residual));
+    const xgi_signature signature = {2, b->leaf_count, 1, coordinates, b->leaves, &loss, true};
+    b->loss = xgi_workspace_new(&b->arena, xgi_compile(&b->arena, b->tape, &signature));
+    b->ones = random_numbers(b, POINTS, 1, 1);
     const xgi_program *program =
         xgi_compile(&b->arena, b->tape, &(xgi_signature){2, b->leaf_count, 1, coordinates, b->leaves, &residual, true});
     for (size_t thread = 0; thread < 2; thread++)
@@ -64,8 +70,10 @@ static bool set_up(bench *b, size_t width, size_t depth) {
 
 static void bare(void *context) {
     const bench *b = context;
+    _Alignas(64) double x[BARE_CHUNK], y[BARE_CHUNK];
+    memcpy(x, b->x, sizeof x);
     for (size_t done = 0; done < b->neurons * POINTS; done += BARE_CHUNK)
-        bare_tanh(BARE_CHUNK, b->x, b->values);
+        bare_tanh(BARE_CHUNK, x, y);
 }
 
 static void share_of_work(const bench *b, size_t thread, size_t threads) {
@@ -87,6 +95,12 @@ static void two_threads(void *context) {
         share_of_work(context, thread, 2);
 }
 
+static void one_pass(void *context) {
+    const bench *b = context;
+    xgi_bind(b->loss, (const double *const *)b->weights);
+    xgi_pull_back(b->loss, POINTS, (const double *[]){b->x, b->y}, 0, (const double *[]){b->ones}, 0, b->gradients[0]);
+}
+
 static bool report(size_t width, size_t depth) {
     bench b = {.tape = xg_tape_new(), .random = {1}};
     if (!b.tape)
@@ -94,11 +108,12 @@ static bool report(size_t width, size_t depth) {
     b.arena.error = xgi_tape_error(b.tape);
     const bool sound = set_up(&b, width, depth);
     if (sound) {
-        double one[2], two[2];
-        race(CLOCK_THREAD_CPUTIME_ID, one_thread, bare, &b, 5, one);
-        race(CLOCK_MONOTONIC, two_threads, one_thread, &b, 5, two);
-        printf("%zu x %-5zu %9.1f %9.1f %9.2f %9.2f\n", depth, width, 1e3 * one[0], 1e3 * one[1], one[0] / one[1],
-               two[1] / two[0]);
+        double twice[2], once[2], threads[2];
+        race(CLOCK_THREAD_CPUTIME_ID, one_thread, bare, &b, 5, twice);
+        race(CLOCK_THREAD_CPUTIME_ID, one_pass, bare, &b, 5, once);
+        race(CLOCK_MONOTONIC, one_thread, two_threads, &b, 5, threads);
+        printf("%zu x %-3zu %8.1f %14.1f %7.2f %12.1f %7.2f %12.2f\n", depth, width, 1e3 * twice[1], 1e3 * twice[0],
+               twice[0] / twice[1], 1e3 * once[0], once[0] / once[1], threads[0] / threads[1]);
     } else {
         fprintf(stderr, "%s\n", xg_tape_error(b.tape));
     }
@@ -108,6 +123,6 @@ static bool report(size_t width, size_t depth) {
 }
 
 int main(void) {
-    puts("network   engine ms   tanh ms     ratio  speed-up on two threads");
+    puts("network  tanh ms  two passes ms  / tanh  one pass ms  / tanh  two threads");
     return !(report(160, 1) && report(640, 1) && report(64, 3));
 }

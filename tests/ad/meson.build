@@ -1,6 +1,7 @@
 quick_tests += [
-  'ad/graph/primitives', 'ad/graph/symbolic', 'ad/graph/user_primitives',
+  'ad/graph/bessel', 'ad/graph/primitives', 'ad/graph/symbolic', 'ad/graph/user_primitives',
   'ad/modes/edge_cases', 'ad/modes/random_graphs',
-  'ad/replay/program',
-  'ad/drivers/deep_chain', 'ad/drivers/drivers']
+  'ad/replay/factor', 'ad/replay/program',
+  'ad/drivers/deep_chain', 'ad/drivers/drivers',
+  'ad/user_primitive_in_a_pde']
 long_tests += ['ad/drivers/long_chain']

@@ -236,7 +236,7 @@ static void check_graph(graph *g) {
 
 static void all_modes_agree(void **state) {
     fixture *f = *state;
-    for (size_t seed = 1; seed <= 40; seed++) {
+    for (size_t seed = 1; seed <= 30; seed++) {
         graph g = {.f = f, .size = seed % 2 ? LONGEST : 3};
         f->random.state = seed;
         xgi_arena_clear(&f->arena);

@@ -98,6 +98,39 @@ static double leading_degree(const xgi_system *system, xgi_pencil *pencil, doubl
     return energy + 1;
 }
 
+static double halfway_beta(const xgi_system *system, double energy, double leading) {
+    return fmax(0, system->top_order - 1 - (energy + leading) / 2);
+}
+
+static double source_beta(const xgi_system *system, const xgi_singular_source *source) {
+    return halfway_beta(system, system->top_order / 2.0 - 1, source->degree);
+}
+
+static xg_expr weight_about(const xg_problem *problem, const double *at, double radius, double power) {
+    if (power < 1e-6)
+        return xg_const(1);
+    const xg_expr x = xgi_relative(problem, 0, xg_const(at[0])), y = xgi_relative(problem, 1, xg_const(at[1]));
+    const xg_expr square = xg_add(xg_mul(x, x), xg_mul(y, y));
+    return xg_pow(xg_div(square, xg_add(square, xg_const(radius * radius))), xg_const(power / 2));
+}
+
+xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit) {
+    const xgi_system *system = analysis->system;
+    const xg_problem *problem = system->problem;
+    xg_expr weight = xg_const(1);
+    for (size_t k = 0; k < problem->domain->vertex_count; k++) {
+        const xgi_vertex *vertex = &problem->domain->vertices[k];
+        weight = xg_mul(weight, weight_about(problem, vertex->at, fmin(system->length, vertex->reach),
+                                             analysis->corners[k].beta - deficit));
+    }
+    for (size_t k = 0; k < analysis->source_count; k++) {
+        const xgi_singular_source *source = &analysis->sources[k];
+        if (source->vertex == XGI_NO_CORNER)
+            weight = xg_mul(weight, weight_about(problem, source->at, system->length, source_beta(system, source) - deficit));
+    }
+    return weight;
+}
+
 static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
                            xgi_corner_analysis *corner) {
     const xgi_system *system = analysis->system;
@@ -112,12 +145,12 @@ static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const
         return;
     }
     const double energy = xgi_pencil_energy_degree(corner->pencil) + system->top_order - system->orders[0];
-    const double leading = leading_degree(system, corner->pencil, energy);
+    const double leading = corner->leading = leading_degree(system, corner->pencil, energy);
     if (corner->plain)
         return;
     corner->beta_low = unweighted - leading;
     corner->beta_high = unweighted - (2 * energy - leading);
-    corner->beta = fmax(0, unweighted - (energy + leading) / 2);
+    corner->beta = halfway_beta(system, energy, leading);
 }
 
 static bool is_own_principal_part(const xgi_system *system) {
@@ -151,6 +184,17 @@ const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
         return analysis;
     for (size_t k = 0; k < domain->vertex_count && xgi_usable(problem); k++)
         analyse_corner(arena, analysis, &domain->vertices[k], &corners[k]);
+    if (!xgi_usable(problem) || !xgi_find_singular_sources(arena, system, &analysis->source_count, &analysis->sources))
+        return NULL;
+    for (size_t k = 0; k < analysis->source_count; k++) {
+        const xgi_singular_source *source = &analysis->sources[k];
+        if (source->vertex == XGI_NO_CORNER)
+            continue;
+        xgi_corner_analysis *corner = &corners[source->vertex];
+        corner->plain = false;
+        corner->beta = fmax(corner->beta, source_beta(system, source));
+        corner->beta_low = fmax(corner->beta_low, system->top_order - 1 - source->degree);
+    }
     const xgi_place anywhere = xgi_edge_place(domain, 0, 0.5);
     xgi_symbol interior;
     bool finite = true;

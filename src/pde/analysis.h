@@ -3,11 +3,12 @@
 #define XGNN_PDE_ANALYSIS_H
 
 #include "pde/corner/pencil.h"
-#include "pde/system.h"
+#include "pde/sources.h"
 
 typedef struct {
     xgi_pencil *pencil; /* NULL where the equations are not elliptic, or lack the right conditions */
     bool plain; /* whether the boundary and its equations run on smoothly, so that only data can make a corner */
+    double leading;     /* the least exponent above the energy degree, of the fields of the top order */
     /* Weights r^beta give a well-posed problem for beta_low < beta < beta_high; `beta` is the default. */
     double beta, beta_low, beta_high;
 } xgi_corner_analysis;
@@ -19,10 +20,16 @@ typedef struct {
     /* The general solution, if the interior equations are elliptic and their own constant principal part; else NULL. */
     const xgi_general *general;
     xgi_corner_analysis *corners; /* by vertex */
+    size_t source_count;
+    xgi_singular_source *sources;
 } xgi_analysis;
 
 /* Belongs to the arena; NULL on failure. Outside 2D it is empty. */
 const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system);
+
+/* The default weight of a row that is `deficit` derivatives short of its equation's natural order: the product over
+ * corners and singular sources of (r / hypot(r, length))^(beta - deficit), where that power is positive. */
+xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit);
 
 /* Coordinates about a point. */
 xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin);

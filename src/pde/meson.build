@@ -1,7 +1,7 @@
 subdir('geometry')
 subdir('corner')
 subdir('families')
+library_sources += files('dodge.c', 'sources.c')
 library_sources += files(
   'analysis.c', 'corners.c', 'expand.c', 'form.c', 'integrate.c', 'linearise.c', 'norms.c', 'operators.c', 'orders.c',
   'places.c', 'problem.c', 'regions.c', 'sample.c', 'system.c', 'terms.c', 'units.c')
-library_sources += files('no_pencil.c')

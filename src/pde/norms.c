@@ -43,31 +43,12 @@ static double deficit(const norm *self, unsigned derivatives) {
     return self->equation->slack - (is_inside(self->term) ? 0 : 0.5) - derivatives;
 }
 
-/* The product over the corners of (r / hypot(r, length))^(beta - deficit). */
-static xg_expr default_weight(const xgi_form *form, double shortfall) {
-    const xg_problem *problem = form->problem;
-    xg_expr weight = xg_const(1);
-    for (size_t k = 0; k < problem->domain->vertex_count; k++) {
-        const double power = form->analysis->corners[k].beta - shortfall;
-        if (power < 1e-6)
-            continue;
-        const xgi_vertex *vertex = &problem->domain->vertices[k];
-        const xg_expr x = xgi_relative(problem, 0, xg_const(vertex->at[0]));
-        const xg_expr y = xgi_relative(problem, 1, xg_const(vertex->at[1]));
-        const xg_expr square = xg_add(xg_mul(x, x), xg_mul(y, y));
-        const double radius = fmin(form->system->length, vertex->reach);
-        const xg_expr ratio = xg_div(square, xg_add(square, xg_const(radius * radius)));
-        weight = xg_mul(weight, xg_pow(ratio, xg_const(power / 2)));
-    }
-    return weight;
-}
-
 static xg_expr row_weight(const norm *self, unsigned derivatives) {
     if (self->term->has_weight)
         return derivatives == self->order ? self->weight : xg_const(1);
     if (self->form->plain || !is_integral(self->term) || self->term->kind == XGI_TERM_PERIODIC)
         return xg_const(1);
-    return default_weight(self->form, deficit(self, derivatives));
+    return xgi_default_weight(self->form->analysis, deficit(self, derivatives));
 }
 
 static xg_expr derive_along(const xg_problem *problem, xg_expr f, const xg_expr *direction) {

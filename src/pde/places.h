@@ -6,6 +6,8 @@
 #include "pde/geometry/mesh.h"
 #include "pde/problem.h"
 
+#include <math.h>
+
 #define XGI_MAX_PLACE_LEAVES (4 * XGI_MAX_DIMENSION + 2)
 
 /* Lists the leaves that stand for a place, the coordinates first, and returns how many there are. */
@@ -48,6 +50,15 @@ bool xgi_region_rule(xgi_arena *arena, const xg_problem *problem, xg_region regi
 
 /* Of the values at a rule's points that are finite. */
 double xgi_root_mean_square(const xgi_rule *rule, const double *values);
+
+static inline double xgi_place_distance(const xgi_place *a, const xgi_place *b) {
+    double sum = 0;
+    for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++) {
+        const double apart = (a->anchor[axis] - b->anchor[axis]) + (a->offset[axis] - b->offset[axis]);
+        sum += apart * apart;
+    }
+    return sqrt(sum);
+}
 
 /* "(x, y)" for messages. */
 typedef struct {

@@ -26,6 +26,9 @@ bool xgi_sample_new(xgi_arena *arena, const xgi_form *form, const xgi_group *gro
  * `error` is not NULL, it says where. */
 bool xgi_sample_fill(const xgi_form *form, xgi_sample *sample, xgi_error *error);
 
+/* The first step of that. It moves the odd point inside the domain at which the data alone have no value. */
+void xgi_run_sampler(const xgi_form *form, xgi_sample *sample);
+
 static inline double *xgi_sample_column(const xgi_sample *sample, size_t column) {
     return sample->table + column * sample->rule.count;
 }

@@ -9,27 +9,27 @@
 
 #include <math.h>
 
-static bool measure_coefficients(xgi_arena *arena, const xg_problem *problem, xgi_equation *equation) {
-    const xgi_linearised *linearised = &equation->linearised;
-    equation->sizes = XGI_NEW(arena, double, linearised->count);
-    if (!equation->sizes)
-        return false;
+/* The root mean square of part of an equation where the iteration starts, over the equation's region. */
+static double typical_size(const xg_problem *problem, const xgi_equation *equation, xg_expr part) {
+    double size = 0;
+    part = xgi_at_start(problem, part);
+    if (xgi_is_constant(part, &size))
+        return fabs(size);
     xgi_arena scratch = {.error = problem->error};
-    xgi_rule rule = {0};
-    double *values = NULL;
-    for (size_t k = 0; k < linearised->count; k++) {
-        const xg_expr coefficient = xgi_at_start(problem, linearised->entries[k].coefficient);
-        if (xgi_is_constant(coefficient, &equation->sizes[k])) {
-            equation->sizes[k] = fabs(equation->sizes[k]);
-            continue;
-        }
-        if (!values && xgi_region_rule(&scratch, problem, problem->terms[equation->term].region, &rule))
-            values = XGI_NEW(&scratch, double, rule.count);
-        if (!values || !xgi_evaluate_once(problem, 1, &coefficient, rule.count, rule.places, values))
-            break;
-        equation->sizes[k] = xgi_root_mean_square(&rule, values);
-    }
+    xgi_rule rule;
+    double *values = xgi_region_rule(&scratch, problem, problem->terms[equation->term].region, &rule)
+                         ? XGI_NEW(&scratch, double, rule.count)
+                         : NULL;
+    if (values && xgi_evaluate_once(problem, 1, &part, rule.count, rule.places, values))
+        size = xgi_root_mean_square(&rule, values);
     xgi_arena_clear(&scratch);
+    return size;
+}
+
+static bool measure_coefficients(xgi_arena *arena, const xg_problem *problem, xgi_equation *equation) {
+    equation->sizes = XGI_NEW(arena, double, equation->linearised.count);
+    for (size_t k = 0; equation->sizes && k < equation->linearised.count; k++)
+        equation->sizes[k] = typical_size(problem, equation, equation->linearised.entries[k].coefficient);
     return xgi_usable(problem);
 }
 
@@ -84,6 +84,8 @@ bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
                 fmax(equation->size, system->units[j] * size_in_order(system, equation, system->orders[j], false));
         if (!(equation->size > 0 && isfinite(equation->size)))
             equation->size = 1;
+        system->data_size =
+            fmax(system->data_size, typical_size(problem, equation, equation->linearised.load) / equation->size);
     }
-    return true;
+    return xgi_usable(problem);
 }

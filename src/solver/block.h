@@ -11,6 +11,7 @@ typedef struct {
     xg_problem *problem;
     const xgi_form *form;
     size_t threads;
+    struct xgi_last_fit *last_fit; /* where xgi_fit leaves its factor, or NULL */
     struct xgi_path *path; /* where training records the parameters, or NULL */
 } xgi_context;
 

@@ -13,18 +13,26 @@ xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const ch
     return xgi_insert_fields(problem, xgi_import(problem->tape, f, operation), solution->fields, solution->parameters);
 }
 
-static const xgi_evaluator *evaluator_of(const xg_solution *solution, xg_expr f, const char *operation) {
+static const xgi_evaluator *find_evaluator(const xg_solution *solution, xg_expr f, bool near, const char *operation) {
     xgi_evaluation *state = solution->evaluation;
+    xg_problem *problem = solution->problem;
     for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++)
-        if (state->cache[k].evaluator && xgi_same(state->cache[k].key, f))
+        if (state->cache[k].evaluator && state->cache[k].near == near && xgi_same(state->cache[k].key, f))
             return state->cache[k].evaluator;
+    const xg_expr *fields = near ? xgi_solution_near_fields(solution) : solution->fields;
+    if (!fields)
+        return NULL;
     xgi_cached_expression *slot = &state->cache[state->next++ % XGI_CACHED_EXPRESSIONS];
     xgi_arena_clear(&slot->arena);
-    slot->arena.error = solution->problem->error;
-    slot->key = f;
-    const xg_expr expression = xgi_solution_expression(solution, f, operation);
-    slot->evaluator = xgi_evaluator_new(&slot->arena, solution->problem, 1, &expression, solution->threads);
+    *slot = (xgi_cached_expression){.key = f, .near = near, .arena.error = problem->error};
+    const xg_expr expression =
+        xgi_insert_fields(problem, xgi_import(problem->tape, f, operation), fields, solution->parameters);
+    slot->evaluator = xgi_evaluator_new(&slot->arena, problem, 1, &expression, solution->threads);
     return slot->evaluator;
+}
+
+static const xgi_evaluator *evaluator_of(const xg_solution *solution, xg_expr f, const char *operation) {
+    return find_evaluator(solution, f, false, operation);
 }
 
 static bool is_scalar(const xg_solution *solution, const xgi_evaluator *evaluator, const char *operation) {
@@ -33,44 +41,66 @@ static bool is_scalar(const xg_solution *solution, const xgi_evaluator *evaluato
                                   operation, evaluator->entry_count));
 }
 
+typedef enum { OUTSIDE, FAR, NEAR } zone;
+
+/* The near fields equal the others away from the corners, but cost more, to find and to evaluate. */
+static zone zone_of(const xg_solution *solution, const double *point, xgi_place *place) {
+    const xgi_domain *domain = solution->problem->domain;
+    if (!xgi_domain_locate(domain, point, place))
+        return OUTSIDE;
+    for (size_t k = 0; k < domain->vertex_count; k++) {
+        const xgi_vertex *vertex = &domain->vertices[k];
+        const double radius = solution->near_radii ? solution->near_radii[k] : XGI_NEAR_FRACTION * vertex->reach;
+        const double x = point[0] - vertex->at[0], y = point[1] - vertex->at[1];
+        if (x * x + y * y < radius * radius)
+            return NEAR;
+    }
+    return FAR;
+}
+
 typedef struct {
-    xgi_place *places;
-    bool *inside;
+    xgi_place *located, *places;
+    zone *zones;
     double *values;
 } buffers;
 
-static size_t evaluate_batch(const xg_solution *solution, const xgi_evaluator *evaluator, const buffers *room,
-                             size_t count, const double *points, double *values) {
-    const xg_problem *problem = solution->problem;
-    const size_t dimension = problem->dimension, entries = evaluator->entry_count;
-#pragma omp parallel for num_threads((int)solution->threads) if (count > 1024)
-    for (size_t p = 0; p < count; p++)
-        room->inside[p] = xgi_domain_locate(problem->domain, points + p * dimension, &room->places[p]);
+static size_t evaluate_zone(const xg_solution *solution, xg_expr f, zone which, const buffers *room, size_t count,
+                            double *values) {
     size_t found = 0;
-    for (size_t p = 0; p < count; p++) {
-        if (room->inside[p])
-            room->places[found++] = room->places[p];
-        else if (!problem->error->failed)
-            xgi_error_set(problem->error, "the point %s is outside the domain",
-                          xgi_describe_point(dimension, points + p * dimension).text);
-    }
+    for (size_t p = 0; p < count; p++)
+        if (room->zones[p] == which)
+            room->places[found++] = room->located[p];
+    const xgi_evaluator *evaluator = found > 0 ? find_evaluator(solution, f, which == NEAR, "xg_solution_values") : NULL;
+    if (!evaluator)
+        return 0;
     xgi_evaluator_run(evaluator, found, room->places, room->values);
-    for (size_t p = 0, next = 0; p < count; next += room->inside[p++])
-        for (size_t e = 0; room->inside[p] && e < entries; e++)
-            values[p * entries + e] = room->values[e * found + next];
+    for (size_t p = 0, next = 0; p < count; next += room->zones[p++] == which)
+        for (size_t e = 0; room->zones[p] == which && e < evaluator->entry_count; e++)
+            values[p * evaluator->entry_count + e] = room->values[e * found + next];
     return found;
 }
 
-static size_t evaluate_points(const xg_solution *solution, const xgi_evaluator *evaluator, size_t count,
-                              const double *points, double *values) {
-    xgi_arena scratch = {.error = solution->problem->error};
-    const size_t batch = count < BATCH ? count : BATCH, entries = evaluator->entry_count;
-    const buffers room = {XGI_NEW(&scratch, xgi_place, batch), XGI_NEW(&scratch, bool, batch),
-                          XGI_NEW(&scratch, double, batch *entries)};
+static size_t evaluate_points(const xg_solution *solution, xg_expr f, size_t count, const double *points,
+                              double *values) {
+    const xg_problem *problem = solution->problem;
+    xgi_arena scratch = {.error = problem->error};
+    const size_t batch = count < BATCH ? count : BATCH, entries = xgi_entry_count(f), dimension = problem->dimension;
+    const buffers room = {XGI_NEW(&scratch, xgi_place, batch), XGI_NEW(&scratch, xgi_place, batch),
+                          XGI_NEW(&scratch, zone, batch), XGI_NEW(&scratch, double, batch * entries)};
     size_t found = 0;
-    for (size_t first = 0; room.places && room.inside && room.values && first < count; first += batch)
-        found += evaluate_batch(solution, evaluator, &room, count - first < batch ? count - first : batch,
-                                points + first * evaluator->dimension, values + first * entries);
+    const double *outside = NULL;
+    for (size_t first = 0; xgi_usable(problem) && first < count; first += batch) {
+        const size_t size = count - first < batch ? count - first : batch;
+#pragma omp parallel for num_threads((int)solution->threads) if (size > 1024)
+        for (size_t p = 0; p < size; p++)
+            room.zones[p] = zone_of(solution, points + (first + p) * dimension, &room.located[p]);
+        for (size_t p = 0; !outside && p < size; p++)
+            outside = room.zones[p] == OUTSIDE ? points + (first + p) * dimension : NULL;
+        found += evaluate_zone(solution, f, FAR, &room, size, values + first * entries);
+        found += evaluate_zone(solution, f, NEAR, &room, size, values + first * entries);
+    }
+    if (outside)
+        xgi_error_set(problem->error, "the point %s is outside the domain", xgi_describe_point(dimension, outside).text);
     xgi_arena_clear(&scratch);
     return found;
 }
@@ -86,7 +116,7 @@ size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, 
         xgi_error_set(solution->problem->error, "xg_solution_values: an array is NULL");
     else
         evaluator = evaluator_of(solution, f, __func__);
-    const size_t found = evaluator ? evaluate_points(solution, evaluator, count, points, values) : 0;
+    const size_t found = evaluator ? evaluate_points(solution, f, count, points, values) : 0;
     xgi_solution_unlock(solution);
     return found;
 }
@@ -113,7 +143,7 @@ double xg_solution_value(const xg_solution *solution, xg_expr f, const double *p
     const xgi_evaluator *evaluator = evaluator_of(solution, f, __func__);
     if (is_scalar(solution, evaluator, __func__)) {
         if (point)
-            evaluate_points(solution, evaluator, 1, point, &value);
+            evaluate_points(solution, f, 1, point, &value);
         else
             evaluate_without_point(solution, evaluator, f, &value);
     }

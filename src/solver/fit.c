@@ -2,23 +2,33 @@
  * iterate, and halve the step until the true residual falls. */
 #include "solver/fit.h"
 
-#include "solver/assemble.h"
 #include "solver/residual.h"
 
 #include <math.h>
 
 enum { MAX_ITERATIONS = 40, MAX_HALVINGS = 12 };
 
+static void release_fit(void *fit) {
+    xgi_arena_clear(&((xgi_last_fit *)fit)->arena);
+}
+
+bool xgi_keep_last_fit(xgi_context *context) {
+    context->last_fit = xgi_adopt(context->arena, XGI_NEW(context->arena, xgi_last_fit, 1), release_fit);
+    return context->last_fit != NULL;
+}
+
 static bool fit_model(const xgi_context *context, xgi_approximation *approximation, const xgi_sampling *sampling,
                       xgi_fit_result *result) {
-    xgi_arena scratch = {.error = context->problem->error};
-    xgi_assembly assembly;
-    bool done = xgi_assemble(&scratch, context, approximation, NULL, sampling, &assembly);
+    xgi_last_fit own = {0}, *fit = context->last_fit ? context->last_fit : &own;
+    release_fit(fit);
+    fit->arena.error = context->problem->error;
+    bool done = xgi_assemble(&fit->arena, context, approximation, NULL, sampling, &fit->assembly);
     if (done) {
-        *result = (xgi_fit_result){xgi_assembly_solve(&assembly, approximation), assembly.inside_floor};
-        done = xgi_factor_check(&assembly.factor, scratch.error);
+        *result = (xgi_fit_result){xgi_assembly_solve(&fit->assembly, approximation), fit->assembly.inside_floor};
+        done = xgi_factor_check(&fit->assembly.factor, fit->arena.error) &&
+               xgi_approximation_copy(&fit->arena, approximation, &fit->approximation);
     }
-    xgi_arena_clear(&scratch);
+    release_fit(&own);
     return done;
 }
 

@@ -2,7 +2,17 @@
 #ifndef XGNN_SOLVER_FIT_H
 #define XGNN_SOLVER_FIT_H
 
-#include "solver/sampling.h"
+#include "solver/assemble.h"
+
+/* The last linear problem that was solved. */
+typedef struct xgi_last_fit {
+    xgi_arena arena;
+    xgi_approximation approximation;
+    xgi_assembly assembly;
+} xgi_last_fit;
+
+/* Gives the context one, which its arena owns. */
+bool xgi_keep_last_fit(xgi_context *context);
 
 typedef struct {
     double norm;         /* of the residual; infinite if the functions are not finite */

@@ -4,24 +4,59 @@
 
 #include "solver/solver.h"
 
+/* The centre of a local neuron, and its distance from its like. */
+typedef struct {
+    xgi_place place;
+    double spacing;
+} xgi_centre;
+
 typedef struct xgi_growth {
-    size_t ridges;    /* neurons that are spread over the whole domain */
-    double shifts[3]; /* of the sequence that places them */
-    size_t neurons;   /* all of them */
-    size_t first_new; /* the first member of this stage */
-    bool widened;     /* whether this stage added neurons */
-    double *ladders;  /* the degree reached at each corner, or -1 */
-    unsigned degree;  /* of the polynomial solutions and the multipoles */
+    size_t centre_count;
+    xgi_centre *centres;
+    size_t neurons;
+    size_t ridges;                    /* the neurons that are spread over the whole domain */
+    double shifts[XGI_MAX_DIMENSION]; /* of the sequence that places them */
+    size_t first_new;                 /* the first member of this stage */
+    bool train;                       /* whether this stage's neurons are to be trained */
+    double *ladders;                  /* the degree reached at each corner, or -1 */
+    double stability; /* when it was last measured, or 0 */
+    unsigned degree;                  /* of the polynomial solutions and the multipoles */
 } xgi_growth;
+
+/* A cell of a group's mesh, with its squared residual. */
+typedef struct {
+    size_t group, cell;
+    double error;
+} xgi_site;
+
+/* The cells whose residual matters for the tolerance and is not dwarfed by the largest, worst first; NULL on failure.
+ * They belong to the solver's measurement. */
+xgi_site *xgi_worst_cells(xgi_solver *solver, size_t *count);
+
+static inline const xgi_cell *xgi_site_cell(const xgi_solver *solver, const xgi_site *site) {
+    return &solver->meshes[site->group].cells[site->cell];
+}
+
+/* Adds families in a frame's units, derived from the equations, as one block; none if they are all empty. */
+bool xgi_add_derived(xgi_solver *solver, size_t count, xgi_family *families, bool local);
 
 /* Adds ridges with evenly spread directions and offsets, steeper as their number grows. */
 bool xgi_add_ridges(xgi_solver *solver, size_t count);
 
-/* Adds further singular functions at the corners, up to about `room` columns. */
-bool xgi_raise_ladders(xgi_solver *solver, size_t room);
+/* Adds about `count` neurons where the residual is largest, as narrow as the cells there. */
+bool xgi_add_local_neurons(xgi_solver *solver, size_t count);
 
-/* Adds solutions of the interior equations, where their general solution is known: polynomials, multipoles in the
- * holes, and poles outside the domain near the cells of the boundary whose residual is large. */
-bool xgi_add_exterior(xgi_solver *solver, size_t room);
+/* Whether a corner may get functions derived from the equations now. */
+bool xgi_corner_is_automatic(const xgi_solver *solver, size_t vertex);
+
+/* Adds the next singular functions of the corners near which the residual is large. */
+bool xgi_raise_ladders(xgi_solver *solver);
+
+/* Adds the powers that singular data force, with free angular parts. */
+bool xgi_add_forced_powers(xgi_solver *solver);
+
+/* Where the general solution of the interior equations is known: adds polynomial solutions, multipoles in the holes,
+ * and up to `budget` columns of poles outside the domain, near the boundary cells whose residual is largest. */
+bool xgi_add_exterior(xgi_solver *solver, size_t budget);
 
 #endif

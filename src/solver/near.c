@@ -1,5 +1,111 @@
-#include "solver/solution.h"
+/* Results at a corner. The solver's error is about the same everywhere, so it swamps a solution that decays like
+ * r^lambda; the corner's own expansion keeps the relative accuracy of its leading terms however small r is. */
+#include "solver/expansion.h"
+
+#include <math.h>
+
+/* The expansion takes over where the leading mode has fallen to this fraction of its size at the corner's reach. */
+static const double decay = 1e-3;
+
+bool xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis) {
+    const xgi_domain *domain = solution->problem->domain;
+    solution->near_radii = XGI_NEW(&solution->problem->arena, double, domain->vertex_count);
+    for (size_t k = 0; solution->near_radii && k < domain->vertex_count; k++) {
+        const xgi_corner_analysis *corner = &analysis->corners[k];
+        if (corner->pencil && !corner->plain)
+            solution->near_radii[k] = domain->vertices[k].reach * fmin(XGI_NEAR_FRACTION, pow(decay, 1 / corner->leading));
+    }
+    return solution->near_radii != NULL;
+}
+
+static const xgi_analysis *analyse_again(xgi_arena *arena, const xg_solution *solution, const char *operation) {
+    const xgi_system *system = xgi_system_new(arena, solution->problem, operation);
+    return system ? xgi_analyse(arena, system) : NULL;
+}
+
+/* Nonzero in the corner's own sector: across a slit or a narrow gap, the continued angle is outside the opening. */
+static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
+    const xgi_vertex *corner = &problem->domain->vertices[vertex];
+    const xgi_edge *leaving = &problem->domain->edges[corner->leaving], *arriving = &problem->domain->edges[corner->arriving];
+    const double bending = fmax(fabs(leaving->sweep) / leaving->measure, fabs(arriving->sweep) / arriving->measure);
+    const xg_expr r = xg_radius((xg_corner){problem, vertex});
+    const xg_expr aside = xg_abs(xg_sub(xg_angle((xg_corner){problem, vertex}), xg_const(corner->opening / 2)));
+    const xg_expr beyond = xg_mul(r, xg_sub(aside, xg_add(xg_const(corner->opening / 2), xg_scale(bending, r))));
+    const double rounding = 1e-15 * (problem->domain->diameter + fabs(corner->at[0]) + fabs(corner->at[1]));
+    return xg_mul(xg_less(r, xg_const(radius)), xg_less(beyond, xg_const(rounding)));
+}
 
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
-    return solution->evaluation->has_near_fields ? solution->evaluation->near_fields : solution->fields;
+    xgi_evaluation *state = solution->evaluation;
+    xg_problem *problem = solution->problem;
+    if (state->has_near_fields)
+        return state->near_fields;
+    for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
+        state->near_fields[j] = solution->fields[j];
+    xgi_arena scratch = {.error = problem->error};
+    const xgi_analysis *analysis = solution->near_radii ? analyse_again(&scratch, solution, "xg_solution_value") : NULL;
+    for (size_t k = 0; analysis && k < problem->domain->vertex_count && xgi_usable(problem); k++) {
+        xgi_expansion expansion;
+        if (solution->near_radii[k] == 0 || !xgi_expand_solution(&scratch, solution, analysis, k, 0, &expansion) ||
+            !expansion.fits)
+            continue;
+        const xg_expr within = is_within(problem, k, fmin(solution->near_radii[k], 0.9 * expansion.radius));
+        for (size_t j = 0; j < problem->field_count; j++)
+            state->near_fields[j] = xg_select(within, expansion.fields[j], state->near_fields[j]);
+    }
+    xgi_arena_clear(&scratch);
+    state->has_near_fields = xgi_usable(problem);
+    return state->has_near_fields ? state->near_fields : NULL;
+}
+
+static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,
+                             double *imag) {
+    const xgi_analysis *analysis = analyse_again(arena, solution, "xg_solution_intensities");
+    if (!analysis)
+        return false;
+    const xgi_point_text where = xgi_describe_point(2, solution->problem->domain->vertices[vertex].at);
+    xgi_pencil *pencil = analysis->corners[vertex].pencil;
+    if (!pencil)
+        return XGI_FAIL(arena->error, "xg_solution_intensities: the equations have no exponents at %s", where.text);
+    xgi_expansion expansion;
+    if (!xgi_pencil_exponents(pencil, count, real, imag) ||
+        !xgi_expand_solution(arena, solution, analysis, vertex, real[count - 1], &expansion))
+        return false;
+    if (!expansion.fits)
+        return XGI_FAIL(arena->error, "xg_solution_intensities: at %s the solution is no sum of the corner's modes and "
+                        "smooth terms: are the data singular there?", where.text);
+    for (size_t k = 0; k < count; k++)
+        real[k] = imag[k] = 0;
+    for (size_t m = 0; m < expansion.mode_count; m++) {
+        const xgi_mode *mode = &expansion.modes[m];
+        if (mode->index >= count)
+            continue;
+        /* The frame's radius is r / scale. */
+        const double size = expansion.coefficients[m] * analysis->units[0] * pow(analysis->scale, -mode->real);
+        const double phase = -mode->imag * log(analysis->scale) - (mode->imaginary ? M_PI / 2 : 0);
+        real[mode->index] += size * cos(phase);
+        imag[mode->index] += size * sin(phase);
+    }
+    return true;
+}
+
+size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
+                               double *imag) {
+    if (!solution || count == 0)
+        return 0;
+    xgi_solution_lock(solution);
+    xg_problem *problem = solution->problem;
+    xgi_arena scratch = {.error = problem->error};
+    if (!real || !imag)
+        xgi_error_set(problem->error, "xg_solution_intensities: an array is NULL");
+    else if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
+             corner.vertex >= problem->domain->vertex_count)
+        xgi_error_set(problem->error, "xg_solution_intensities: the corner is not one of this problem");
+    else
+        find_intensities(&scratch, solution, corner.vertex, count, real, imag);
+    xgi_arena_clear(&scratch);
+    const bool found = xgi_solution_unlock(solution);
+    for (size_t k = 0; !found && real && imag && k < count; k++)
+        real[k] = imag[k] = NAN;
+    return found ? count : 0;
 }

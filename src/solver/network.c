@@ -30,11 +30,10 @@ static xg_expr layer(const xg_problem *problem, size_t count, const xgi_neuron *
             slope = xg_add(slope, xg_mul(xg_mul(leaves[dimension + 1], xg_mul(sharpness, sharpness)), distance));
         argument = xg_add(argument, xg_mul(slope, distance));
     }
-    return xg_tanh(argument);
+    return argument;
 }
 
-xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *approximation, size_t count,
-                            const xgi_neuron *neurons) {
+xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *approximation, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons) {
     const xg_problem *problem = context->problem;
     const size_t dimension = problem->dimension;
     bool bent = false;
@@ -45,7 +44,7 @@ xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *appro
     for (size_t k = 0; k < XGI_MAX_DIMENSION + 2; k++)
         leaves[k] = k < leaf_count ? xg_array_input(problem->tape, count, 1) : xg_const(0);
     double *values = XGI_NEW(context->arena, double, (dimension + 2) * count);
-    xgi_block *block = values ? xgi_block_for_each_field(context, layer(problem, count, neurons, bent, leaves, values),
+    xgi_block *block = values ? xgi_block_for_each_field(context, activation(layer(problem, count, neurons, bent, leaves, values)),
                                                          leaf_count, leaves)
                               : NULL;
     if (!block)

@@ -1,10 +1,10 @@
-/* Layers of tanh neurons, shared by all unknown fields. */
+/* Layers of neurons, shared by all unknown fields. */
 #ifndef XGNN_SOLVER_NETWORK_H
 #define XGNN_SOLVER_NETWORK_H
 
 #include "solver/block.h"
 
-/* tanh(slope . y + bend |y|^2 + bias), with y = (x - centre) / scale. Without a bend it is a ridge; with one its level
+/* activation(slope . y + bend |y|^2 + bias), with y = (x - centre) / scale. Without a bend it is a ridge; with one its level
  * sets are spheres, and it can be a bump or a curved front. Slope, bend and bias are the hidden values. */
 typedef struct {
     double centre[XGI_MAX_DIMENSION], scale;
@@ -12,8 +12,7 @@ typedef struct {
 } xgi_neuron;
 
 /* Adds the neurons as one block. Returns its member, or NULL on failure. */
-xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *approximation, size_t count,
-                            const xgi_neuron *neurons);
+xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *approximation, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons);
 
 /* The middle of the domain's bounding box. */
 void xgi_domain_middle(const xgi_domain *domain, double *middle);

@@ -1,14 +1,10 @@
 /* Rules that grow with the approximation. The training rule has a few rows for each column. The checking rule is a
  * finer Gauss rule on the same cells, which the fit has not seen; where the two disagree, the cell is split. */
-#include "solver/solver.h"
+#include "solver/growth.h"
 
 #include <cblas.h>
 #include <math.h>
-#include <stdlib.h>
-static double knob(const char *name, double value) {
-    const char *t = getenv(name);
-    return t ? atof(t) : value;
-}
+#include "solver/knob.h"
 
 enum { MAX_DATA_ROUNDS = 12, MAX_CELL_ORDER = 64 };
 
@@ -48,14 +44,29 @@ static bool split_marked(xgi_solver *solver) {
     return true;
 }
 
-/* Gauss points crowd the ends of a long cell, so cells are kept to a moderate order. */
-static bool split_long(xgi_solver *solver, xgi_mesh *mesh, double density) {
+/* Whether the cell's points are too sparse for the local neurons on it. */
+static bool is_crowded(const xgi_solver *solver, const xgi_cell *cell, double size, xgi_resolution rule) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    const double step = size / ((double)rule.order + rule.density * size);
+    const xgi_place middle = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
+    for (size_t k = 0; k < solver->growth->centre_count; k++) {
+        const xgi_centre *centre = &solver->growth->centres[k];
+        if (step > knob("CR", 0.9) * centre->spacing && xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
+            return true;
+    }
+    return false;
+}
+
+/* Gauss points crowd the ends of a long cell, so cells are also kept to a moderate order. */
+static bool split_coarse(xgi_solver *solver, xgi_mesh *mesh, xgi_resolution rule) {
     const xgi_domain *domain = solver->context.problem->domain;
     for (size_t count = 0; count < mesh->count;) {
         count = mesh->count;
         bool *marks = XGI_NEW(&solver->measurement, bool, count);
-        for (size_t k = 0; marks && k < count; k++)
-            marks[k] = xgi_cell_size(domain, &mesh->cells[k]) * density > MAX_CELL_ORDER;
+        for (size_t k = 0; marks && k < count; k++) {
+            const double size = xgi_cell_size(domain, &mesh->cells[k]);
+            marks[k] = size * rule.density > MAX_CELL_ORDER || (solver->growth && is_crowded(solver, &mesh->cells[k], size, rule));
+        }
         if (!marks || !xgi_mesh_refine(&solver->context, mesh, marks))
             return false;
     }
@@ -69,8 +80,8 @@ bool xgi_update_quadrature(xgi_solver *solver) {
         return false;
     for (size_t g = 0; g < solver->context.form->group_count; g++) {
         const xgi_group *group = &solver->context.form->groups[g];
-        const double density = group->region.kind == XGI_REGION_INSIDE ? inside.density : boundary.density;
-        if (group->gauge == SIZE_MAX && !split_long(solver, &solver->meshes[g], density))
+        const xgi_resolution rule = group->region.kind == XGI_REGION_INSIDE ? inside : boundary;
+        if (group->gauge == SIZE_MAX && !split_coarse(solver, &solver->meshes[g], rule))
             return false;
     }
     return xgi_sampling_build(&solver->context, solver->meshes, inside, boundary, &solver->training) &&

@@ -4,11 +4,7 @@
 #include "solver/network.h"
 
 #include <math.h>
-#include <stdlib.h>
-static double knob(const char *name, double value) {
-    const char *t = getenv(name);
-    return t ? atof(t) : value;
-}
+#include "solver/knob.h"
 
 /* Steps 1/g, 1/g^2, ..., where g^(d + 1) = g + 1, cover the d-dimensional cube evenly. */
 static void sequence_point(size_t dimension, size_t index, const double *shifts, double *point) {
@@ -64,5 +60,5 @@ bool xgi_add_ridges(xgi_solver *solver, size_t count) {
             neuron->centre[axis] = middle[axis] + offset * neuron->slope[axis];
         neuron->scale = problem->domain->diameter / (2 * sharpness);
     }
-    return xgi_add_neurons(context, &solver->current, count, neurons) != NULL;
+    return xgi_add_neurons(context, &solver->current, xg_tanh, count, neurons) != NULL;
 }

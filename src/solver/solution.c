@@ -23,6 +23,7 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
 }
 
 void xgi_solution_changed(xg_solution *solution) {
+    solution->evaluation->has_near_fields = false;
     for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++) {
         xgi_arena_clear(&solution->evaluation->cache[k].arena);
         solution->evaluation->cache[k].evaluator = NULL;

@@ -2,6 +2,7 @@
 #ifndef XGNN_SOLVER_SOLUTION_H
 #define XGNN_SOLVER_SOLUTION_H
 
+#include "pde/analysis.h"
 #include "pde/places.h"
 #include "xgnn/solver.h"
 
@@ -10,8 +11,12 @@
 /* Expressions whose programs are kept, for callers that ask for one point at a time. */
 #define XGI_CACHED_EXPRESSIONS 8
 
+/* Beyond this fraction of a corner's reach, its expansion is never used. */
+#define XGI_NEAR_FRACTION 0.5
+
 typedef struct {
     xg_expr key; /* as the caller gave it */
+    bool near;   /* whether it is on the near fields */
     xgi_arena arena;
     const xgi_evaluator *evaluator;
 } xgi_cached_expression;
@@ -39,6 +44,7 @@ struct xg_solution {
     xg_expr fields[XGI_MAX_FIELDS];
     double *parameters;
     xgi_path path;
+    double *near_radii; /* within which a point calls for the near fields, by vertex; or NULL */
     xg_stop stop;
     double estimate;
     size_t stage_count;
@@ -51,6 +57,9 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads);
 
 /* Drops the cached programs, as a change of fields or parameters requires. */
 void xgi_solution_changed(xg_solution *solution);
+
+/* Sets the near radii. */
+bool xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis);
 
 /* The near fields of a locked solution, which are found when first needed; NULL on failure. */
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution);

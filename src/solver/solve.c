@@ -49,7 +49,7 @@ static bool prepare(xgi_solver *solver) {
         return false;
     const xgi_analysis *analysis = xgi_analyse(context->arena, system);
     context->form = analysis ? xgi_form_new(context->arena, analysis, solver->options.plain_norms) : NULL;
-    return context->form &&
+    return context->form && xgi_solution_note_corners(solver->solution, analysis) &&
            xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)system->top_order,
                             &solver->current) &&
            xgi_record_path(context, &solver->current) &&
@@ -103,8 +103,11 @@ static bool run_stages(xgi_solver *solver) {
             return true;
         if (!fit_stage(solver) || !xgi_record_stage(solver) || !call_progress(solver, &cancelled))
             return false;
-        if (solution->estimate <= solver->options.tolerance)
-            solution->stop = XG_CONVERGED;
+        xgi_uniqueness verdict = XGI_IN_DOUBT;
+        if (solution->estimate <= solver->options.tolerance && !xgi_judge_uniqueness(solver, &verdict))
+            return false;
+        if (verdict != XGI_IN_DOUBT)
+            solution->stop = verdict == XGI_UNIQUE ? XG_CONVERGED : XG_NOT_UNIQUE;
         else if (cancelled)
             solution->stop = XG_CANCELLED;
         else if (omp_get_wtime() > solver->deadline)

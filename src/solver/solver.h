@@ -65,6 +65,12 @@ bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex);
 /* Whether the member's hidden values are such parameters. */
 bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
 
+/* unique.c */
+
+typedef enum { XGI_UNIQUE, XGI_IN_DOUBT, XGI_NOT_UNIQUE } xgi_uniqueness;
+/* Whether the problem determines its solution, as far as the current space can tell. Doubt calls for another stage. */
+bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict);
+
 /* report.c */
 
 /* Measures eta against the best approximation so far, keeps the better of the two, and records the stage. */

@@ -22,7 +22,7 @@ static void add_random_neurons(fixture *self, xgi_random *random, double bend) {
                                   .slope = {xgi_random_normal(random), xgi_random_normal(random)},
                                   .bend = bend * xgi_random_normal(random),
                                   .bias = xgi_random_normal(random)};
-    assert_non_null(xgi_add_neurons(&self->context, &self->approximation, 7, neurons));
+    assert_non_null(xgi_add_neurons(&self->context, &self->approximation, bend ? xg_exp : xg_tanh, 7, neurons));
 }
 
 static void set_up(fixture *self, xg_problem *problem) {
@@ -31,7 +31,7 @@ static void set_up(fixture *self, xg_problem *problem) {
     assert_non_null(system);
     const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), false);
     assert_non_null(form);
-    self->context = (xgi_context){&self->arena, problem, form, 2, NULL};
+    self->context = (xgi_context){.arena = &self->arena, .problem = problem, .form = form, .threads = 2};
     xgi_random random = {11};
     assert_true(xgi_add_declared(&self->context, 0, &self->approximation));
     add_random_neurons(self, &random, 0);

@@ -1,0 +1,98 @@
+/* Solutions of the interior equations whose singularities lie outside the domain. They leave no residual inside, so
+ * they cost rows on the boundary only. A boundary cell with a large residual is split, and each part gets poles at a
+ * distance of about its own size: they cluster wherever the solution's continuation is singular. */
+#include "solver/growth.h"
+#include "solver/network.h"
+
+#include <math.h>
+#include "solver/knob.h"
+
+typedef struct {
+    size_t count;
+    double *x, *y; /* in the frame at the middle of the domain */
+} pole_list;
+
+/* The farthest point along the normal, up to `distance`, that is about as far from all the boundary. */
+static bool find_room(const xgi_domain *domain, const xgi_place *place, double least, double distance, double *pole) {
+    double normal[2];
+    for (size_t axis = 0; axis < 2; axis++)
+        normal[axis] = place->normal[axis] + place->curvature * place->offset[axis];
+    for (; distance > least; distance *= 0.75) {
+        double point[2];
+        for (size_t axis = 0; axis < 2; axis++) {
+            pole[axis] = place->offset[axis] + distance * normal[axis] / hypot(normal[0], normal[1]);
+            point[axis] = place->anchor[axis] + pole[axis];
+        }
+        if (xgi_domain_distance(domain, point) > 0.7 * distance)
+            return true;
+    }
+    return false;
+}
+
+static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_list *poles) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    const double size = xgi_cell_size(domain, cell), scale = solver->context.form->analysis->scale;
+    double middle[XGI_MAX_DIMENSION], pole[2];
+    xgi_domain_middle(domain, middle);
+    const size_t per_cell = (size_t)knob("PP", 2);
+    for (size_t k = 0; k < per_cell; k++) {
+        const xgi_place place = xgi_cell_place(domain, cell, (double[]){((double)k + 0.5) / (double)per_cell, 0, 0});
+        if (!find_room(domain, &place, size / 5, knob("PD", 1.5) * size, pole))
+            continue;
+        poles->x[poles->count] = (place.anchor[0] - middle[0] + pole[0]) / scale;
+        poles->y[poles->count++] = (place.anchor[1] - middle[1] + pole[1]) / scale;
+    }
+}
+
+static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget) {
+    const xgi_context *context = &solver->context;
+    const xgi_general *general = context->form->analysis->general;
+    const size_t wanted = budget / (2 * xgi_general_branches(general));
+    size_t site_count;
+    const xgi_site *sites = xgi_worst_cells(solver, &site_count);
+    pole_list poles = {0, XGI_NEW(context->arena, double, wanted + 64), XGI_NEW(context->arena, double, wanted + 64)};
+    if (!sites || !poles.x || !poles.y)
+        return false;
+    for (size_t s = 0; s < site_count && poles.count < wanted; s++) {
+        const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
+        xgi_cell parts[8];
+        if (cell->part == XGI_INSIDE)
+            continue;
+        solver->cells[sites[s].group].marks[sites[s].cell] = true;
+        for (size_t k = xgi_cell_split(context->problem->domain, cell, parts); k-- > 0;)
+            place_poles(solver, &parts[k], &poles);
+    }
+    xgi_family family;
+    return poles.count == 0 ||
+           (xgi_general_poles(context->arena, general, frame, xg_array(frame->tape, poles.count, 1, poles.x),
+                              xg_array(frame->tape, poles.count, 1, poles.y), &family) &&
+            xgi_add_derived(solver, 1, &family, true));
+}
+
+static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
+    const xgi_context *context = &solver->context;
+    const xgi_analysis *analysis = context->form->analysis;
+    const xgi_domain *domain = context->problem->domain;
+    const unsigned reached = solver->growth->degree, degree = reached + (unsigned)knob("PS", 8);
+    if (degree > knob("PM", 32))
+        return true;
+    xgi_family *families = XGI_NEW(context->arena, xgi_family, 1 + domain->hole_count);
+    const unsigned lowest = reached > 0 ? reached + 1 : (unsigned)context->form->system->top_order + 1;
+    if (!families || !xgi_general_polynomials(context->arena, analysis->general, frame, lowest, degree, families))
+        return false;
+    for (size_t k = 0; k < domain->hole_count; k++) {
+        const xgi_frame hole = xgi_frame_at(analysis, domain->hole_centres + 2 * k);
+        if (!xgi_general_multipoles(context->arena, analysis->general, &hole, reached > 0 ? reached + 1 : 0, degree,
+                                    &families[k + 1]))
+            return false;
+    }
+    solver->growth->degree = degree;
+    return xgi_add_derived(solver, 1 + domain->hole_count, families, false);
+}
+
+bool xgi_add_exterior(xgi_solver *solver, size_t budget) {
+    double middle[XGI_MAX_DIMENSION];
+    xgi_domain_middle(solver->context.problem->domain, middle);
+    const xgi_frame frame = xgi_frame_at(solver->context.form->analysis, middle);
+    return add_series(solver, &frame) && (!solver->cells || add_poles(solver, &frame, budget));
+}

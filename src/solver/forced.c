@@ -1,0 +1,66 @@
+/* Data that go as r^a times smooth functions force terms r^(d + j) F(theta) on the solution. Inside the domain F has
+ * whole frequencies. At a vertex the edges add d + j and d + j - 2, those of the operator's own solutions. */
+#include "solver/growth.h"
+
+#include <math.h>
+
+enum { POWERS = 6, FREQUENCIES = 3, MAX_TERMS = POWERS * 2 * (FREQUENCIES + POWERS + 2) };
+
+typedef struct {
+    size_t count;
+    double powers[MAX_TERMS], frequencies[MAX_TERMS], phases[MAX_TERMS];
+} term_list;
+
+static void add_terms(term_list *terms, double power, double frequency) {
+    const bool polynomial = frequency <= power && fmod(power - frequency, 2) == 0 && frequency == round(frequency);
+    for (int quarter = 0; !polynomial && quarter < (frequency == 0 ? 1 : 2); quarter++) {
+        terms->powers[terms->count] = power;
+        terms->frequencies[terms->count] = frequency;
+        terms->phases[terms->count++] = quarter * M_PI / 2;
+    }
+}
+
+static xg_expr forced_terms(const xgi_solver *solver, const xgi_singular_source *source, double degree) {
+    xg_problem *problem = solver->context.problem;
+    term_list terms = {0};
+    for (int j = 0; j < POWERS; j++) {
+        for (int k = 0; k <= FREQUENCIES + j; k++)
+            add_terms(&terms, degree + j, k);
+        for (int drop = 0; source->vertex != XGI_NO_CORNER && drop <= 2; drop += 2)
+            add_terms(&terms, degree + j, degree + j - drop);
+    }
+    const xgi_frame frame = xgi_frame_at(solver->context.form->analysis, source->at);
+    const bool continued = source->vertex != XGI_NO_CORNER && xgi_vertex_hole(problem->domain, source->vertex) == SIZE_MAX;
+    const xg_expr angle = continued ? xgi_continued_angle(problem, source->vertex) : xg_atan2(frame.y, frame.x);
+    if (!continued && source->vertex != XGI_NO_CORNER)
+        for (size_t k = 0; k < terms.count; k++)
+            terms.frequencies[k] = round(terms.frequencies[k]);
+    const xg_expr square = xg_max(xg_add(xg_mul(frame.x, frame.x), xg_mul(frame.y, frame.y)), xg_const(1e-200));
+    const xg_expr phase = xg_add(xg_mul(xg_array(frame.tape, terms.count, 1, terms.frequencies), angle),
+                                 xg_array(frame.tape, terms.count, 1, terms.phases));
+    return xg_mul(xg_exp(xg_mul(xg_array(frame.tape, terms.count, 1, terms.powers), xg_scale(0.5, xg_log(square)))),
+                  xg_cos(phase));
+}
+
+bool xgi_add_forced_powers(xgi_solver *solver) {
+    const xgi_context *context = &solver->context;
+    const xgi_analysis *analysis = context->form->analysis;
+    const size_t field_count = context->problem->field_count;
+    for (size_t k = 0; k < analysis->source_count; k++) {
+        const xgi_singular_source *source = &analysis->sources[k];
+        if (source->vertex != XGI_NO_CORNER && !xgi_corner_is_automatic(solver, source->vertex))
+            continue;
+        xgi_family families[XGI_MAX_FIELDS];
+        for (size_t j = 0; j < field_count; j++) {
+            const int shift = analysis->system->orders[j] - analysis->system->top_order;
+            const xg_expr terms = forced_terms(solver, source, source->degree + shift);
+            if (!xgi_family_new(context, xg_rows(terms), &families[j]))
+                return false;
+            families[j].fields[j] = terms;
+        }
+        xgi_block *block = xgi_block_new(context, field_count, families, field_count, 0, NULL);
+        if (!xgi_approximation_add(context, &solver->current, block, NULL))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,126 @@
+/* A small residual means a small error only if no function v has a small residual of its own. The stability
+ * min |||v||| / rms(v) over the space is found by inverse iteration with the last triangular factor. It is of order one
+ * for most problems, small for slender or nearly resonant ones, and for a problem without a unique solution it falls
+ * for as long as the space grows. */
+#include "solver/growth.h"
+
+#include <cblas.h>
+#include <math.h>
+#include "solver/knob.h"
+#include <stdio.h>
+
+enum { PROBES = 48, ITERATIONS = 2 };
+
+/* Above the first, a problem is taken as stable at once; below the second, as singular. */
+static const double sound = 0.03, singular = 1e-10;
+
+static bool choose_probes(xgi_solver *solver, xgi_place *places) {
+    const xgi_rule *rule = &solver->checking.samples[0].rule;
+    const double step = solver->context.problem->domain->measure / PROBES;
+    double due = step / 2;
+    size_t count = 0;
+    for (size_t p = 0; p < rule->count; p++)
+        for (due += rule->weights[p]; due >= step && count < PROBES; due -= step)
+            places[count++] = rule->places[p];
+    while (count > 0 && count < PROBES)
+        places[count++] = places[0];
+    return count > 0;
+}
+
+/* Writes each column's fields at the probes, in their units, to values[(field * columns + column) * PROBES + probe]. */
+static bool probe_member(const xgi_context *context, const xgi_member *member, const xgi_place *places, size_t first,
+                         size_t columns, double *values) {
+    const xgi_block *block = member->block;
+    const xg_problem *problem = context->problem;
+    xgi_arena scratch = {.error = problem->error};
+    xg_expr *numbers = XGI_NEW(&scratch, xg_expr, block->leaf_count);
+    xg_expr *functions = XGI_NEW(&scratch, xg_expr, block->family_count * problem->field_count);
+    double *found = XGI_NEW(&scratch, double, block->columns * problem->field_count * PROBES);
+    bool done = numbers && functions && found;
+    const double *next = member->values;
+    for (size_t k = 0; done && k < block->leaf_count; next += xgi_entry_count(block->leaves[k++]))
+        numbers[k] = xg_array(problem->tape, xg_rows(block->leaves[k]), xg_columns(block->leaves[k]), next);
+    size_t count = 0;
+    for (size_t f = 0; done && f < block->family_count; f++)
+        for (size_t j = 0; j < problem->field_count; j++)
+            if (!xgi_is_zero(block->families[f].fields[j]))
+                functions[count++] = xgi_substitute(block->families[f].fields[j], block->leaf_count, block->leaves, numbers);
+    done = done && (count == 0 || xgi_evaluate_once(problem, count, functions, PROBES, places, found));
+    for (size_t f = 0; done && f < block->family_count; first += block->families[f++].count)
+        for (size_t j = 0; j < problem->field_count; j++)
+            for (size_t k = 0; !xgi_is_zero(block->families[f].fields[j]) && k < block->families[f].count * PROBES; k++)
+                values[(j * columns + first) * PROBES + k] = *found++ / context->form->system->units[j];
+    xgi_arena_clear(&scratch);
+    return done;
+}
+
+/* With B the probes' values, c <- (R^T R)^-1 B^T B c. Returns |R c| / rms(B c). */
+static double least_ratio(const xgi_assembly *assembly, size_t fields, const double *values, double *at_probes, double *c) {
+    const blasint n = (blasint)assembly->columns, size = (blasint)assembly->factor.size;
+    double ratio = INFINITY;
+    for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
+        for (size_t j = 0; j < fields; j++)
+            cblas_dgemv(CblasColMajor, CblasTrans, PROBES, n, 1, values + j * assembly->columns * PROBES, PROBES,
+                        at_probes + j * PROBES, 1, j > 0, c, 1);
+        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, assembly->factor.r, size, c, 1);
+        cblas_dscal(n, 1 / cblas_dnrm2(n, c, 1), c, 1);
+        cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n, assembly->factor.r, size, c, 1);
+        for (size_t j = 0; j < fields; j++)
+            cblas_dgemv(CblasColMajor, CblasNoTrans, PROBES, n, 1, values + j * assembly->columns * PROBES, PROBES, c,
+                        1, 0, at_probes + j * PROBES, 1);
+        ratio = sqrt(PROBES) / cblas_dnrm2((blasint)(fields * PROBES), at_probes, 1);
+    }
+    return ratio;
+}
+
+/* A function that no row sees at all has a unit ridge in the factor, which hides it from the iteration. */
+static bool has_free_column(const xgi_assembly *assembly, size_t fields, const double *values) {
+    for (size_t c = 0; c < assembly->columns; c++)
+        for (size_t j = 0; assembly->norms[c] == 0 && j < fields; j++)
+            if (cblas_dasum(PROBES, values + (j * assembly->columns + c) * PROBES, 1) > 1e-100)
+                return true;
+    return false;
+}
+
+static bool measure_stability(xgi_solver *solver, double *stability) {
+    const xgi_context *context = &solver->context;
+    const xgi_last_fit *last = context->last_fit;
+    const size_t columns = last->assembly.columns, fields = context->problem->field_count;
+    xgi_arena scratch = {.error = context->problem->error};
+    double *values = XGI_NEW(&scratch, double, fields * columns * PROBES), *c = XGI_NEW(&scratch, double, columns);
+    xgi_place places[PROBES];
+    bool done = values && c && choose_probes(solver, places);
+    for (size_t m = 0; done && m < last->approximation.count; m++)
+        done = probe_member(context, &last->approximation.members[m], places, last->assembly.first_column[m], columns, values);
+    double at_probes[XGI_MAX_FIELDS * PROBES];
+    xgi_random random = {1};
+    for (size_t k = 0; k < fields * PROBES; k++)
+        at_probes[k] = xgi_random_normal(&random);
+    if (done)
+        *stability = has_free_column(&last->assembly, fields, values) ? 0 : least_ratio(&last->assembly, fields, values, at_probes, c);
+    xgi_arena_clear(&scratch);
+    return xgi_usable(context->problem);
+}
+
+bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict) {
+    const xgi_context *context = &solver->context;
+    double stability = INFINITY;
+    *verdict = XGI_UNIQUE;
+    if (context->form->plain || context->last_fit->approximation.count == 0)
+        return true;
+    if (!measure_stability(solver, &stability))
+        return false;
+    if (knob("DBG", 0)) printf("     stability %.1e\n", stability);
+    const double before = solver->growth->stability;
+    solver->growth->stability = stability;
+    if (stability < singular)
+        *verdict = XGI_NOT_UNIQUE;
+    else if (stability < sound && !(stability > before / 2 && before > 0))
+        *verdict = XGI_IN_DOUBT;
+    if (*verdict == XGI_NOT_UNIQUE)
+        xgi_warn(context->problem,
+                 "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such "
+                 "as one on an edge or the mean of a pressure, or the operator is at an eigenvalue",
+                 stability);
+    return xgi_usable(context->problem);
+}

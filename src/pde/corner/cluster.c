@@ -83,7 +83,7 @@ static size_t count_apart(const circle *c, size_t count) {
 }
 
 static void add_zero(xgi_cluster *cluster, double complex value, size_t multiplicity, double resolution) {
-    if (fabs(cimag(value)) < resolution / 2)
+    if (fabs(cimag(value)) < cluster->resolution / 2)
         value = creal(value);
     for (xgi_zero *zero = cluster->zeros; zero < cluster->zeros + cluster->count; zero++)
         if (cabs(zero->value - value) < resolution) {
@@ -96,7 +96,7 @@ static void add_zero(xgi_cluster *cluster, double complex value, size_t multipli
 
 /* Polynomial solutions put zeros of high order at integers, whatever else is near, so those are split off first. */
 static bool solve(xgi_error *error, circle c, size_t count, xgi_cluster *cluster) {
-    *cluster = (xgi_cluster){.error = MARGIN * c.noise * c.radius};
+    *cluster = (xgi_cluster){.error = MARGIN * c.noise * c.radius, .resolution = sqrt(MARGIN * c.noise) * c.radius};
     c = about_mean(c, count);
     if (count_apart(&c, count) > 0 && cabs(c.centre - round(creal(c.centre))) < c.radius) {
         c = moved(c, count, round(creal(c.centre)));
@@ -113,7 +113,7 @@ static bool solve(xgi_error *error, circle c, size_t count, xgi_cluster *cluster
     if (apart > 0 && !xgi_polynomial_roots(error, count, ascending, roots))
         return false;
     for (size_t k = 0; k < count; k++)
-        add_zero(cluster, c.centre + c.radius * roots[k], 1, count > 1 ? c.radius * sqrt(MARGIN * c.noise) : 1e-300);
+        add_zero(cluster, c.centre + c.radius * roots[k], 1, count > 1 ? cluster->resolution : 0);
     return true;
 }
 

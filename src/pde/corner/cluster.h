@@ -12,7 +12,7 @@ typedef struct {
 typedef struct {
     size_t count;
     xgi_zero zeros[XGI_MAX_SYSTEM];
-    double error; /* a bound for that of their mean */
+    double error, resolution; /* bounds for the error of their mean, and for the spread that goes unseen */
 } xgi_cluster;
 
 /* The logarithmic derivative of the function. */

@@ -181,7 +181,7 @@ static bool solve_branch(xgi_arena *arena, xgi_general *general, xgi_annulus ann
     const xgi_analytic symbol = {general->field_count, symbol_in_branch, &(branch_context){general, branch}};
     if (!xgi_laurent_new(arena, &symbol, annulus, XGI_MAX_POWERS / 2, XGI_MAX_POWERS, &branch->inverse))
         return false;
-    branch->solutions = xgi_laurent_chains(arena, &branch->inverse, annulus.zeros, NULL, false);
+    branch->solutions = xgi_laurent_chains(arena, &branch->inverse, annulus.zeros, NULL);
     if (branch->solutions.count != annulus.zeros)
         return false;
     simplify(general, branch->solutions);

@@ -27,7 +27,7 @@ static bool add_chains(ladder *l, double complex centre, xgi_vectors chains, siz
     const xgi_general *general = l->pencil->general;
     const size_t skipped = raised ? general->order : 0;
     double complex *chain = XGI_NEW(l->columns.arena, double complex, skipped + length);
-    bool done = chain && chains.entries;
+    bool done = chain;
     for (size_t v = 0; done && v < chains.count; v++) {
         xgi_piece piece = {.exponent = centre};
         memcpy(chain + skipped, xgi_vector_at(chains, v), length * sizeof *chain);
@@ -38,45 +38,67 @@ static bool add_chains(ladder *l, double complex centre, xgi_vectors chains, siz
     return done;
 }
 
-/* Of the raised chains at degree 0, the combinations without log r. */
-static bool add_bounded(ladder *l, xgi_vectors chains) {
+/* Of the raised chains, the combinations without log r. */
+static bool add_bounded(ladder *l, int degree, xgi_vectors chains) {
     const xgi_general *general = l->pencil->general;
     const size_t length = general->order + chains.length;
     xgi_vectors raised = {chains.count, length, XGI_NEW(l->columns.arena, double complex, (chains.count * length))};
     for (size_t v = 0; raised.entries && v < chains.count; v++)
         memcpy(xgi_vector_at(raised, v) + general->order, xgi_vector_at(chains, v),
                chains.length * sizeof *chains.entries);
-    raised = xgi_sample_chains(l->columns.arena, general, 0, raised);
+    raised = xgi_sample_chains(l->columns.arena, general, degree, raised);
     if (!raised.entries)
         return false;
     const size_t first_log = length + general->field_count * xgi_sample_count(general);
     const size_t unbounded = xgi_orthogonalise(raised, 0, raised.count, first_log, raised.length, 1e-9);
-    return add_chains(l, 0, xgi_vectors_between(raised, unbounded, raised.count), length, false);
+    return add_chains(l, degree, xgi_vectors_between(raised, unbounded, raised.count), length, false);
 }
 
-/* Up to the energy's degree there are only the responses to data that jump, and no homogeneous solutions. */
-static bool add_integer(ladder *l, int degree, xgi_annulus annulus) {
-    const xgi_pencil *pencil = l->pencil;
+/* What the data of a row can be at an integer degree. Up to the energy's degree there are only the responses to data
+ * that jump, and no homogeneous solutions. Where the row's part is of degree 0, `bounded` must be set, else not. */
+static xgi_load load_at(const xgi_pencil *pencil, size_t row, int degree, bool bounded) {
     const size_t half = pencil->general->order / 2;
-    const bool jump = degree <= pencil->energy;
-    if (annulus.zeros == 0 || (jump && !pencil->data_jump))
+    const bool has_data = degree >= pencil->sides[row / half].conditions.orders[row % half];
+    const xgi_part part = pencil->row_parts[row];
+    if (bounded != (degree == part.lag))
+        return XGI_LOAD_NONE;
+    if (degree <= part.energy)
+        return has_data && pencil->data_jump ? XGI_LOAD_CONSTANT : XGI_LOAD_NONE;
+    return has_data ? XGI_LOAD_ANY : XGI_LOAD_VANISHING;
+}
+
+/* The chains of a cluster for some loads, and none if all of those are XGI_LOAD_NONE. */
+static bool find_chains(const ladder *l, double complex centre, xgi_annulus annulus, const xgi_load *loads,
+                        xgi_vectors *chains) {
+    bool loaded = false;
+    for (size_t row = 0; row < l->pencil->general->order; row++)
+        loaded |= loads[row] != XGI_LOAD_NONE;
+    *chains = (xgi_vectors){0};
+    if (!loaded || annulus.zeros == 0)
         return true;
-    bool has_data[XGI_MAX_SYSTEM];
-    for (size_t row = 0; row < 2 * half; row++)
-        has_data[row] = degree >= pencil->sides[row / half].conditions.orders[row % half];
     xgi_laurent inverse;
-    if (!xgi_pencil_inverse(l->columns.arena, pencil, degree, annulus, 0, &inverse))
+    if (xgi_pencil_inverse(l->columns.arena, l->pencil, centre, annulus, 0, &inverse))
+        *chains = xgi_laurent_chains(l->columns.arena, &inverse, annulus.zeros, loads);
+    return chains->entries;
+}
+
+static bool add_integer(ladder *l, int degree, xgi_annulus annulus, bool bounded) {
+    xgi_load loads[XGI_MAX_SYSTEM] = {0};
+    xgi_vectors chains;
+    for (size_t row = 0; row < l->pencil->general->order; row++)
+        loads[row] = load_at(l->pencil, row, degree, bounded);
+    if (!find_chains(l, degree, annulus, loads, &chains))
         return false;
-    const xgi_vectors chains = xgi_laurent_chains(l->columns.arena, &inverse, annulus.zeros, has_data, jump);
-    return degree == 0 ? chains.entries && add_bounded(l, chains) : add_chains(l, degree, chains, chains.length, true);
+    return chains.count == 0 ||
+           (bounded ? add_bounded(l, degree, chains) : add_chains(l, degree, chains, chains.length, true));
 }
 
 static bool add_cluster(ladder *l, double complex centre, xgi_annulus annulus) {
-    xgi_laurent inverse;
-    if (!xgi_pencil_inverse(l->columns.arena, l->pencil, centre, annulus, 0, &inverse))
-        return false;
-    const xgi_vectors chains = xgi_laurent_chains(l->columns.arena, &inverse, annulus.zeros, NULL, false);
-    return add_chains(l, centre, chains, chains.length, false);
+    xgi_load loads[XGI_MAX_SYSTEM] = {0};
+    xgi_vectors chains;
+    for (size_t row = 0; row < l->pencil->general->order; row++)
+        loads[row] = creal(centre) > l->pencil->row_parts[row].energy + SLACK ? XGI_LOAD_ANY : XGI_LOAD_NONE;
+    return find_chains(l, centre, annulus, loads, &chains) && add_chains(l, centre, chains, chains.length, false);
 }
 
 /* The cluster about `centre`; marks its zeros as taken. */
@@ -99,10 +121,11 @@ static bool climb(ladder *l) {
     xgi_annulus annulus, above;
     for (size_t n = 0, k = 0; done && (double)n <= l->high; n++) {
         done = claim(l, (double)n, count, taken, &annulus) && claim(l, (double)n + 1, count, taken, &above) &&
-               (!is_asked(l, (double)n) || add_integer(l, (int)n, annulus));
+               (!is_asked(l, (double)n) ||
+                (add_integer(l, (int)n, annulus, true) && add_integer(l, (int)n, annulus, false)));
         for (; done && k < count && creal(pencil->zeros[k].value) < fmin((double)n + 1, l->high); k++) {
             double complex centre = pencil->zeros[k].value;
-            if (taken[k] || creal(centre) <= pencil->energy + SLACK)
+            if (taken[k] || creal(centre) <= 0)
                 continue;
             if (2 * cimag(centre) <= xgi_pencil_reach(pencil, centre))
                 centre = creal(centre);

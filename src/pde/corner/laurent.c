@@ -6,7 +6,7 @@
 #include "pde/corner/laurent.h"
 
 enum { MOST_NODES = 256 };
-static const double NOISE = 1e-14, NEGLIGIBLE = 1e-17;
+static const double NOISE = 1e-14, NEGLIGIBLE = 1e-17, INDEPENDENT = 1e-12;
 
 static double complex *term_at(const xgi_laurent *series, size_t place) {
     return series->terms + place * series->size * series->size;
@@ -93,17 +93,20 @@ static void hankel_column(const xgi_laurent *series, size_t q, size_t j, double 
     }
 }
 
-xgi_vectors xgi_laurent_chains(xgi_arena *arena, const xgi_laurent *series, size_t rank, const bool *free_entries,
-                               bool constant) {
+static bool allows(xgi_load load, size_t power) {
+    return load == XGI_LOAD_ANY || load == (power == 0 ? XGI_LOAD_CONSTANT : XGI_LOAD_VANISHING);
+}
+
+xgi_vectors xgi_laurent_chains(xgi_arena *arena, const xgi_laurent *series, size_t rank, const xgi_load *loads) {
     const size_t length = series->polar * series->size;
     xgi_vectors chains = {0, length, XGI_NEW(arena, double complex, (length * length))};
     if (!chains.entries)
         return chains;
-    for (size_t q = 0; q < xgi_smaller(series->polar, constant ? 1 : rank + 1); q++)
+    for (size_t q = 0; q < xgi_smaller(series->polar, rank + 1); q++)
         for (size_t j = 0; j < series->size; j++)
-            if (q > 0 || !free_entries || free_entries[j])
+            if (!loads || allows(loads[j], q))
                 hankel_column(series, q, j, xgi_vector_at(chains, chains.count++));
-    chains.count = xgi_orthogonalise(chains, 0, rank, 0, length, constant ? 1e-8 : 1e-12);
+    chains.count = xgi_orthogonalise(chains, 0, rank, 0, length, INDEPENDENT);
     for (size_t l = 1; l < series->polar; l++) {
         const double scale = pow(series->radius, (double)l);
         for (size_t v = 0; v < chains.count; v++)

@@ -30,10 +30,11 @@ bool xgi_laurent_new(xgi_arena *arena, const xgi_analytic *function, xgi_annulus
 /* K_(j - k), or NULL if that is zero or not held. */
 const double complex *xgi_laurent_term(const xgi_laurent *series, size_t j, size_t k);
 
+/* What an entry of g may be. */
+typedef enum { XGI_LOAD_ANY, XGI_LOAD_VANISHING, XGI_LOAD_CONSTANT, XGI_LOAD_NONE } xgi_load;
+
 /* An orthonormal basis, of at most `rank` vectors, of the polar parts sum_l c_l t^(-l-1) of A^-1 g for analytic g,
- * each stored as c_0, c_1, ... If `free_entries` is given, only those entries of g(0) may differ from zero; with
- * `constant`, g is constant. The entries are NULL on failure. */
-xgi_vectors xgi_laurent_chains(xgi_arena *arena, const xgi_laurent *series, size_t rank, const bool *free_entries,
-                               bool constant);
+ * each stored as c_0, c_1, ... Without `loads`, g is arbitrary. The entries are NULL on failure. */
+xgi_vectors xgi_laurent_chains(xgi_arena *arena, const xgi_laurent *series, size_t rank, const xgi_load *loads);
 
 #endif

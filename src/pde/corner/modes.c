@@ -13,8 +13,22 @@ typedef struct {
     xgi_vectors chains;
 } eigenspace;
 
-static bool has_finite_energy(const xgi_pencil *pencil, double complex exponent) {
-    return creal(exponent) > pencil->energy + SLACK;
+static bool vanishes(const xgi_general *general, const eigenspace *space, size_t place, size_t field) {
+    const size_t angles = xgi_sample_count(general);
+    const double complex *values = xgi_vector_at(space->chains, place) + space->logs * general->order + field * angles;
+    for (size_t a = 0; a < angles; a++)
+        if (xgi_magnitude(values[a]) > VANISHING)
+            return false;
+    return true;
+}
+
+static bool has_finite_energy(const xgi_pencil *pencil, const eigenspace *space, size_t first, size_t end) {
+    for (size_t i = 0; i < pencil->general->field_count; i++)
+        for (size_t place = first; place < end; place++)
+            if (creal(space->exponent) <= pencil->field_parts[i].energy + SLACK &&
+                (place < space->first || !vanishes(pencil->general, space, place, i)))
+                return false;
+    return true;
 }
 
 /* Modes of one exponent each keep one field at the bisector, where the others vanish in it: this parts the even from
@@ -23,7 +37,7 @@ static void separate(const xgi_pencil *pencil, const eigenspace *space, size_t f
     const xgi_general *general = pencil->general;
     const xgi_vectors modes = xgi_vectors_between(space->chains, first, end);
     const size_t length = space->logs * general->order;
-    if (!has_finite_energy(pencil, space->exponent)) {
+    if (!has_finite_energy(pencil, space, first, end)) {
         xgi_orthogonalise(modes, 0, modes.count, general->order, length, LOGARITHMIC);
         return;
     }
@@ -47,7 +61,7 @@ static bool find_eigenspace(xgi_arena *arena, xgi_pencil *pencil, double complex
         !xgi_pencil_inverse(arena, pencil, exponent, annulus, 0, &inverse))
         return false;
     const xgi_vectors chains =
-        xgi_sample_chains(arena, general, exponent, xgi_laurent_chains(arena, &inverse, annulus.zeros, NULL, false));
+        xgi_sample_chains(arena, general, exponent, xgi_laurent_chains(arena, &inverse, annulus.zeros, NULL));
     if (!chains.entries)
         return false;
     const size_t values = inverse.polar * general->order, angles = xgi_sample_count(general);
@@ -66,24 +80,36 @@ static size_t listed(const xgi_pencil *pencil, const eigenspace *space) {
     return creal(space->exponent) > pencil->general->lags[0] + SLACK ? space->others - space->first : 0;
 }
 
-bool xgi_pencil_exponents(xgi_pencil *pencil, size_t count, double *real, double *imag) {
-    const double lag = pencil->general->lags[0];
+/* Adds the exponents of the next zero to the pencil's list. */
+static bool list_next(xgi_pencil *pencil) {
+    if (pencil->listed_zeros == pencil->zero_count)
+        return xgi_pencil_search(pencil, fmax(pencil->searched, 0) + SLACK);
+    const double complex zero = pencil->zeros[pencil->listed_zeros++].value, exponent = zero - pencil->general->lags[0];
+    if (creal(exponent) <= SLACK)
+        return true;
     xgi_arena scratch = {.error = pencil->arena->error};
-    bool done = true;
-    for (size_t k = 0, found = 0; done && found < count; k++) {
-        while (done && k == pencil->zero_count)
-            done = xgi_pencil_search(pencil, fmax(pencil->searched, 0) + SLACK);
-        if (!done || creal(pencil->zeros[k].value) <= lag + SLACK)
-            continue;
-        eigenspace space;
-        done = find_eigenspace(&scratch, pencil, pencil->zeros[k].value, &space);
-        for (size_t j = 0; done && j < listed(pencil, &space) && found < count; j++, found++) {
-            real[found] = creal(space.exponent) - lag;
-            imag[found] = cimag(space.exponent);
+    eigenspace space;
+    bool done = find_eigenspace(&scratch, pencil, zero, &space);
+    for (size_t j = 0; done && j < listed(pencil, &space); j++) {
+        double complex *longer = xgi_extend(pencil->arena, pencil->exponents, pencil->exponent_count, sizeof *longer);
+        if ((done = longer)) {
+            pencil->exponents = longer;
+            longer[pencil->exponent_count++] = exponent;
         }
-        xgi_arena_clear(&scratch);
     }
+    xgi_arena_clear(&scratch);
     return done;
+}
+
+bool xgi_pencil_exponents(xgi_pencil *pencil, size_t count, double *real, double *imag) {
+    while (pencil->exponent_count < count)
+        if (!list_next(pencil))
+            return false;
+    for (size_t k = 0; k < count; k++) {
+        real[k] = creal(pencil->exponents[k]);
+        imag[k] = cimag(pencil->exponents[k]);
+    }
+    return true;
 }
 
 typedef struct {
@@ -131,26 +157,21 @@ static void find_peak(const xgi_pencil *pencil, const xgi_piece *piece, size_t f
     keep_higher(peak, last);
     for (size_t k = 1; k <= steps; k++) {
         const point next = point_at(general, piece, field, pencil->opening * ((double)k / (double)steps - 0.5));
-        if (last.rise > 0 && next.rise <= 0)
+        if (last.rise > 0 && next.rise <= 0 && fmax(cabs(last.value), cabs(next.value)) > 0.8 * cabs(peak->value))
             keep_higher(peak, summit(general, piece, field, last, next));
         last = next;
     }
     keep_higher(peak, last);
 }
 
-/* Scales by the fields of the least lag among those that the sampled `values` show not to vanish. */
-static void normalise(const xgi_pencil *pencil, const double complex *values, const xgi_piece *piece) {
+/* Scales by the fields of the least lag among those that do not vanish. */
+static void normalise(const xgi_pencil *pencil, const eigenspace *space, size_t place, const xgi_piece *piece) {
     const xgi_general *general = pencil->general;
-    const size_t angles = xgi_sample_count(general);
     point peak = {.angle = -INFINITY};
     for (int lag = 0; lag < XGI_MAX_SYSTEM && peak.value == 0; lag++)
-        for (size_t i = 0; i < general->field_count; i++) {
-            double size = 0;
-            for (size_t a = 0; a < angles; a++)
-                size = fmax(size, xgi_magnitude(values[i * angles + a]));
-            if (general->lags[i] == lag && size > VANISHING)
+        for (size_t i = 0; i < general->field_count; i++)
+            if (general->lags[i] == lag && !vanishes(general, space, place, i))
                 find_peak(pencil, piece, i, &peak);
-        }
     const double complex scale = cimag(piece->exponent) == 0 ? creal(peak.value) : peak.value;
     const size_t count = 2 * general->branch_count * general->field_count * piece->powers * piece->logs;
     for (size_t e = 0; scale != 0 && e < count; e++)
@@ -175,13 +196,13 @@ static bool is_polynomial(const xgi_general *general, const eigenspace *space, c
 static bool add_mode(collection *c, const eigenspace *space, size_t place, size_t index) {
     const xgi_general *general = c->pencil->general;
     const double complex *chain = xgi_vector_at(space->chains, place);
-    const bool admissible = has_finite_energy(c->pencil, space->exponent);
+    const bool admissible = has_finite_energy(c->pencil, space, place, place + 1);
     if (!admissible && !is_polynomial(general, space, chain))
         return true;
     xgi_piece piece = {.exponent = space->exponent};
     if (!xgi_piece_add_solution(c->columns.arena, general, piece, admissible ? space->logs : 1, chain, &piece))
         return false;
-    normalise(c->pencil, chain + space->logs * general->order, &piece);
+    normalise(c->pencil, space, place, &piece);
     const size_t first = c->columns.count;
     if (!xgi_pencil_add_column(c->pencil, &piece, c->depth, 0, &c->columns))
         return false;

@@ -126,18 +126,19 @@ xgi_pencil *xgi_pencil_new(xgi_arena *arena, const xgi_wedge *wedge) {
                            .data_jump = wedge->data_jump,
                            .has_shadows = has_lower_terms(&general->interior),
                            .searched = -INFINITY};
-    for (size_t i = 0; i < general->field_count; i++)
-        pencil->energy = fmax(pencil->energy, 0.5 * general->interior.orders[i] - 1);
     for (size_t b = 0; b < general->branch_count; b++)
         pencil->powers = xgi_larger(pencil->powers, general->branches[b].inverse.polar);
     while (xgi_general_shortfall(general, pencil->degenerate_degrees) > 0)
         pencil->degenerate_degrees++;
     pencil->entries = XGI_NEW(arena, double complex, general->order * general->order * pencil->powers);
-    return pencil->entries && set_side(pencil, wedge, 0) && set_side(pencil, wedge, 1) ? pencil : NULL;
+    if (!pencil->entries || !set_side(pencil, wedge, 0) || !set_side(pencil, wedge, 1))
+        return NULL;
+    xgi_pencil_find_parts(pencil);
+    return pencil;
 }
 
 double xgi_pencil_energy_degree(const xgi_pencil *pencil) {
-    return pencil->energy - pencil->general->lags[0];
+    return pencil->field_parts[0].energy - pencil->general->lags[0];
 }
 
 void xgi_pencil_matrix(const xgi_pencil *pencil, double complex lambda, double complex *matrix,
@@ -196,7 +197,10 @@ bool xgi_pencil_cluster(xgi_pencil *pencil, double complex centre, double reach,
 
 /* Near the energy's degree, powers of log r grow too much for a series in them, and zeros below it must stay out. */
 double xgi_pencil_reach(const xgi_pencil *pencil, double complex centre) {
-    return creal(centre) > pencil->energy + 0.2 ? CLOSE_ZEROS : 0;
+    for (size_t i = 0; i < pencil->general->field_count; i++)
+        if (creal(centre) < pencil->field_parts[i].energy + 0.2)
+            return 0;
+    return CLOSE_ZEROS;
 }
 
 typedef struct {

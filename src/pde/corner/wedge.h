@@ -17,11 +17,18 @@ typedef struct {
     double complex logarithms[XGI_MAX_SYSTEM]; /* log z of each branch, at distance 1 */
 } xgi_side;
 
+/* Fields that the principal parts couple to one another, and to no others. */
+typedef struct {
+    int lag;       /* the least of theirs: the lambda at which they are bounded */
+    double energy; /* the lambda at which their energy is scale-invariant */
+} xgi_part;
+
 struct xgi_pencil {
     xgi_arena *arena;
     const xgi_general *general;
     xgi_side sides[2];
-    double opening, energy; /* the lambda at which the energy is scale-invariant */
+    double opening;
+    xgi_part field_parts[XGI_MAX_SYSTEM], row_parts[XGI_MAX_SYSTEM];
     bool data_jump, has_shadows;
     size_t powers;           /* of conj(z) in the entries of M */
     double complex *entries; /* the coefficients of those */
@@ -29,7 +36,12 @@ struct xgi_pencil {
     double searched;         /* all zeros with real parts from -1 to here are known */
     size_t zero_count;
     xgi_zero *zeros; /* ascending, with Im >= 0, and beyond those that xgi_general_shortfall counts */
+    size_t listed_zeros, exponent_count; /* the exponents that the first zeros give the first field */
+    double complex *exponents;
 };
+
+/* Sets the parts of the fields, and of the rows of M. */
+void xgi_pencil_find_parts(xgi_pencil *pencil);
 
 /* The rows of M are the conditions of side 0, then of side 1. Given `derivative`, it gets dM/dlambda, and the columns
  * of both are scaled against overflow. */

@@ -122,7 +122,8 @@ static bool settle_cluster(const search *s, box b, double complex centre, size_t
         if (!contains(b, cluster.zeros[k].value))
             return false;
     for (const xgi_zero *zero = cluster.zeros; zero < cluster.zeros + cluster.count; zero++)
-        if (cimag(zero->value) >= 0 && !record(s, zero->value, zero->multiplicity, cluster.error))
+        if (cimag(zero->value) >= 0 &&
+            !record(s, zero->value, zero->multiplicity, zero->multiplicity > 1 ? cluster.resolution : cluster.error))
             return false;
     return true;
 }

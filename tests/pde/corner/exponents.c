@@ -7,7 +7,7 @@ enum { COUNT = 12 };
 static void find(const corner *c, size_t count, double complex *exponents) {
     xgi_error error = {0};
     xgi_arena arena = {.error = &error};
-    double real[4 * COUNT] = {0}, imag[4 * COUNT] = {0};
+    double real[2 * COUNT] = {0}, imag[2 * COUNT] = {0};
     xgi_pencil *pencil = pencil_of(&arena, c);
     if (!pencil || !xgi_pencil_exponents(pencil, count, real, imag))
         fail_msg("no exponents at an opening of %g: %s", c->opening, error.message);
@@ -129,8 +129,8 @@ static long zeros_between(const characteristic *f, double a, double left, double
 static void check_characteristic(const characteristic *f, double start, double opening) {
     const corner c = corner_of(f->equation, f->first, f->second, start, opening);
     const double a = isotropic_opening(f->equation, start, opening), left = 1.0123;
-    double complex found[3 * COUNT];
-    const size_t count = 3 * (size_t)COUNT;
+    double complex found[2 * COUNT];
+    const size_t count = 2 * (size_t)COUNT;
     find(&c, count, found);
     const double right = creal(found[count - 1]) - f->shift - 0.037 / a;
     long inside = 0;

@@ -187,6 +187,36 @@ static void near_resonance_stays_well_conditioned(void **state) {
     }
 }
 
+/* A temperature beside a plate, which it loads: each keeps the ladder that it has alone. */
+static void parts_of_different_orders_keep_their_energies(void **state) {
+    (void)state;
+    probe p;
+    open_probe(&p, 0, 0);
+    corner heat = corner_of(LAPLACE, FIXED, FREE, 0, 4),
+           plate = corner_of((equation){PLATE, 0, 0, 0}, FIXED, FIXED, 0, 4);
+    heat.data_jump = plate.data_jump = true;
+    corner both = heat;
+    for (size_t k = 0; k < 3; k++) {
+        draft *to = k < 2 ? &both.sides[k] : &both.interior;
+        const draft *from = k < 2 ? &plate.sides[k] : &plate.interior;
+        for (size_t j = 0; j < from->entry_count; j++) {
+            xgi_symbol_entry *entry = &to->entries[to->entry_count++];
+            *entry = from->entries[j];
+            entry->equation++;
+            entry->field++;
+        }
+        to->equation_count += from->equation_count;
+        to->orders[to->field_count++] = 4;
+    }
+    put(&both.interior, 1, 0, 1, "");
+    const xgi_family ladder = ladder_of(&p, &both, 2, 0);
+    assert_int_equal(ladder.count, ladder_of(&p, &heat, 2, 0).count + ladder_of(&p, &plate, 4, 0).count);
+    scatter(&p, 20, 1e-30, 0, 0, 4);
+    for (size_t i = 0; i < 2; i++)
+        assert_below(largest(20 * ladder.count, evaluate(&p, ladder.fields[i], ladder.count)), 1e3);
+    close_probe(&p);
+}
+
 static void ranges_add_up(void **state) {
     (void)state;
     probe p;
@@ -241,10 +271,13 @@ static void modes_are_scaled_to_their_first_peak(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(modes_solve_the_homogeneous_problem),   cmocka_unit_test(ladders_hold_what_data_force),
-        cmocka_unit_test(laplace_ladders_are_the_known_ones),    cmocka_unit_test(a_sliding_lid_gives_taylors_flow),
-        cmocka_unit_test(near_resonance_stays_well_conditioned), cmocka_unit_test(ranges_add_up),
-        cmocka_unit_test(modes_are_scaled_to_their_first_peak)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(modes_solve_the_homogeneous_problem),
+                                       cmocka_unit_test(ladders_hold_what_data_force),
+                                       cmocka_unit_test(laplace_ladders_are_the_known_ones),
+                                       cmocka_unit_test(a_sliding_lid_gives_taylors_flow),
+                                       cmocka_unit_test(near_resonance_stays_well_conditioned),
+                                       cmocka_unit_test(parts_of_different_orders_keep_their_energies),
+                                       cmocka_unit_test(ranges_add_up),
+                                       cmocka_unit_test(modes_are_scaled_to_their_first_peak)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -104,26 +104,50 @@ static void further_powers_raise_the_order_of_residuals(void **state) {
         }
 }
 
-/* A Moebius map takes the lens between two arcs to a wedge, so its first mode is Im w^(pi / opening) exactly. */
+/* The lens between two arcs from the origin to a far corner. w = z / (1 - z / far_corner) maps it to a wedge. */
+static corner lens(double opening, double complex far_corner) {
+    corner c = corner_of(LAPLACE, FIXED, FIXED, 0, opening);
+    for (size_t side = 0; side < 2; side++)
+        c.curvatures[side] = -2 * cimag(cexp((double)side * opening * I) / far_corner);
+    return c;
+}
+
+static double complex moebius_log(const probe *p, size_t point, double complex far_corner) {
+    const double complex z = p->points[0][point] + p->points[1][point] * I;
+    return log(cabs(z)) + p->points[2][point] * I - clog(1 - z / far_corner);
+}
+
 static void a_lens_has_the_mode_of_its_moebius_map(void **state) {
     (void)state;
     probe p;
-    const double opening = 4.1, exponent = M_PI / opening;
-    const double complex far_corner = -5 + 3 * I, inverse = 1 / far_corner;
+    const double complex far_corner = -5 + 3 * I;
+    const corner c = lens(4.1, far_corner);
     open_probe(&p, 0, 0);
-    corner c = corner_of(LAPLACE, FIXED, FIXED, 0, opening);
-    for (size_t side = 0; side < 2; side++)
-        c.curvatures[side] = -2 * cimag(inverse * cexp((double)side * opening * I));
     xgi_mode *modes;
     const xgi_family family = modes_of(&p, &c, 1, 20, &modes);
     assert_int_equal(family.count, 1);
-    scatter(&p, 20, 0.1, 0, 0, opening);
+    scatter(&p, 20, 0.1, 0, 0, c.opening);
     const double *values = evaluate(&p, family.fields[0], 1);
+    for (size_t k = 0; k < p.count; k++)
+        assert_near(values[k], cimag(cexp(M_PI / c.opening * moebius_log(&p, k, far_corner))), 1e-13);
+    close_probe(&p);
+}
+
+/* Data of degree 2 force Im(w^2 log w) at a right-angled corner of a lens, and with it logarithms of every degree. */
+static void a_ladder_spans_the_forced_term_of_a_lens(void **state) {
+    (void)state;
+    probe p;
+    const double complex far_corner = -9 + 5 * I;
+    open_probe(&p, 0, 0);
+    const corner c = lens(M_PI / 2, far_corner);
+    const xgi_family all = with_polynomials(&p, &c.interior, 14, ladder_of(&p, &c, 14, 14));
+    scatter(&p, 150, 1e-3, 0, 0, 2 * M_PI);
+    double target[MOST_ROWS] = {0};
     for (size_t k = 0; k < p.count; k++) {
-        const double complex z = p.points[0][k] + p.points[1][k] * I;
-        const double complex log_w = log(cabs(z)) + p.points[2][k] * I - clog(1 - z * inverse);
-        assert_near(values[k], cimag(cexp(exponent * log_w)), 1e-13);
+        const double complex log_w = moebius_log(&p, k, far_corner);
+        target[k] = cimag(cexp(2 * log_w) * log_w);
     }
+    assert_below(least_squares(&p, values_of(&p, 1, &all), target).residual, 1e-11);
     close_probe(&p);
 }
 
@@ -186,6 +210,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(helmholtz_modes_are_bessel_functions),
                                        cmocka_unit_test(further_powers_raise_the_order_of_residuals),
                                        cmocka_unit_test(a_lens_has_the_mode_of_its_moebius_map),
+                                       cmocka_unit_test(a_ladder_spans_the_forced_term_of_a_lens),
                                        cmocka_unit_test(robin_and_curved_sides_leave_the_interior_exact),
                                        cmocka_unit_test(functions_of_a_hole_are_single_valued_and_match_at_the_corner)};
     return cmocka_run_group_tests(tests, NULL, NULL);

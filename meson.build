@@ -5,6 +5,7 @@ project('xgnn', 'c',
 
 cc = meson.get_compiler('c')
 add_project_arguments('-D_XOPEN_SOURCE=700', language: 'c')
+add_project_arguments('-DXGI_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
 math = cc.find_library('m')
 library_dependencies = [
@@ -27,6 +28,7 @@ library_parts = [] # static libraries built with flags of their own
 subdir('src/ad')
 subdir('src/pde')
 subdir('src/solver')
+subdir('src/io')
 
 xgnn = both_libraries('xgnn', library_sources,
   include_directories: private_includes,
@@ -43,6 +45,7 @@ import('pkgconfig').generate(xgnn,
 
 xgnn_dep = declare_dependency(link_with: xgnn, include_directories: public_includes, dependencies: math)
 meson.override_dependency('xgnn', xgnn_dep)
+subdir('src/cli')
 
 if not meson.is_subproject()
   subdir('examples')

@@ -3,6 +3,7 @@
 #define XGNN_XGNN_H
 
 #include "ad.h"
+#include "io.h"
 #include "pde.h"
 #include "solver.h"
 

@@ -1,4 +1,5 @@
 subdir('support')
+library_sources += files('graph/portable.c')
 
 library_sources += files(
   'graph/arrays.c', 'graph/bessel.c', 'graph/complex.c', 'graph/entrywise.c', 'graph/functions.c', 'graph/handles.c',

@@ -1,3 +1,4 @@
+library_sources += files('names.c', 'portable.c', 'geometry/recentre.c')
 subdir('geometry')
 subdir('corner')
 subdir('families')

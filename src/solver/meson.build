@@ -1,3 +1,4 @@
+library_sources += files('export.c')
 library_sources += files(
   'assemble.c', 'block.c', 'declared.c', 'evaluate.c', 'expansion.c', 'exterior.c', 'factor.c', 'fit.c', 'forced.c',
   'growth.c', 'kernel.c', 'ladders.c', 'local.c', 'near.c', 'network.c', 'quadrature.c', 'report.c', 'residual.c',

@@ -1,0 +1,189 @@
+/* xgnn solve */
+#include "command.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000 };
+
+typedef struct {
+    size_t count;
+    double real[MOST_EXPONENTS], imag[MOST_EXPONENTS];
+} corner_exponents;
+
+typedef struct {
+    const arguments *given;
+    xg_script *script;
+    size_t corner_count;
+    corner_exponents *corners;
+    bool has_exact; /* whether the file has `let exact`, the true value of the first unknown */
+    xg_expr exact;
+    double errors[MOST_STAGES];
+} job;
+
+/* Before all else, as a corner without exponents costs the problem. */
+static bool find_exponents(job *work) {
+    size_t count = 2;
+    work->corner_count = xg_corner_count(xg_problem_domain(xg_script_problem(work->script)));
+    work->corners = calloc(work->corner_count + 1, sizeof *work->corners);
+    if (!work->corners)
+        return complain("out of memory");
+    if (!read_whole("count", work->given->count, 0, MOST_EXPONENTS, &count))
+        return false;
+    for (size_t k = 0; count > 0 && k < work->corner_count; k++) {
+        xg_problem *problem = xg_script_problem(work->script);
+        corner_exponents *found = &work->corners[k];
+        found->count = xg_corner_exponents(xg_vertex(xg_problem_domain(problem), k), count, found->real, found->imag);
+        if (xg_problem_error(problem) && !declare_again(work->script))
+            return false;
+    }
+    return true;
+}
+
+static void print_corner(FILE *stream, const xg_solution *solution, xg_corner corner, const corner_exponents *found) {
+    double position[2], real[MOST_EXPONENTS] = {0}, imag[MOST_EXPONENTS] = {0};
+    char place[64];
+    xg_corner_position(corner, position);
+    snprintf(place, sizeof place, "(%g, %g)", position[0], position[1]);
+    const size_t intensities = solution ? 0 : 0;
+    for (size_t k = 0; k < found->count; k++) {
+        if (k == 0)
+            fprintf(stream, "%-20s %7.6g  ", place, xg_corner_opening(corner) * 180 / M_PI);
+        else
+            fprintf(stream, "%30s", "");
+        const int length = print_complex(stream, true, found->real[k], found->imag[k]);
+        if (k < intensities) {
+            fprintf(stream, "%*s", length < 36 ? 36 - length : 1, "");
+            print_complex(stream, false, real[k], imag[k]);
+        }
+        fputc('\n', stream);
+    }
+}
+
+static void print_corners(FILE *stream, const job *work, const xg_solution *solution) {
+    xg_problem *problem = xg_script_problem(work->script);
+    size_t printed = 0;
+    for (size_t k = 0; k < work->corner_count; k++) {
+        if (work->corners[k].count == 0)
+            continue;
+        if (printed++ == 0)
+            fprintf(stream, "\n%-20s %7s  exponent of %-23s %s\n", "corner", "degrees",
+                    xg_problem_unknown(problem, 0).name, "intensity factor");
+        print_corner(stream, solution, xg_vertex(xg_problem_domain(problem), k), &work->corners[k]);
+    }
+    if (printed > 0)
+        fputc('\n', stream);
+    fflush(stream);
+}
+
+static bool find_exact(job *work) {
+    size_t count;
+    const xg_named *names = xg_script_names(work->script, &count);
+    const xg_named first = xg_problem_unknown(xg_script_problem(work->script), 0);
+    for (size_t k = 0; k < count; k++) {
+        if (strcmp(names[k].name, "exact") != 0)
+            continue;
+        work->has_exact = true;
+        work->exact = names[k].value;
+        if (xg_rows(work->exact) != xg_rows(first.value) || xg_columns(work->exact) != 1)
+            return complain("%s: 'exact' must have the shape of %s", work->given->file, first.name);
+    }
+    return true;
+}
+
+static xg_expr error_of(const job *work) {
+    return xg_sub(xg_problem_unknown(xg_script_problem(work->script), 0).value, work->exact);
+}
+
+/* In the L2 norm. */
+static double relative_error(const job *work, const xg_solution *solution) {
+    const xg_region domain = xg_problem_domain(xg_script_problem(work->script));
+    const xg_expr error = error_of(work);
+    return sqrt(xg_solution_integral(solution, domain, xg_sum(xg_mul(error, error))) /
+                xg_solution_integral(solution, domain, xg_sum(xg_mul(work->exact, work->exact))));
+}
+
+static int show_progress(const xg_stage *stage, void *context) {
+    job *work = context;
+    const bool measured = work->has_exact && stage->index <= MOST_STAGES;
+    if (measured)
+        work->errors[stage->index - 1] = relative_error(work, stage->solution);
+    if (work->given->quiet)
+        return was_interrupted();
+    fprintf(stderr, "stage %2zu  %6.2f s  %5zu columns  estimate %.2e", stage->index, stage->seconds, stage->columns,
+            stage->estimate);
+    if (measured)
+        fprintf(stderr, "  error %.2e", work->errors[stage->index - 1]);
+    for (size_t k = 0; k < stage->parameter_count; k++)
+        fprintf(stderr, "  %s %.10g", xg_problem_parameter(xg_script_problem(work->script), k).name,
+                stage->parameters[k]);
+    fputc('\n', stderr);
+    return was_interrupted();
+}
+
+static bool resume(xg_problem *problem, const char *path) {
+    xg_message error;
+    xg_problem *saved_problem;
+    xg_solution *saved = xg_solution_load(path, &saved_problem, &error);
+    if (!saved)
+        return complain("%s", error.text);
+    xg_start_from(problem, saved);
+    xg_solution_free(saved);
+    xg_problem_free(saved_problem);
+    return !xg_problem_error(problem) || complain("%s: %s", path, xg_problem_error(problem));
+}
+
+static int draw(const job *work, const requests *wanted, const xg_solution *solution) {
+    const bool measured = work->has_exact && xg_solution_stage_count(solution) <= MOST_STAGES;
+    xg_figure *figure = draw_pictures(work->given, wanted, solution, measured ? work->errors : NULL);
+    if (!figure)
+        return finish_pictures(work->given, figure);
+    xg_plot_field(figure, solution, xg_problem_residual(wanted->problem), XG_LOG_SCALE, "residual");
+    save_picture(figure, work->given, "residual");
+    if (work->has_exact) {
+        xg_plot_field(figure, solution, error_of(work), XG_LOG_SCALE, "error");
+        save_picture(figure, work->given, "error");
+    }
+    return finish_pictures(work->given, figure);
+}
+
+static int solve(job *work, const requests *wanted) {
+    const arguments *given = work->given;
+    xg_options options;
+    if (!read_options(given, work->script, &options) || (given->resume && !resume(wanted->problem, given->resume)))
+        return BAD_INPUT;
+    options.progress = show_progress;
+    options.context = work;
+    catch_interrupt();
+    xg_solution *solution = xg_solve(wanted->problem, &options);
+    if (!solution) {
+        complain("%s: %s", given->file, xg_problem_error(wanted->problem));
+        return BAD_INPUT;
+    }
+    FILE *stream = summary_stream(given);
+    print_outcome(stream, solution, wanted->problem);
+    if (work->has_exact)
+        fprintf(stream, "relative L2 error %.2e\n", relative_error(work, solution));
+    print_corners(stream, work, solution);
+    const int written = write_outputs(given, wanted, solution), drawn = draw(work, wanted, solution);
+    const int stopped = xg_solution_converged(solution) ? SUCCESS : was_interrupted() ? INTERRUPTED : NOT_CONVERGED;
+    xg_solution_free(solution);
+    return written ? written : drawn ? drawn : stopped;
+}
+
+int run_solve(const arguments *given) {
+    job work = {.given = given, .script = open_script(given)};
+    requests wanted = {0};
+    int code = BAD_INPUT;
+    if (work.script && find_exponents(&work) && find_exact(&work)) {
+        size_t count;
+        const xg_named *names = xg_script_names(work.script, &count);
+        if (read_requests(given, xg_script_problem(work.script), count, names, &wanted))
+            code = solve(&work, &wanted);
+    }
+    free_requests(&wanted);
+    free(work.corners);
+    xg_script_free(work.script);
+    return code;
+}

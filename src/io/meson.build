@@ -1,0 +1,17 @@
+library_dependencies += dependency('jansson', version: '>=2.11') # reads and writes JSON
+cairo = dependency('cairo', required: get_option('pictures')) # draws PNG and SVG
+
+library_sources += files(
+  'support/call.c', 'support/file.c', 'support/text.c',
+  'formula/formula.c', 'formula/functions.c', 'formula/lexer.c', 'formula/names.c', 'formula/parser.c',
+  'script/conditions.c', 'script/declarations.c', 'script/options.c', 'script/script.c', 'script/shapes.c',
+  'files/cells.c', 'files/csv.c', 'files/json.c', 'files/load.c', 'files/points.c', 'files/report.c',
+  'files/samples.c', 'files/save.c', 'files/vtu.c',
+  'picture/chart.c', 'picture/colour.c', 'picture/eddies.c', 'picture/figure.c', 'picture/learning.c',
+  'picture/raster.c', 'picture/streamlines.c', 'picture/ticks.c', 'picture/view.c')
+if cairo.found()
+  library_dependencies += cairo
+  library_sources += files('picture/frame.c', 'picture/paint.c', 'picture/render.c')
+else
+  library_sources += files('picture/no_cairo.c')
+endif

@@ -1,0 +1,138 @@
+/* Pictures of a field over its domain. */
+#include "io/picture/view.h"
+
+#include <math.h>
+
+enum { CELLS = 70000, LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
+
+xgi_window xgi_whole_window(const xgi_domain *domain) {
+    return (xgi_window){{0, 0, (domain->low[2] + domain->high[2]) / 2},
+                        {domain->low[0], domain->low[1]},
+                        {domain->high[0], domain->high[1]}};
+}
+
+double xgi_sample_norm(const double *values, size_t entries, size_t count, size_t p) {
+    double norm = 0;
+    for (size_t e = 0; e < entries; e++)
+        norm = hypot(norm, values[e * count + p]);
+    return norm;
+}
+
+/* An arc has more points towards its ends, where zooms look. */
+static void add_edge(xgi_arena *arena, const xgi_domain *domain, size_t edge, const double *origin,
+                     xgi_polyline *line) {
+    const size_t pieces = domain->edges[edge].sweep != 0 ? ARC_POINTS : 1;
+    for (size_t k = 0; k < pieces; k++) {
+        const xgi_place place = xgi_edge_place(domain, edge, (1 - cos(M_PI * (double)k / (double)pieces)) / 2);
+        xgi_add_point(arena, line, place.anchor[0] - origin[0] + place.offset[0],
+                      place.anchor[1] - origin[1] + place.offset[1]);
+    }
+}
+
+/* Each loop is a run that ends where it starts. */
+static xgi_polyline outline_of(xgi_arena *arena, const xgi_domain *domain, const double *origin) {
+    xgi_polyline line = {0};
+    for (size_t first = 0; domain->dimension == 2 && first < domain->edge_count; first++) {
+        if (first > 0 && domain->edges[first].loop == domain->edges[first - 1].loop)
+            continue;
+        size_t edge = first;
+        do {
+            add_edge(arena, domain, edge, origin, &line);
+            edge = domain->vertices[domain->edges[edge].to].leaving;
+        } while (edge != first);
+        const double *start = domain->vertices[domain->edges[first].from].at;
+        xgi_add_point(arena, &line, start[0] - origin[0], start[1] - origin[1]);
+        xgi_add_point(arena, &line, NAN, NAN);
+    }
+    return line;
+}
+
+static double *sample_raster(xgi_arena *arena, const xg_solution *solution, xg_expr f, const xgi_window *window,
+                             const xgi_raster *raster) {
+    const xgi_domain *domain = xgi_solution_problem(solution, arena->error)->domain;
+    const size_t size = raster->columns * raster->rows, entries = xgi_entry_count(f);
+    xgi_arena scratch = {.error = arena->error};
+    xgi_place *places = XGI_NEW(&scratch, xgi_place, size);
+    size_t *cells = XGI_NEW(&scratch, size_t, size), count = 0;
+    for (size_t k = 0; places && cells && k < size; k++) {
+        const size_t column = k % raster->columns, row = k / raster->columns;
+        const double s = ((double)column + 0.5) / (double)raster->columns,
+                     t = ((double)row + 0.5) / (double)raster->rows;
+        const double point[] = {window->origin[0] + (window->low[0] + s * (window->high[0] - window->low[0])),
+                                window->origin[1] + (window->low[1] + t * (window->high[1] - window->low[1])),
+                                window->origin[2]};
+        cells[count] = k;
+        count += xgi_domain_locate(domain, point, &places[count]);
+    }
+    const double *inside = places && cells ? xgi_solution_sample(&scratch, solution, f, count, places) : NULL;
+    double *values = inside ? xgi_allocate(arena, size, entries * sizeof *values) : NULL;
+    for (size_t k = 0; values && k < size * entries; k++)
+        values[k] = NAN;
+    for (size_t k = 0; values && k < count * entries; k++)
+        values[k / count * size + cells[k % count]] = inside[k];
+    xgi_arena_clear(&scratch);
+    return values;
+}
+
+xgi_panel *xgi_add_view(xg_figure *figure, const xg_solution *solution, xg_expr f, bool keep_sign,
+                        const xgi_window *window, const char *title, const double **entries) {
+    const double width = window->high[0] - window->low[0], height = window->high[1] - window->low[1];
+    const double cell = fmax(sqrt(width / CELLS) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
+    xgi_raster raster = {(size_t)fmax(8, round(width / cell)), (size_t)fmax(8, round(height / cell)), NULL};
+    const size_t size = raster.columns * raster.rows, count = xgi_entry_count(f);
+    *entries = sample_raster(&figure->arena, solution, f, window, &raster);
+    raster.values = XGI_NEW(&figure->arena, double, size);
+    xgi_panel *panel = xgi_add_panel(figure, title, "x", "y");
+    if (!panel || !*entries || !raster.values)
+        return NULL;
+    for (size_t k = 0; k < size; k++)
+        raster.values[k] = keep_sign && count == 1 ? (*entries)[k] : xgi_sample_norm(*entries, count, size, k);
+    for (size_t axis = 0; axis < 2; axis++) {
+        panel->axes[axis].low = window->low[axis];
+        panel->axes[axis].high = window->high[axis];
+    }
+    panel->fixed = panel->to_scale = true;
+    panel->raster = raster;
+    panel->outline = outline_of(&figure->arena, xgi_solution_problem(solution, &figure->error)->domain, window->origin);
+    return panel;
+}
+
+static void plot_profile(xg_figure *figure, const xg_solution *solution, const xgi_domain *domain, xg_expr f,
+                         xg_plot_scale scale, const char *title) {
+    xgi_arena *arena = &figure->arena;
+    xgi_place *places = XGI_NEW(arena, xgi_place, CURVE_POINTS);
+    double *x = XGI_NEW(arena, double, CURVE_POINTS);
+    for (size_t p = 0; places && x && p < CURVE_POINTS; p++) {
+        x[p] = fmin(domain->high[0], domain->low[0] + domain->measure * (double)p / (CURVE_POINTS - 1));
+        xgi_domain_locate(domain, &x[p], &places[p]);
+    }
+    double *y = places && x ? xgi_solution_sample(arena, solution, f, CURVE_POINTS, places) : NULL;
+    if (!y)
+        return;
+    for (size_t p = 0; (scale == XG_LOG_SCALE || xgi_entry_count(f) > 1) && p < CURVE_POINTS; p++)
+        y[p] = xgi_sample_norm(y, xgi_entry_count(f), CURVE_POINTS, p);
+    xg_plot_axes(figure, title, "x", XG_LINEAR_SCALE, NULL, scale);
+    xg_plot_curve(figure, CURVE_POINTS, x, y, XG_LINE, NULL);
+}
+
+static void plot_plane(xg_figure *figure, const xg_solution *solution, const xgi_domain *domain, xg_expr f,
+                       xg_plot_scale scale, const char *title) {
+    const xgi_window window = xgi_whole_window(domain);
+    const double *entries;
+    xgi_panel *panel = xgi_add_view(figure, solution, f, scale != XG_LOG_SCALE, &window, title, &entries);
+    if (!panel)
+        return;
+    panel->bar.logarithmic = scale == XG_LOG_SCALE;
+    xgi_fit_colours(&figure->arena, panel);
+    if (!panel->bar.logarithmic)
+        xgi_add_contours(figure, panel);
+}
+
+void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_expr f, xg_plot_scale scale, const char *title) {
+    if (!xgi_figure_usable(figure))
+        return;
+    const xg_problem *problem = xgi_solution_problem(solution, &figure->error);
+    if (problem)
+        (problem->dimension == 1 ? plot_profile : plot_plane)(figure, solution, problem->domain, f, scale, title);
+    xgi_name_failure(figure, __func__);
+}

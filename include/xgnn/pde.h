@@ -148,13 +148,17 @@ XG_API xg_term xg_zero_mean(xg_region region, xg_expr f);
 /* f continues smoothly from one edge to another, its translate: f and as many derivatives as the equations need. */
 XG_API xg_term xg_periodic(xg_region edge, xg_region opposite, xg_expr f);
 /* The Sobolev order of the term's norm; on the boundary, of derivatives along it. The default follows from the orders
- * of the equations. */
+ * of the equations. On the boundary of a plane domain it may be 1/2, 3/2, ...: that adds, for the highest derivative
+ * g, the double integral of |g(x) - g(y)|^2 / (2 pi |x - y|^2), at a cost quadratic in the number of points. */
 XG_API void xg_term_norm(xg_term term, double order);
 /* The factor on the highest derivatives in the term's norm, such as r^beta. The default is a product of such powers,
  * chosen from each corner's exponents. */
 XG_API void xg_term_weight(xg_term term, xg_expr weight);
 /* A positive factor on the term's squared norm. The default is 1: terms are already scaled to the units of u. */
 XG_API void xg_term_penalty(xg_term term, double penalty);
+/* Declares a symmetric form a(u, v) = F(v), for the published method: the equations' squared norms make a, and the
+ * integral over the region of the scalar f, which is linear in the unknowns, is added to F. Norms are then plain. */
+XG_API void xg_load(xg_region region, xg_expr f);
 
 /* Enrichment: functions that join the network, each with one linear coefficient */
 

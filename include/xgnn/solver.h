@@ -34,6 +34,17 @@ typedef enum {
     XG_TRAIN_ALWAYS
 } xg_training;
 
+typedef enum {
+    XG_ADAPTIVE, /* keeps every neuron, derives the enrichment, and refines its rules */
+    /* The method of Ainsworth and Dong, arXiv:2405.00815, for linear problems. Each stage trains one basis function,
+     * from a new network and the enrichment declared by hand, and the solve stops when eta is within the tolerance. */
+    XG_PUBLISHED_ADAM,
+    XG_PUBLISHED_ASCENT /* the same by plain gradient ascent */
+} xg_method;
+
+/* The activation of a stage's network, entry by entry. Stages count from 1. */
+typedef xg_expr xg_activation(xg_expr t, size_t stage, void *context);
+
 /* Zero means the default. Later releases may add members. */
 typedef struct {
     double tolerance;      /* the estimate to reach; 1e-8 */
@@ -49,6 +60,21 @@ typedef struct {
     xg_progress *progress; /* called after each stage */
     void *context;         /* passed to `progress` */
     int joint_learning;    /* nonzero: parameters are learned by XG_JOINT_OBJECTIVE alone */
+    xg_method method;      /* XG_ADAPTIVE */
+
+    /* For the published method alone */
+    size_t epochs;             /* gradient steps for each basis function; 200 */
+    double learning_rate;      /* of the first stage; 1e-3 */
+    double rate_decay;         /* by which each further stage divides it; 1.1 */
+    double width_growth;       /* by which each further stage multiplies first_width; 2 */
+    size_t depth;              /* hidden layers, all of one width; 1 */
+    xg_activation *activation; /* tanh((1 + stage / 4) t); it is passed `context` */
+    size_t fourier_features;   /* frequencies along each axis whose sines and cosines join the inputs; none */
+    const xg_expr *mask;       /* a factor on the network, such as 1 - xg_cutoff; none */
+    size_t box_points;         /* Gauss points along each axis of a box; those outside the domain are dropped; 128 */
+    size_t edge_points;        /* Gauss points on each edge, or equally spaced ones on a full circle; 128 */
+    size_t box_count;          /* 0: polar coordinates on a disc or a sector, and elsewhere the bounding box */
+    const double *boxes;       /* that cover the domain without overlap, each as its low corner and then its high one */
 } xg_options;
 
 typedef enum {
@@ -88,7 +114,7 @@ XG_API const xg_stage *xg_solution_stage(const xg_solution *solution, size_t k);
 /* Warning k, from 0, or NULL past the last. */
 XG_API const char *xg_solution_warning(const xg_solution *solution, size_t k);
 
-/* Learned parameters. xg_solution_value gives their values. */
+/* Learned parameters. xg_solution_value gives their values; after the published method, those of its first stage. */
 
 typedef enum {
     /* The residual of the whole problem, minimised together with the network's coefficients. */
@@ -123,6 +149,13 @@ XG_API double xg_solution_integral(const xg_solution *solution, xg_region region
  * is real and positive where it first reaches that: sin(2 theta / 3), say. */
 XG_API size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
                                       double *imag);
+
+typedef enum { XG_WHOLE, XG_SMOOTH_PART, XG_SINGULAR_PART } xg_basis_part;
+
+/* After the published method: f with a part of stage k + 1's basis function, whose whole has unit energy, in place of
+ * the unknowns. The result is for this solution's evaluations alone, and dies with it. */
+XG_API xg_expr xg_solution_basis(const xg_solution *solution, size_t k, xg_basis_part part, xg_expr f);
+
 /* The cause of the first evaluation that failed, or NULL. */
 XG_API const char *xg_solution_error(const xg_solution *solution);
 

@@ -2,6 +2,12 @@
 
 #include "pde/places.h"
 
+#include <math.h>
+
+static bool is_fractional(const xgi_term *term) {
+    return term->order > floor(term->order);
+}
+
 static xgi_group *add_group(xgi_form *form, xgi_term_kind kind, xg_region region) {
     xgi_group *group = &form->groups[form->group_count++];
     *group = (xgi_group){.kind = kind, .region = region, .gauge = SIZE_MAX};
@@ -12,6 +18,7 @@ static bool add_rows_on_part(xgi_arena *arena, const xgi_form *form, size_t part
     const xgi_system *system = form->system;
     for (size_t i = 0; i < system->equation_count; i++)
         if (xgi_equation_on(system, &system->equations[i], part) &&
+            !is_fractional(&form->problem->terms[system->equations[i].term]) &&
             !xgi_add_norm_rows(arena, form, &system->equations[i], group))
             return false;
     return true;
@@ -25,14 +32,17 @@ static xgi_group *group_for_edge(xgi_form *form, size_t edge) {
     return add_group(form, XGI_TERM_POINTWISE, (xg_region){form->problem, XGI_REGION_EDGES, edge, 1});
 }
 
+static bool add_edge(xgi_arena *arena, xgi_group *group, size_t edge) {
+    group->edges = xgi_extend(arena, group->edges, group->edge_count, sizeof *group->edges);
+    if (group->edges)
+        group->edges[group->edge_count++] = edge;
+    return group->edges != NULL;
+}
+
 static bool add_edge_groups(xgi_arena *arena, xgi_form *form) {
     for (size_t edge = 0; edge < form->problem->domain->edge_count; edge++) {
         xgi_group *group = group_for_edge(form, edge);
-        group->edges = xgi_extend(arena, group->edges, group->edge_count, sizeof *group->edges);
-        if (!group->edges)
-            return false;
-        group->edges[group->edge_count++] = edge;
-        if (group->edge_count == 1 && !add_rows_on_part(arena, form, edge, group))
+        if (!add_edge(arena, group, edge) || (group->edge_count == 1 && !add_rows_on_part(arena, form, edge, group)))
             return false;
         if (group->row_count == 0)
             form->group_count--;
@@ -42,7 +52,7 @@ static bool add_edge_groups(xgi_arena *arena, xgi_form *form) {
 
 static bool add_term_group(xgi_arena *arena, xgi_form *form, size_t index) {
     const xgi_term *term = &form->problem->terms[index];
-    if (term->kind == XGI_TERM_POINTWISE && term->region.kind != XGI_REGION_POINT)
+    if (term->kind == XGI_TERM_POINTWISE && term->region.kind != XGI_REGION_POINT && !is_fractional(term))
         return true;
     xgi_group *group = NULL;
     for (size_t i = 0; i < form->system->equation_count; i++) {
@@ -54,6 +64,26 @@ static bool add_term_group(xgi_arena *arena, xgi_form *form, size_t index) {
         if (!xgi_add_norm_rows(arena, form, &form->system->equations[i], group))
             return false;
     }
+    for (size_t edge = 0; group && is_fractional(term) && edge < form->problem->domain->edge_count; edge++) {
+        group->fractional = true;
+        if (xgi_region_has(term->region, edge) && !add_edge(arena, group, edge))
+            return false;
+    }
+    return true;
+}
+
+/* The loads come last, and are not counted among the groups. */
+static bool add_term_groups(xgi_arena *arena, xgi_form *form) {
+    const xg_problem *problem = form->problem;
+    size_t count = 0;
+    for (int loads = 0; loads < 2; loads++) {
+        count = form->group_count;
+        for (size_t t = 0; t < problem->term_count; t++)
+            if (problem->terms[t].is_load == loads && !add_term_group(arena, form, t))
+                return false;
+    }
+    form->load_count = form->group_count - count;
+    form->group_count = count;
     return true;
 }
 
@@ -154,17 +184,22 @@ const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, boo
     xgi_group *groups = XGI_NEW(arena, xgi_group, 1 + problem->domain->edge_count + system->equation_count);
     if (!form || !groups)
         return NULL;
-    *form = (xgi_form){problem, system, analysis, plain, problem->field_count + problem->parameter_count, 0, groups};
-    xgi_group *inside = add_group(form, XGI_TERM_POINTWISE, (xg_region){.problem = problem, .kind = XGI_REGION_INSIDE});
-    if (!add_rows_on_part(arena, form, XGI_INSIDE, inside) || !add_edge_groups(arena, form))
-        return NULL;
     for (size_t t = 0; t < problem->term_count; t++)
-        if (!add_term_group(arena, form, t))
-            return NULL;
-    for (size_t g = 0; g < form->group_count; g++) {
+        plain |= problem->terms[t].is_load;
+    *form = (xgi_form){.problem = problem,
+                       .system = system,
+                       .analysis = analysis,
+                       .plain = plain,
+                       .field_count = problem->field_count + problem->parameter_count,
+                       .groups = groups};
+    xgi_group *inside = add_group(form, XGI_TERM_POINTWISE, (xg_region){.problem = problem, .kind = XGI_REGION_INSIDE});
+    if (!add_rows_on_part(arena, form, XGI_INSIDE, inside) || !add_edge_groups(arena, form) ||
+        !add_term_groups(arena, form))
+        return NULL;
+    for (size_t g = 0; g < form->group_count + form->load_count; g++) {
         if (!lay_out_group(arena, problem, &groups[g]))
             return NULL;
-        if (groups[g].kind == XGI_TERM_MEAN)
+        if (groups[g].kind == XGI_TERM_MEAN && g < form->group_count)
             find_gauge(form, &groups[g]);
     }
     return xgi_usable(problem) ? form : NULL;

@@ -6,7 +6,12 @@
 #include "ad/program.h"
 #include "pde/analysis.h"
 
+/* In a fractional norm the highest derivative is coupled between points; the next one stands for a point with itself.
+ */
+typedef enum { XGI_ROW_LOCAL, XGI_ROW_COUPLED, XGI_ROW_DIAGONAL } xgi_row_kind;
+
 typedef struct {
+    xgi_row_kind kind;
     size_t term;
     unsigned derivatives; /* taken of the equation */
     xgi_linearised linearised;
@@ -23,7 +28,8 @@ typedef struct {
     size_t opposite;   /* of a periodic term */
     size_t edge_count; /* of pointwise terms on the boundary: the edges that have exactly these */
     size_t *edges;
-    size_t gauge; /* the field whose mean this is, if no other row sees a constant added to it; else SIZE_MAX */
+    bool fractional; /* whether it is one term with a fractional norm; its edges are in other groups too */
+    size_t gauge;    /* the field whose mean this is, if no other row sees a constant added to it; else SIZE_MAX */
     size_t row_count;
     xgi_row *rows;
     size_t place_count, leaf_count;
@@ -41,6 +47,7 @@ typedef struct {
     size_t field_count; /* the problem's, and one for each parameter */
     size_t group_count;
     xgi_group *groups; /* the inside comes first */
+    size_t load_count; /* further groups, which are integrals that xg_load added to F */
 } xgi_form;
 
 /* Belongs to the arena; NULL on failure. */
@@ -51,6 +58,9 @@ xg_expr xgi_row_apply(const xgi_form *form, const xgi_row *row, const xg_expr *f
 
 /* Whether an equation has the parameter. */
 bool xgi_form_has_parameter(const xgi_form *form, size_t parameter);
+
+/* Warns if an equation inside is a divergence whose flux the boundary conditions give, and the two do not balance. */
+bool xgi_check_balance(const xgi_system *system);
 
 /* Adds to a group the rows of one equation's norm. */
 bool xgi_add_norm_rows(xgi_arena *arena, const xgi_form *form, const xgi_equation *equation, xgi_group *group);

@@ -3,7 +3,8 @@
  * An equation with slack s maps H^t into H^s inside, and into H^(s - 1/2) on the boundary. The default norm has the
  * order s inside. On the boundary it has the order 1 where s >= 2, else 0: higher orders would only magnify rounding.
  * A row with k derivatives, d short of the natural order, gets the weight r^(beta - d) where that power is positive.
- * Unless the norms are plain, it is also multiplied by length^k / (size of its equation * sqrt(measure)). */
+ * Unless the norms are plain, it is also multiplied by length^k / (size of its equation * sqrt(measure)).
+ * A fractional order adds the seminorm of the highest derivative with its weight; see fractional.c. */
 #include "pde/form.h"
 #include "pde/places.h"
 
@@ -16,8 +17,9 @@ typedef struct {
     const xgi_term *term;
     xgi_group *group;
     unsigned order;
-    double factor;  /* on every row */
-    xg_expr weight; /* the user's */
+    bool fractional; /* whether the order is a half more */
+    double factor;   /* on every row */
+    xg_expr weight;  /* the user's */
     size_t direction_count;
     xg_expr directions[XGI_MAX_DIMENSION][XGI_MAX_DIMENSION];
 } norm;
@@ -40,7 +42,8 @@ static unsigned norm_order(const xgi_equation *equation, const xgi_term *term) {
 
 /* How far a row with this many derivatives is from the equation's natural order. */
 static double deficit(const norm *self, unsigned derivatives) {
-    return self->equation->slack - (is_inside(self->term) ? 0 : 0.5) - derivatives;
+    return self->equation->slack - (is_inside(self->term) ? 0 : 0.5) - derivatives -
+           (self->fractional && derivatives == self->order ? 0.5 : 0);
 }
 
 static xg_expr row_weight(const norm *self, unsigned derivatives) {
@@ -67,19 +70,33 @@ static xg_expr straighten(const xg_problem *problem, xg_expr expr) {
     return xgi_substitute(expr, 1, &problem->place.curvature, (xg_expr[]){xg_const(0)});
 }
 
-/* Adds the row of `residual`, which holds this many derivatives, and those of its further derivatives. */
-static bool add_rows(const norm *self, xg_expr residual, unsigned derivatives, size_t first_direction) {
+static bool add_row(const norm *self, xgi_row_kind kind, xg_expr residual, unsigned derivatives, xg_expr weight) {
     const xgi_form *form = self->form;
     xgi_group *group = self->group;
     group->rows = xgi_extend(self->arena, group->rows, group->row_count, sizeof *group->rows);
     if (!group->rows)
         return false;
     xgi_row *row = &group->rows[group->row_count++];
-    const double factor = self->factor * (form->plain ? 1 : pow(form->system->length, derivatives));
-    *row = (xgi_row){.term = self->equation->term,
-                     .derivatives = derivatives,
-                     .scale = xg_scale(factor, row_weight(self, derivatives))};
-    if (!xgi_linearise(self->arena, form->problem, residual, &row->linearised))
+    const double power = kind == XGI_ROW_DIAGONAL ? derivatives - 0.5 : derivatives;
+    const double factor = self->factor * (form->plain ? 1 : pow(form->system->length, power));
+    *row = (xgi_row){
+        .kind = kind, .term = self->equation->term, .derivatives = derivatives, .scale = xg_scale(factor, weight)};
+    return xgi_linearise(self->arena, form->problem, residual, &row->linearised);
+}
+
+static bool add_fractional_rows(const norm *self, xg_expr residual) {
+    const xg_expr weighted = xg_mul(row_weight(self, self->order), residual);
+    return add_row(self, XGI_ROW_COUPLED, weighted, self->order, xg_const(1)) &&
+           add_row(self, XGI_ROW_DIAGONAL, derive_along(self->form->problem, weighted, self->directions[0]),
+                   self->order + 1, xg_const(1 / sqrt(2 * M_PI)));
+}
+
+/* Adds the row of `residual`, which holds this many derivatives, and those of its further derivatives. */
+static bool add_rows(const norm *self, xg_expr residual, unsigned derivatives, size_t first_direction) {
+    const xgi_form *form = self->form;
+    if (self->fractional && derivatives == self->order)
+        return add_fractional_rows(self, residual);
+    if (!add_row(self, XGI_ROW_LOCAL, residual, derivatives, row_weight(self, derivatives)))
         return false;
     for (size_t k = first_direction; k < self->direction_count && derivatives < self->order; k++)
         if (!add_rows(self, derive_along(form->problem, residual, self->directions[k]), derivatives + 1, k))
@@ -143,6 +160,8 @@ static void check_window(const norm *self) {
 
 static double row_factor(const xgi_form *form, const xgi_equation *equation, const xgi_term *term) {
     const xgi_domain *domain = form->problem->domain;
+    if (term->is_load)
+        return term->kind == XGI_TERM_MEAN ? xgi_region_measure(domain, term->region) : 1;
     const double measure = !is_integral(term) ? 1 : is_inside(term) ? domain->measure : domain->boundary_measure;
     return sqrt(term->penalty) * (form->plain ? 1 : 1 / (equation->size * sqrt(measure)));
 }
@@ -168,6 +187,7 @@ bool xgi_add_norm_rows(xgi_arena *arena, const xgi_form *form, const xgi_equatio
                  .term = term,
                  .group = group,
                  .order = norm_order(equation, term),
+                 .fractional = term->order > floor(term->order),
                  .factor = row_factor(form, equation, term)};
     list_directions(&self);
     if (self.direction_count == 0)

@@ -2,6 +2,7 @@
 
 #include "pde/places.h"
 
+#include <cblas.h>
 #include <math.h>
 
 bool xgi_group_cover(xgi_arena *arena, const xgi_form *form, const xgi_group *group, double size,
@@ -57,13 +58,12 @@ static bool add_translates(xgi_arena *arena, const xgi_domain *domain, const xgi
     return true;
 }
 
-bool xgi_sample_new(xgi_arena *arena, const xgi_form *form, const xgi_group *group, const xgi_mesh *mesh, size_t order,
-                    double density, xgi_sample *sample) {
+bool xgi_sample_new(xgi_arena *arena, const xgi_form *form, const xgi_group *group, const xgi_mesh *mesh,
+                    const xgi_rule *given, xgi_sample *sample) {
     const xg_problem *problem = form->problem;
-    *sample = (xgi_sample){.group = group};
+    *sample = (xgi_sample){.group = group, .rule = *given};
     xgi_rule *rule = &sample->rule;
-    if (!(group->region.kind == XGI_REGION_POINT ? xgi_region_rule(arena, problem, group->region, rule)
-                                                 : xgi_rule_new(arena, problem->domain, mesh, order, density, rule)))
+    if (group->fractional && !xgi_find_coupling(arena, form, mesh, sample))
         return false;
     if (group->kind == XGI_TERM_PERIODIC && !add_translates(arena, problem->domain, group, mesh->count, rule))
         return false;
@@ -126,6 +126,8 @@ bool xgi_sample_fill(const xgi_form *form, xgi_sample *sample, xgi_error *error)
         for (size_t p = 0; p < rule->count; p++) {
             if (group->kind == XGI_TERM_PERIODIC && p % 2 == 1)
                 scale[p] = scale[p - 1];
+            else if (group->rows[r].kind == XGI_ROW_DIAGONAL)
+                scale[p] *= rule->weights[p];
             else
                 scale[p] *= group->kind == XGI_TERM_MEAN ? rule->weights[p] / measure : sqrt(rule->weights[p]);
             load[p] *= scale[p];
@@ -135,7 +137,14 @@ bool xgi_sample_fill(const xgi_form *form, xgi_sample *sample, xgi_error *error)
 }
 
 bool xgi_sample_is_whole(const xgi_sample *sample) {
-    return sample->group->kind == XGI_TERM_MEAN;
+    return sample->group->kind == XGI_TERM_MEAN || sample->group->fractional;
+}
+
+static void couple(const xgi_sample *sample, CBLAS_TRANSPOSE transpose, double *values) {
+    const blasint count = (blasint)sample->rule.count;
+    for (size_t r = 0; r < sample->group->row_count; r++, values += count)
+        if (sample->group->rows[r].kind == XGI_ROW_COUPLED)
+            cblas_dtrmv(CblasColMajor, CblasUpper, transpose, CblasNonUnit, count, sample->coupling, count, values, 1);
 }
 
 size_t xgi_sample_combine(const xgi_sample *sample, size_t count, double *values) {
@@ -150,12 +159,14 @@ size_t xgi_sample_combine(const xgi_sample *sample, size_t count, double *values
             values[0] += values[k];
         return 1;
     default:
+        couple(sample, CblasNoTrans, values);
         return total;
     }
 }
 
 void xgi_sample_spread(const xgi_sample *sample, double *values) {
     const xgi_term_kind kind = sample->group->kind;
+    couple(sample, CblasTrans, values);
     for (size_t k = 1; k < sample->group->row_count * sample->rule.count; k++) {
         if (kind == XGI_TERM_MEAN)
             values[k] = values[0];

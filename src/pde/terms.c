@@ -72,6 +72,12 @@ static xgi_term *term_of(xg_term term) {
     return NULL;
 }
 
+void xg_load(xg_region region, xg_expr f) {
+    xgi_term *term = term_of(add_term(mean_kind(region), region, f, xg_const(0), __func__));
+    if (term && check_shapes(region.problem, term->residual, xg_const(1), __func__, "the load", "a scalar"))
+        term->is_load = true;
+}
+
 /* Two edges that face one another across the domain run in opposite directions. */
 static bool are_translates(const xgi_domain *domain, size_t a, size_t b) {
     if (domain->dimension != 2)
@@ -106,9 +112,13 @@ void xg_term_norm(xg_term term, double order) {
     if (!entry)
         return;
     xgi_error *error = term.problem->error;
-    if (!(order >= 0 && order <= MAX_SOBOLEV_ORDER && order == floor(order)))
-        xgi_error_set(error, "xg_term_norm: the order is %g, but must be a whole number from 0 to %d", order,
-                      MAX_SOBOLEV_ORDER);
+    const bool on_curve =
+        term.problem->dimension == 2 && entry->kind == XGI_TERM_POINTWISE && entry->region.kind != XGI_REGION_INSIDE;
+    if (!(order >= 0 && order <= MAX_SOBOLEV_ORDER && fmod(order, on_curve ? 0.5 : 1) == 0))
+        xgi_error_set(error,
+                      "xg_term_norm: the order is %g, but must be a whole number from 0 to %d, or half of one on a "
+                      "plane domain's boundary",
+                      order, MAX_SOBOLEV_ORDER);
     else if (order > 0 && (entry->kind == XGI_TERM_MEAN || entry->region.kind == XGI_REGION_POINT))
         xgi_error_set(error, "xg_term_norm: a mean or a point value has no Sobolev norm");
     else if (order > 0 && !xgi_is_differentiable(entry->residual))

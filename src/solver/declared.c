@@ -31,7 +31,7 @@ static bool add_polynomials(const xgi_context *context, unsigned degree, xgi_app
     return xgi_approximation_add(context, approximation, xgi_block_for_each_field(context, functions, 0, NULL), NULL);
 }
 
-static bool add_guess(const xgi_context *context, xgi_approximation *approximation) {
+bool xgi_add_guess(const xgi_context *context, xgi_approximation *approximation) {
     const xg_problem *problem = context->problem;
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_guessed_fields(problem, fields);
@@ -63,8 +63,7 @@ static bool add_equation_parameters(const xgi_context *context, xgi_approximatio
     return true;
 }
 
-/* One block holds the functions that have parameters, or those that have none, so that they share their work. */
-static bool add_enrichments(const xgi_context *context, bool learned, xgi_approximation *approximation) {
+bool xgi_add_enrichments(const xgi_context *context, bool learned, xgi_approximation *approximation) {
     const xg_problem *problem = context->problem;
     xgi_family *families = XGI_NEW(context->arena, xgi_family, problem->enrichment_count);
     xg_expr *leaves = XGI_NEW(context->arena, xg_expr, problem->parameter_count);
@@ -95,9 +94,9 @@ static bool add_enrichments(const xgi_context *context, bool learned, xgi_approx
 }
 
 bool xgi_add_declared(const xgi_context *context, unsigned degree, xgi_approximation *approximation) {
-    return add_polynomials(context, degree, approximation) && add_guess(context, approximation) &&
-           add_equation_parameters(context, approximation) && add_enrichments(context, false, approximation) &&
-           add_enrichments(context, true, approximation);
+    return add_polynomials(context, degree, approximation) && xgi_add_guess(context, approximation) &&
+           add_equation_parameters(context, approximation) && xgi_add_enrichments(context, false, approximation) &&
+           xgi_add_enrichments(context, true, approximation);
 }
 
 bool xgi_block_has_parameters(const xgi_context *context, const xgi_block *block) {

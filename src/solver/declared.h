@@ -8,6 +8,11 @@
  * parameter of the equations, and the user's enrichment. */
 bool xgi_add_declared(const xgi_context *context, unsigned degree, xgi_approximation *approximation);
 
+/* Two of those, where they exist. One block holds the enrichments that have parameters, or else those that have none,
+ * so that they share their work. */
+bool xgi_add_guess(const xgi_context *context, xgi_approximation *approximation);
+bool xgi_add_enrichments(const xgi_context *context, bool learned, xgi_approximation *approximation);
+
 /* Whether the block's hidden values are parameters of the problem. */
 bool xgi_block_has_parameters(const xgi_context *context, const xgi_block *block);
 

@@ -100,7 +100,8 @@ const xgi_kernel *xgi_member_kernel(const xgi_context *context, const xgi_member
                                     const xgi_group *group) {
     xgi_block *block = member->block;
     if (!block->kernels)
-        block->kernels = XGI_NEW(context->arena, xgi_kernel *, XGI_TASK_COUNT * context->form->group_count);
+        block->kernels = XGI_NEW(context->arena, xgi_kernel *,
+                                 XGI_TASK_COUNT * (context->form->group_count + context->form->load_count));
     if (!block->kernels)
         return NULL;
     xgi_kernel **slot = &block->kernels[(size_t)(group - context->form->groups) * XGI_TASK_COUNT + task];

@@ -4,3 +4,4 @@ library_sources += files(
   'growth.c', 'kernel.c', 'ladders.c', 'local.c', 'near.c', 'network.c', 'quadrature.c', 'report.c', 'residual.c',
   'ridges.c', 'sampling.c', 'solution.c', 'solve.c', 'train.c', 'unique.c')
 subdir('learning')
+subdir('published')

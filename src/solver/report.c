@@ -24,10 +24,29 @@ static size_t count_neurons(const xgi_approximation *approximation) {
     return neurons;
 }
 
-bool xgi_record_stage(xgi_solver *solver) {
+bool xgi_add_stage(xgi_solver *solver, xg_stage stage, const xgi_approximation *learned) {
     const xgi_context *context = &solver->context;
     xg_solution *solution = solver->solution;
     xgi_arena *arena = &context->problem->arena;
+    xg_stage *stages = xgi_extend(arena, solution->stages, solution->stage_count, sizeof *stages);
+    double *parameters = XGI_NEW(arena, double, context->problem->parameter_count);
+    if (!stages || !parameters)
+        return false;
+    xgi_read_parameters(context, learned, parameters);
+    stage.index = solution->stage_count + 1;
+    stage.rows = xgi_sampling_rows(context, &solver->training);
+    stage.estimate = solution->estimate;
+    stage.seconds = omp_get_wtime() - solver->start;
+    stage.parameter_count = context->problem->parameter_count;
+    stage.parameters = parameters;
+    solution->stages = stages;
+    stages[solution->stage_count++] = stage;
+    return xgi_record_parameters(context, parameters);
+}
+
+bool xgi_record_stage(xgi_solver *solver) {
+    const xgi_context *context = &solver->context;
+    xg_solution *solution = solver->solution;
     xgi_residual before;
     if (!xgi_residual_new(&solver->measurement, context, &solver->best, &solver->checking, false, &before))
         return false;
@@ -38,30 +57,31 @@ bool xgi_record_stage(xgi_solver *solver) {
             return false;
     }
     solution->estimate = xgi_relative_norm(solver, better ? solver->residual.norm : before.norm);
-    xg_stage *stages = xgi_extend(arena, solution->stages, solution->stage_count, sizeof *stages);
-    double *parameters = XGI_NEW(arena, double, context->problem->parameter_count);
-    if (!stages || !parameters)
-        return false;
-    xgi_read_parameters(context, &solver->best, parameters);
-    solution->stages = stages;
-    stages[solution->stage_count] = (xg_stage){.index = solution->stage_count + 1,
-                                               .width = count_neurons(&solver->current),
-                                               .columns = xgi_approximation_columns(&solver->current),
-                                               .rows = xgi_sampling_rows(context, &solver->training),
-                                               .eta = xgi_relative_norm(solver, eta(&before, &solver->residual)),
-                                               .estimate = solution->estimate,
-                                               .seconds = omp_get_wtime() - solver->start,
-                                               .parameter_count = context->problem->parameter_count,
-                                               .parameters = parameters};
-    solution->stage_count++;
-    return xgi_record_parameters(context, parameters);
+    const xg_stage stage = {.width = count_neurons(&solver->current),
+                            .columns = xgi_approximation_columns(&solver->current),
+                            .eta = xgi_relative_norm(solver, eta(&before, &solver->residual))};
+    return xgi_add_stage(solver, stage, &solver->best);
 }
 
 bool xgi_publish(xgi_solver *solver) {
     xgi_approximation_fields(&solver->context, &solver->best, solver->solution->fields);
     xgi_read_parameters(&solver->context, &solver->best, solver->solution->parameters);
+    /* The published method's later stages learn corrections to the first one's function. */
+    for (size_t k = 0; solver->options.method != XG_ADAPTIVE && k < solver->context.problem->parameter_count; k++)
+        solver->solution->parameters[k] = solver->solution->stages[0].parameters[k];
     xgi_solution_changed(solver->solution);
     return xgi_usable(solver->context.problem);
+}
+
+bool xgi_call_progress(xgi_solver *solver, bool *cancelled) {
+    if (!solver->options.progress)
+        return true;
+    if (!xgi_publish(solver))
+        return false;
+    xg_stage stage = solver->solution->stages[solver->solution->stage_count - 1];
+    stage.solution = solver->solution;
+    *cancelled = solver->options.progress(&stage, solver->options.context) != 0;
+    return true;
 }
 
 static bool fix_gauge(xgi_solver *solver, const xgi_group *group) {

@@ -81,6 +81,21 @@ bool xgi_residual_new(xgi_arena *arena, const xgi_context *context, const xgi_ap
     return true;
 }
 
+bool xgi_sampling_shift(const xgi_context *context, const xgi_approximation *approximation, xgi_sampling *sampling) {
+    for (size_t g = 0; g < context->form->group_count; g++) {
+        xgi_sample *sample = &sampling->samples[g];
+        const size_t rows = sample->group->row_count;
+        double *load = xgi_sample_load(sample, 0);
+        if (!xgi_sample_fill(context->form, sample, context->problem->error))
+            return false;
+        cblas_dscal((blasint)(rows * sample->rule.count), -1, load, 1);
+        if (!add_members(context, approximation, XGI_SUM, sample, rows, load))
+            return false;
+        cblas_dscal((blasint)(rows * sample->rule.count), -1, load, 1);
+    }
+    return true;
+}
+
 double xgi_residual_in_cell(const xgi_sampling *sampling, const xgi_residual *residual, size_t group, size_t cell) {
     const xgi_sample *sample = &sampling->samples[group];
     const double *values = residual->values + sampling->first_value[group];

@@ -17,6 +17,9 @@ typedef struct {
 bool xgi_residual_new(xgi_arena *arena, const xgi_context *context, const xgi_approximation *approximation,
                       xgi_sampling *sampling, bool strict, xgi_residual *residual);
 
+/* Makes the loads of a linear form those of the approximation's error. */
+bool xgi_sampling_shift(const xgi_context *context, const xgi_approximation *approximation, xgi_sampling *sampling);
+
 /* The sum of squares over the points of one cell of a group. */
 double xgi_residual_in_cell(const xgi_sampling *sampling, const xgi_residual *residual, size_t group, size_t cell);
 

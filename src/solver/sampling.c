@@ -2,27 +2,47 @@
 
 #include "pde/places.h"
 
-bool xgi_sampling_build(const xgi_context *context, const xgi_mesh *meshes, xgi_resolution inside,
-                        xgi_resolution boundary, xgi_sampling *sampling) {
-    const xgi_form *form = context->form;
+bool xgi_sampling_begin(const xgi_context *context, xgi_sampling *sampling) {
     xgi_arena_clear(&sampling->arena);
     sampling->arena.error = context->problem->error;
-    sampling->samples = XGI_NEW(&sampling->arena, xgi_sample, form->group_count);
-    sampling->first_value = XGI_NEW(&sampling->arena, size_t, form->group_count + 1);
-    if (!sampling->samples || !sampling->first_value)
+    sampling->samples = XGI_NEW(&sampling->arena, xgi_sample, context->form->group_count);
+    sampling->first_value = XGI_NEW(&sampling->arena, size_t, context->form->group_count + 1);
+    return sampling->samples && sampling->first_value;
+}
+
+bool xgi_sampling_add(const xgi_context *context, size_t g, const xgi_mesh *mesh, const xgi_rule *rule,
+                      xgi_sampling *sampling) {
+    const xgi_form *form = context->form;
+    const xgi_group *group = &form->groups[g];
+    xgi_sample *sample = &sampling->samples[g];
+    if (!xgi_sample_new(&sampling->arena, form, group, mesh, rule, sample) ||
+        (group->jet_count == 0 && !xgi_sample_fill(form, sample, context->problem->error)))
         return false;
-    for (size_t g = 0; g < form->group_count; g++) {
-        const xgi_group *group = &form->groups[g];
-        const xgi_resolution rule = group->gauge != SIZE_MAX                  ? (xgi_resolution){2, 0}
-                                    : group->region.kind == XGI_REGION_INSIDE ? inside
-                                                                              : boundary;
-        xgi_sample *sample = &sampling->samples[g];
-        if (!xgi_sample_new(&sampling->arena, form, group, &meshes[g], rule.order, rule.density, sample) ||
-            (group->jet_count == 0 && !xgi_sample_fill(form, sample, context->problem->error)))
-            return false;
-        sampling->first_value[g + 1] = sampling->first_value[g] + group->row_count * sample->rule.count;
-    }
+    sampling->first_value[g + 1] = sampling->first_value[g] + group->row_count * sample->rule.count;
     return true;
+}
+
+bool xgi_sampling_add_gauss(const xgi_context *context, size_t g, const xgi_mesh *mesh, xgi_resolution resolution,
+                            xgi_sampling *sampling) {
+    const xgi_group *group = &context->form->groups[g];
+    if (group->gauge != SIZE_MAX)
+        resolution = (xgi_resolution){2, 0};
+    xgi_rule rule;
+    return (group->region.kind == XGI_REGION_POINT
+                ? xgi_region_rule(&sampling->arena, context->problem, group->region, &rule)
+                : xgi_rule_new(&sampling->arena, context->problem->domain, mesh, resolution.order, resolution.density,
+                               &rule)) &&
+           xgi_sampling_add(context, g, mesh, &rule, sampling);
+}
+
+bool xgi_sampling_build(const xgi_context *context, const xgi_mesh *meshes, xgi_resolution inside,
+                        xgi_resolution boundary, xgi_sampling *sampling) {
+    bool built = xgi_sampling_begin(context, sampling);
+    for (size_t g = 0; built && g < context->form->group_count; g++)
+        built = xgi_sampling_add_gauss(context, g, &meshes[g],
+                                       context->form->groups[g].region.kind == XGI_REGION_INSIDE ? inside : boundary,
+                                       sampling);
+    return built;
 }
 
 size_t xgi_sampling_rows(const xgi_context *context, const xgi_sampling *sampling) {

@@ -23,6 +23,13 @@ typedef struct {
 bool xgi_sampling_build(const xgi_context *context, const xgi_mesh *meshes, xgi_resolution inside,
                         xgi_resolution boundary, xgi_sampling *sampling);
 
+/* Its steps: begin, then add each group in turn, with a rule that is in the sampling's arena or with Gauss rules. */
+bool xgi_sampling_begin(const xgi_context *context, xgi_sampling *sampling);
+bool xgi_sampling_add(const xgi_context *context, size_t g, const xgi_mesh *mesh, const xgi_rule *rule,
+                      xgi_sampling *sampling);
+bool xgi_sampling_add_gauss(const xgi_context *context, size_t g, const xgi_mesh *mesh, xgi_resolution resolution,
+                            xgi_sampling *sampling);
+
 /* The number of rows of the least-squares problem. */
 size_t xgi_sampling_rows(const xgi_context *context, const xgi_sampling *sampling);
 

@@ -45,6 +45,7 @@ struct xg_solution {
     double *parameters;
     xgi_path path;
     double *near_radii; /* within which a point calls for the near fields, by vertex; or NULL */
+    struct xgi_basis_function *basis; /* of the published method, by stage */
     xg_stop stop;
     double estimate;
     size_t stage_count;

@@ -3,7 +3,7 @@
 #include "ad/support/threads.h"
 #include "pde/families/families.h"
 #include "solver/declared.h"
-#include "solver/solver.h"
+#include "solver/published/published.h"
 
 #include <math.h>
 #include <omp.h>
@@ -39,18 +39,25 @@ static bool complete_options(xgi_error *error, xg_options *options) {
     options->max_columns = options->max_columns ? options->max_columns : 6000;
     options->first_width = options->first_width ? options->first_width : 20;
     options->threads = options->threads ? options->threads : (size_t)omp_get_max_threads();
-    return true;
+    return xgi_complete_published_options(error, options);
 }
 
-static bool prepare(xgi_solver *solver) {
+static bool make_form(xgi_solver *solver) {
     xgi_context *context = &solver->context;
     const xgi_system *system = xgi_system_new(context->arena, context->problem, "xg_solve");
-    if (!system || !xgi_expand_powers(system) || !(solver->options.joint_learning || xgi_sharpen(context, system)))
+    const bool joint = solver->options.joint_learning || solver->options.method != XG_ADAPTIVE;
+    if (!system || !xgi_expand_powers(system) || !(joint || xgi_sharpen(context, system)))
         return false;
     const xgi_analysis *analysis = xgi_analyse(context->arena, system);
     context->form = analysis ? xgi_form_new(context->arena, analysis, solver->options.plain_norms) : NULL;
-    return context->form && xgi_solution_note_corners(solver->solution, analysis) &&
-           xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)system->top_order,
+    return context->form != NULL;
+}
+
+static bool prepare(xgi_solver *solver) {
+    const xgi_context *context = &solver->context;
+    if (context->form->load_count > 0)
+        return XGI_FAIL(context->problem->error, "xg_solve: a form with xg_load needs the published method");
+    return xgi_solution_note_corners(solver->solution, context->form->analysis) && xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
                             &solver->current) &&
            xgi_record_path(context, &solver->current) &&
            xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) && xgi_start_quadrature(solver);
@@ -68,17 +75,6 @@ static bool fit_stage(xgi_solver *solver) {
             omp_get_wtime() > solver->deadline)
             return true;
     }
-}
-
-static bool call_progress(xgi_solver *solver, bool *cancelled) {
-    if (!solver->options.progress)
-        return true;
-    if (!xgi_publish(solver))
-        return false;
-    xg_stage stage = solver->solution->stages[solver->solution->stage_count - 1];
-    stage.solution = solver->solution;
-    *cancelled = solver->options.progress(&stage, solver->options.context) != 0;
-    return true;
 }
 
 /* Early stages may gain nothing until the functions can resolve the solution, so a plateau counts only near rounding,
@@ -101,7 +97,7 @@ static bool run_stages(xgi_solver *solver) {
         solution->stop = XG_COLUMN_LIMIT;
         if (full && solution->stage_count > 0)
             return true;
-        if (!fit_stage(solver) || !xgi_record_stage(solver) || !call_progress(solver, &cancelled))
+        if (!fit_stage(solver) || !xgi_record_stage(solver) || !xgi_call_progress(solver, &cancelled))
             return false;
         xgi_uniqueness verdict = XGI_IN_DOUBT;
         if (solution->estimate <= solver->options.tolerance && !xgi_judge_uniqueness(solver, &verdict))
@@ -122,6 +118,15 @@ static bool run_stages(xgi_solver *solver) {
     }
 }
 
+/* Data that no solution can match are looked for only when none was found. */
+static bool solve(xgi_solver *solver) {
+    return make_form(solver) &&
+           (solver->options.method == XG_ADAPTIVE ? prepare(solver) && run_stages(solver)
+                                                  : xgi_run_published(solver)) &&
+           xgi_publish(solver) && xgi_fix_gauges(solver) &&
+           (solver->solution->stop == XG_CONVERGED || xgi_check_balance(solver->context.form->system));
+}
+
 xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size_t options_size) {
     xgi_solver solver = {.start = omp_get_wtime()};
     if (!xgi_usable(problem) || !copy_options(problem->error, options, options_size, &solver.options) ||
@@ -139,7 +144,7 @@ xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size
     solver.deadline = solver.start + solver.options.time_limit;
 
     xgi_serial_blas_begin();
-    const bool solved = prepare(&solver) && run_stages(&solver) && xgi_publish(&solver) && xgi_fix_gauges(&solver);
+    const bool solved = solve(&solver);
     xgi_serial_blas_end();
 
     xgi_arena_clear(&solver.training.arena);

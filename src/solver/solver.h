@@ -75,6 +75,10 @@ bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict);
 
 /* Measures eta against the best approximation so far, keeps the better of the two, and records the stage. */
 bool xgi_record_stage(xgi_solver *solver);
+/* Records a stage whose width, columns and eta are set, with the solution's estimate and these parameters. */
+bool xgi_add_stage(xgi_solver *solver, xg_stage stage, const xgi_approximation *learned);
+/* Shows the last stage to the progress callback, if there is one. */
+bool xgi_call_progress(xgi_solver *solver, bool *cancelled);
 /* Makes the best approximation the solution. */
 bool xgi_publish(xgi_solver *solver);
 /* Gives a field that only its mean fixes that mean, to the solution's accuracy. */

@@ -2,3 +2,4 @@ subdir('geometry')
 subdir('corner')
 quick_tests += ['pde/errors', 'pde/operators']
 quick_tests += ['pde/families']
+quick_tests += ['pde/balance', 'pde/fractional']

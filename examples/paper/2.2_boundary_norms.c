@@ -1,0 +1,51 @@
+/* Example 2.2: which Sobolev norm the boundary data need. */
+#include "example.h"
+
+static const char about[] =
+    "Laplace's equation on the unit disc with the solution r^m sin(m theta), and the boundary data in H^s.\n"
+    "With --paper that is L2 with the penalty m^(2s); without, the true norm. Prints the errors in L2, H1 and H2.";
+
+static void find_errors(const example *run, double m, double s, double *errors) {
+    xg_problem *problem = xg_problem_new(2);
+    const xg_region disc = xg_disc(problem, AT(0, 0), 1);
+    const xg_expr u = xg_unknown(problem, "u");
+    xg_complex power = {xg_coordinate(problem, 0), xg_coordinate(problem, 1)};
+    for (int k = 1; k < m; k *= 2)
+        power = xg_cmul(power, power);
+    xg_equation(disc, xg_laplacian(u), xg_const(0));
+    const xg_term rim = xg_equation(xg_boundary(disc), u, power.im);
+    xg_term_norm(rim, run->paper ? 0 : s);
+    xg_term_penalty(rim, run->paper ? pow(m, 2 * s) : 1);
+
+    const xg_options options = example_options(run, (xg_options){.tolerance = 1e-14, .max_stages = 4, .epochs = 20},
+                                               (xg_options){.tolerance = run->quick ? 1e-6 : 1e-10});
+    xg_solution *solution = example_solve(problem, &options);
+    xg_expr derivatives = xg_sub(u, power.im);
+    double square = 0;
+    for (size_t order = 0; order < 3; order++) {
+        derivatives = order > 0 ? xg_gradient(derivatives) : derivatives;
+        square += xg_solution_integral(solution, disc, xg_sum(xg_mul(derivatives, derivatives)));
+        errors[order] = sqrt(square);
+    }
+    example_end(problem, solution);
+}
+
+int main(int argc, char **argv) {
+    const example run = example_begin(argc, argv, about);
+    bool passed = true;
+    printf("   m    s        L2        H1        H2\n");
+    for (int m = 2; m <= (run.quick ? 2 : 16); m *= 2) {
+        double least[3] = {INFINITY, INFINITY, INFINITY}, best[3] = {0}, errors[3];
+        for (int halves = 0; halves <= 5; halves += run.quick ? 3 : 1) {
+            find_errors(&run, m, halves / 2.0, errors);
+            printf("%4d %4.1f %9.1e %9.1e %9.1e\n", m, halves / 2.0, errors[0], errors[1], errors[2]);
+            for (size_t k = 0; k < 3; k++) {
+                best[k] = errors[k] < least[k] ? halves / 2.0 : best[k];
+                least[k] = fmin(least[k], errors[k]);
+            }
+            passed &= errors[0] < (run.paper ? 1 : run.quick ? 1e-5 : 1e-8);
+        }
+        printf("   best s %9.1f %9.1f %9.1f\n", best[0], best[1], best[2]);
+    }
+    return !passed;
+}

@@ -1,0 +1,74 @@
+/* Example 3.5: Stokes flow along a channel with a triangular cavity. */
+#include "example.h"
+
+static const char about[] = "Stokes flow past a cavity, weighted by r^beta at its two lips for beta = 0, 5/3 and 4.\n"
+                            "The error is the largest in velocity and pressure at six points.";
+
+enum { LEFT_LIP = 1, APEX = 2, RIGHT_LIP = 3 };
+
+/* x, y, u_0, u_1 and p - p(0, 1), by rational approximation, to 1e-9. */
+static const double reference[][5] = {{0, 1, 0.864890662, 0, 0},
+                                      {0, 0, 0.334850023, 0, 0},
+                                      {0, -0.5, 0.066146476, 0, 0},
+                                      {0, -1, -0.005251681, 0, 0},
+                                      {-1.5, 0.5, 0.767516499, -0.030575876, 2.504262138},
+                                      {-0.9, 0.1, 0.314337145, -0.155482676, 0.053245764}};
+
+static double point_error(const xg_solution *solution, const void *context) {
+    const model *self = context;
+    const double level = xg_solution_value(solution, self->p, reference[0]);
+    double error = 0, values[3];
+    for (size_t k = 0; k < sizeof reference / sizeof *reference; k++) {
+        xg_solution_values(solution, pair(self->u, self->p), 1, reference[k], values);
+        values[2] -= level;
+        for (size_t j = 0; j < 3; j++)
+            error = fabs(values[j] - reference[k][2 + j]) <= error ? error : fabs(values[j] - reference[k][2 + j]);
+    }
+    return error;
+}
+
+/* The four free terms at the corner's first exponent. The paper does not give the radii of its cutoffs. */
+static void add_first_mode(const model *self, size_t vertex, double radius) {
+    const xg_corner corner = xg_vertex(self->domain, vertex);
+    double real, imag;
+    xg_family_exponents(XG_NO_SLIP_EVEN, xg_corner_opening(corner), 1, &real, &imag);
+    for (size_t k = 0; k < 4; k++)
+        enrich_flow(self, corner, xg_cutoff(corner, radius / 10, radius),
+                    xg_stokes_term(corner, k, (xg_complex){xg_const(real), xg_const(imag)}).re);
+}
+
+/* A beta of NaN leaves the norms to the library. */
+static double solve(const char *title, xg_options options, double beta, bool extended) {
+    xg_problem *problem = xg_problem_new(2);
+    const model self = stokes_new(problem, xg_polygon(problem, 7, AT(-2, 0, -1, 0, 0, -3, 1, 0, 2, 0, 2, 2, -2, 2)));
+    const xg_expr rest = xg_const(0), profile = pair(xg_mul(self.y, xg_sub(xg_const(2), self.y)), rest);
+    const xg_expr radii =
+        xg_mul(xg_radius(xg_vertex(self.domain, LEFT_LIP)), xg_radius(xg_vertex(self.domain, RIGHT_LIP)));
+    const xg_expr weight = xg_pow(radii, xg_const(isnan(beta) ? 0 : beta));
+    declare_stokes(&self, (xg_expr[]){rest, rest, rest, rest, profile, rest, profile}, isnan(beta) ? NULL : &weight);
+    for (size_t vertex = LEFT_LIP; extended && vertex <= RIGHT_LIP; vertex++)
+        add_first_mode(&self, vertex, vertex == APEX ? 3 : 2);
+    return example_table(title, problem, options, point_error, &self);
+}
+
+int main(int argc, char **argv) {
+    const example run = example_begin(argc, argv, about);
+    const xg_options published = {.max_stages = 4,
+                                  .epochs = 10,
+                                  .learning_rate = 3e-3,
+                                  .box_count = 3,
+                                  .boxes = AT(-2, 0, 0, 2, 0, 0, 2, 2, -1, -3, 1, 0)};
+    const double tolerance = run.quick ? 1e-4 : 1e-8;
+    const xg_options options = example_options(&run, published, (xg_options){.tolerance = tolerance});
+    if (run.quick)
+        return run.paper ? !isfinite(solve("beta = 5/3", options, 5.0 / 3, true))
+                         : !(solve("The defaults", options, NAN, false) < 10 * tolerance);
+    if (run.paper) {
+        solve("The network alone, beta = 0", options, 0, false);
+        solve("The network alone, beta = 5/3", options, 5.0 / 3, false);
+    }
+    const double errors[] = {solve("beta = 0", options, 0, run.paper), solve("beta = 5/3", options, 5.0 / 3, run.paper),
+                             solve("beta = 4", options, 4, run.paper)};
+    return run.paper ? !isfinite(errors[0] + errors[1] + errors[2])
+                     : !(solve("The defaults", options, NAN, false) < 1e-7);
+}

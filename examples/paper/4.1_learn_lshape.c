@@ -1,0 +1,31 @@
+/* Example 4.1: learning the exponent of the L-shape. */
+#include "example.h"
+
+static const char about[] =
+    "Learns mu in r^mu sin(mu theta) for -laplacian(u) = 1 on the L-shape, from starts in (0, 1).";
+
+static xg_problem *declare(const example *run, const double *start, xg_expr *mask) {
+    (void)mask;
+    const model self = lshape_new();
+    const xg_corner corner = xg_vertex(self.domain, 0);
+    const xg_expr weight = xg_pow(xg_radius(corner), xg_const(4.0 / 3));
+    declare_poisson(&self, xg_const(1), xg_const(0), run->paper ? &weight : NULL);
+    xg_enrich(corner, self.u,
+              xg_laplace_mode(corner, XG_DIRICHLET_DIRICHLET, xg_parameter(self.problem, "mu", start[0])));
+    return self.problem;
+}
+
+int main(int argc, char **argv) {
+    const example run = example_begin(argc, argv, about);
+    const study plan = {.starts = 20,
+                        .high = {1},
+                        .exact = {2.0 / 3},
+                        .published = {.max_stages = 1,
+                                      .epochs = 400,
+                                      .first_width = 40,
+                                      .learning_rate = 4e-3,
+                                      .box_count = 3,
+                                      .boxes = lshape_squares},
+                        .declare = declare};
+    return run_study(&run, &plan);
+}

@@ -1,0 +1,76 @@
+/* Learning one exponent from many random starts: by the published method, or by each of the library's objectives. */
+#include "example.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    double value[2], error, seconds;
+    bool lowered; /* whether the residual is below that of zero */
+} outcome;
+
+static outcome learn(const example *run, const study *plan, const double *start, xg_options options) {
+    xg_expr mask = xg_const(1);
+    xg_problem *problem = plan->declare(run, start, &mask);
+    options.mask = &mask;
+    xg_solution *solution = example_solve(problem, &options);
+    const xg_stage *last = xg_solution_stage(solution, xg_solution_stage_count(solution) - 1);
+    const xg_stage *stage = run->paper ? xg_solution_stage(solution, 0) : last;
+    outcome result = {{stage->parameters[0], stage->parameter_count > 1 ? stage->parameters[1] : 0},
+                      .seconds = last->seconds,
+                      .lowered = last->estimate < 1};
+    result.error = hypot(result.value[0] - plan->exact[0], result.value[1] - plan->exact[1]);
+    example_end(problem, solution);
+    return result;
+}
+
+static void print_exponent(const study *plan, int digits, const double *value) {
+    printf("  %.*f", digits, value[0] + plan->shift);
+    if (plan->exact[1] != 0)
+        printf(" %+.*fi", digits, value[1]);
+}
+
+static int by_size(const void *a, const void *b) {
+    const double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+/* Returns the largest error, or infinity if a solve achieved nothing. */
+static double run_starts(const example *run, const study *plan, const char *title, xg_options options) {
+    const size_t count = run->starts ? run->starts : run->quick ? 1 + !run->paper : plan->starts;
+    double *errors = calloc(count, sizeof *errors), seconds = 0;
+    if (!errors)
+        return INFINITY;
+    unsigned short random[3] = {(unsigned short)(run->seed >> 16), 0x330e, (unsigned short)run->seed};
+    bool lowered = true;
+    printf("\n%s: start, end, error\n", title);
+    for (size_t k = 0; k < count; k++, options.seed++) {
+        double start[2];
+        for (size_t part = 0; part < 2; part++)
+            start[part] = plan->low[part] + (plan->high[part] - plan->low[part]) * erand48(random);
+        const outcome result = learn(run, plan, start, options);
+        print_exponent(plan, 4, start);
+        print_exponent(plan, 14, result.value);
+        printf("  %.1e\n", errors[k] = result.error);
+        seconds += result.seconds / (double)count;
+        lowered &= result.lowered;
+    }
+    qsort(errors, count, sizeof *errors, by_size);
+    const double largest = errors[count - 1];
+    printf("%zu starts: errors from %.1e to %.1e, median %.1e; %.3f s a solve\n", count, errors[0], largest,
+           (errors[count / 2] + errors[(count - 1) / 2]) / 2, seconds);
+    free(errors);
+    return lowered ? largest : INFINITY;
+}
+
+int run_study(const example *run, const study *plan) {
+    printf("The exact exponent%s:", plan->shift != 0 ? " of the stream function, one more than the velocity's" : "");
+    print_exponent(plan, 14, plan->exact);
+    printf("\n");
+    xg_options options = example_options(run, plan->published, (xg_options){.tolerance = 1e-3});
+    if (run->paper)
+        return !isfinite(run_starts(run, plan, "The published method", options));
+    const double sharp = run_starts(run, plan, "By the corner's residual, the default", options);
+    options.joint_learning = 1;
+    options.max_stages = run->stages ? run->stages : run->quick ? 1 : 4;
+    return !(isfinite(run_starts(run, plan, "By the joint objective", options)) && sharp < 1e-10);
+}

@@ -1,0 +1,1 @@
+library_sources += files('ascent.c', 'basis.c', 'method.c', 'networks.c', 'options.c', 'projection.c', 'rules.c')

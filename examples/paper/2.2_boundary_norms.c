@@ -5,6 +5,24 @@ static const char about[] =
     "Laplace's equation on the unit disc with the solution r^m sin(m theta), and the boundary data in H^s.\n"
     "With --paper that is L2 with the penalty m^(2s); without, the true norm. Prints the errors in L2, H1 and H2.";
 
+/* By a fixed rule, two Gauss points on each ring: errors at rounding level would keep an adaptive one busy. */
+static double disc_integral(const xg_solution *solution, xg_expr f) {
+    enum { RINGS = 48, ANGLES = 192 };
+    double points[ANGLES][2], values[ANGLES], sum = 0;
+    for (int ring = 0; ring < RINGS; ring++)
+        for (int side = -1; side <= 1; side += 2) {
+            const double r = (ring + 0.5 + side / sqrt(12)) / RINGS, step = 2 * M_PI / ANGLES;
+            for (int k = 0; k < ANGLES; k++) {
+                points[k][0] = r * cos(k * step);
+                points[k][1] = r * sin(k * step);
+            }
+            xg_solution_values(solution, f, ANGLES, points[0], values);
+            for (int k = 0; k < ANGLES; k++)
+                sum += values[k] * r * step / (2 * RINGS);
+        }
+    return sum;
+}
+
 static void find_errors(const example *run, double m, double s, double *errors) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region disc = xg_disc(problem, AT(0, 0), 1);
@@ -17,14 +35,14 @@ static void find_errors(const example *run, double m, double s, double *errors) 
     xg_term_norm(rim, run->paper ? 0 : s);
     xg_term_penalty(rim, run->paper ? pow(m, 2 * s) : 1);
 
-    const xg_options options = example_options(run, (xg_options){.tolerance = 1e-14, .max_stages = 4, .epochs = 20},
+    const xg_options options = example_options(run, (xg_options){.tolerance = 1e-14, .max_stages = 5, .epochs = 10},
                                                (xg_options){.tolerance = run->quick ? 1e-6 : 1e-10});
     xg_solution *solution = example_solve(problem, &options);
     xg_expr derivatives = xg_sub(u, power.im);
     double square = 0;
     for (size_t order = 0; order < 3; order++) {
         derivatives = order > 0 ? xg_gradient(derivatives) : derivatives;
-        square += xg_solution_integral(solution, disc, xg_sum(xg_mul(derivatives, derivatives)));
+        square += disc_integral(solution, xg_sum(xg_mul(derivatives, derivatives)));
         errors[order] = sqrt(square);
     }
     example_end(problem, solution);

@@ -28,7 +28,7 @@ static double l2_error(const xg_solution *solution, const void *context) {
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     const xg_options published = {
-        .max_stages = 5, .epochs = 20, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
+        .max_stages = 6, .epochs = 10, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
     const xg_options network_alone = {.max_stages = run.quick ? 3 : 6, .manual_enrichment = 1};
     double errors[2];
     for (int beta = 0; beta < 2; beta++) {

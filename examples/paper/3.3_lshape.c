@@ -37,7 +37,7 @@ static double solve(const char *title, xg_options options, size_t modes) {
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     const xg_options published = {
-        .max_stages = 5, .epochs = 20, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
+        .max_stages = 6, .epochs = 10, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
     const xg_options by_hand =
         example_options(&run, published, (xg_options){.max_stages = run.quick ? 3 : 5, .manual_enrichment = 1});
     const double plain = solve("The network alone", by_hand, 0), extended = solve("With 20 modes", by_hand, 20);

@@ -53,7 +53,7 @@ static double solve(const char *title, xg_options options, double beta, bool ext
 
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
-    const xg_options published = {.max_stages = 4,
+    const xg_options published = {.max_stages = 5,
                                   .epochs = 10,
                                   .learning_rate = 3e-3,
                                   .box_count = 3,

@@ -4,7 +4,7 @@
 static const char about[] = "Learns the complex exponent of the even no-slip mode in a wedge under a moving lid,\n"
                             "from starts within 1/2 of it in each part.";
 
-static xg_problem *declare(const example *run, const double *start, xg_expr *mask) {
+static xg_problem *wedge_flow(const example *run, const double *start, bool both_parts, xg_expr *mask) {
     xg_problem *problem = xg_problem_new(2);
     const model self = stokes_new(problem, xg_polygon(problem, 3, AT(0, -3, 1, 0, -1, 0)));
     const xg_corner apex = xg_vertex(self.domain, 0);
@@ -12,31 +12,44 @@ static xg_problem *declare(const example *run, const double *start, xg_expr *mas
     declare_stokes(&self, (xg_expr[]){rest, lid, rest}, run->paper ? &one : NULL);
     const xg_complex mu = {xg_parameter(problem, "xi", start[0]), xg_parameter(problem, "zeta", start[1])};
     const xg_complex mode = xg_stokes_mode(apex, XG_NO_SLIP_EVEN, mu);
-    /* The paper takes the real part alone. Its authors' code keeps the network out of the cutoff's inner radius. */
+    /* The radii, and the mask that keeps the network out of them, are those of the authors' public code. */
     const xg_expr cutoff = run->paper ? xg_cutoff(apex, 2.7, 2.8) : one;
+    *mask = xg_sub(one, cutoff);
     enrich_flow(&self, apex, cutoff, mode.re);
-    if (run->paper)
-        *mask = xg_sub(one, cutoff);
-    else
+    if (both_parts)
         enrich_flow(&self, apex, cutoff, mode.im);
     return problem;
+}
+
+/* The paper's function. It fixes the eddies' phase, which the flow does not share. */
+static xg_problem *with_real_part(const example *run, const double *start, xg_expr *mask) {
+    return wedge_flow(run, start, false, mask);
+}
+
+static xg_problem *with_both_parts(const example *run, const double *start, xg_expr *mask) {
+    return wedge_flow(run, start, true, mask);
 }
 
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     double xi, zeta;
     xg_family_exponents(XG_NO_SLIP_EVEN, 2 * atan(1.0 / 3), 1, &xi, &zeta);
-    const study plan = {.starts = 50,
-                        .low = {xi - 0.5, zeta - 0.5},
-                        .high = {xi + 0.5, zeta + 0.5},
-                        .exact = {xi, zeta},
-                        .shift = 1,
-                        .published = {.max_stages = 1,
-                                      .epochs = 400,
-                                      .first_width = 40,
-                                      .width_growth = 1.9,
-                                      .learning_rate = 3e-3,
-                                      .edge_points = 256},
-                        .declare = declare};
-    return run_study(&run, &plan);
+    study plan = {.starts = 50,
+                  .low = {xi - 0.5, zeta - 0.5},
+                  .high = {xi + 0.5, zeta + 0.5},
+                  .exact = {xi, zeta},
+                  .shift = 1,
+                  .published = {.max_stages = 1,
+                                .epochs = 400,
+                                .first_width = 40,
+                                .width_growth = 1.9,
+                                .learning_rate = 3e-3,
+                                .edge_points = 256},
+                  .declare = with_both_parts};
+    const int status = run_study(&run, &plan);
+    if (!run.paper)
+        return status;
+    printf("\nAgain with the mode's real part alone, as printed in the paper.\n");
+    plan.declare = with_real_part;
+    return run_study(&run, &plan) || status;
 }

@@ -64,6 +64,8 @@ bool xgi_sharpen(const xgi_context *context, const xgi_system *system);
 bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex);
 /* Whether the member's hidden values are such parameters. */
 bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
+/* Warns of each parameter of the solution that its range has stopped. */
+bool xgi_check_ranges(const xgi_solver *solver);
 
 /* unique.c */
 

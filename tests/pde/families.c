@@ -124,6 +124,23 @@ static void stokes_exponents_are_the_known_ones(void **state) {
         }
 }
 
+/* The two parities together miss none of the exponents that the pencil finds from the equations. */
+static void no_exponent_is_missed(void **state) {
+    (void)state;
+    for (size_t n = 1; n < OPENINGS; n++) {
+        const wedge self = stokes_wedge(openings[n]);
+        double real[3][MODES], imag[3][MODES];
+        xg_family_exponents(XG_NO_SLIP_EVEN, openings[n], MODES, real[0], imag[0]);
+        xg_family_exponents(XG_NO_SLIP_ODD, openings[n], MODES, real[1], imag[1]);
+        assert_int_equal(xg_corner_exponents(self.corner, MODES, real[2], imag[2]), MODES);
+        for (size_t k = 0, next[2] = {0, 0}; k < MODES; k++) {
+            const size_t odd = real[1][next[1]] < real[0][next[0]], at = next[odd]++;
+            assert_below(hypot(real[odd][at] - real[2][k], imag[odd][at] - imag[2][k]), 1e-9);
+        }
+        xg_problem_free(self.problem);
+    }
+}
+
 static void the_cutoff_has_two_derivatives(void **state) {
     (void)state;
     const wedge self = wedge_of(2);
@@ -161,9 +178,12 @@ static void bad_arguments_are_refused(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(laplace_modes_solve_their_problem), cmocka_unit_test(no_slip_modes_solve_their_problem),
-        cmocka_unit_test(free_terms_solve_the_equations),    cmocka_unit_test(stokes_exponents_are_the_known_ones),
-        cmocka_unit_test(the_cutoff_has_two_derivatives),    cmocka_unit_test(bad_arguments_are_refused)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(laplace_modes_solve_their_problem),
+                                       cmocka_unit_test(no_slip_modes_solve_their_problem),
+                                       cmocka_unit_test(free_terms_solve_the_equations),
+                                       cmocka_unit_test(stokes_exponents_are_the_known_ones),
+                                       cmocka_unit_test(no_exponent_is_missed),
+                                       cmocka_unit_test(the_cutoff_has_two_derivatives),
+                                       cmocka_unit_test(bad_arguments_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

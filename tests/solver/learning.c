@@ -137,6 +137,75 @@ static void no_formula_is_needed(void **state) {
     learn_without_formula(elastic_wedge(M_PI), 0.6 + 0.2 * I, 0.5 + 0.0935491532026717 * I);
 }
 
+/* No closed form is on either side. */
+static void learn_as_the_pencil_finds(wedge self) {
+    double real, imag;
+    assert_int_equal(xg_corner_exponents(self.corner, 1, &real, &imag), 1);
+    learn_without_formula(self, real + 0.07 + I * (imag > 0 ? imag - 0.1 : 0), real + I * imag);
+}
+
+static void any_operator_agrees_with_its_pencil(void **state) {
+    (void)state;
+    wedge self = wedge_of(4);
+    self.u = xg_unknown(self.problem, "u");
+    const xg_expr conductivity = xg_matrix(2, 2, (xg_expr[]){xg_const(1.5), xg_const(0.2), xg_const(0.2), xg_const(1)});
+    xg_equation(self.domain, xg_divergence(xg_dot(conductivity, xg_gradient(self.u))), xg_const(1));
+    xg_equation(xg_edges(self.domain, 0, 2), self.u, xg_const(0));
+    xg_equation(xg_edge(self.domain, 2), xg_add(xg_normal_derivative(self.u), self.u), xg_const(0));
+    learn_as_the_pencil_finds(self);
+    for (size_t k = 0; k < 2; k++) {
+        self = wedge_of(k ? 1.5 : 5);
+        self.u = xg_unknown(self.problem, "w");
+        xg_equation(self.domain, xg_laplacian(xg_laplacian(self.u)), xg_const(1));
+        xg_equation(xg_boundary(self.domain), pair(self.u, xg_normal_derivative(self.u)), xg_const(0));
+        learn_as_the_pencil_finds(self);
+    }
+}
+
+/* With the real part alone, whose phase turns the faster with the exponent the further lengths are from 1. */
+static void units_and_origin_do_not_matter(void **state) {
+    (void)state;
+    const double scales[] = {1e-6, 1e6, 1};
+    for (size_t k = 0; k < 3; k++) {
+        wedge self = {.problem = xg_problem_new(2)};
+        self.domain = xg_sector(self.problem, AT(k == 2 ? 1e6 : 0, 0), scales[k], 0, eddy_opening);
+        declare_stirred_flow(&self);
+        const xg_complex mu = complex_parameter(&self, eddy_exponent + 0.4 - 0.3 * I);
+        enrich_flow(&self, xg_stokes_mode(self.corner, XG_NO_SLIP_EVEN, mu).re);
+        assert_sharp(&self, mu, eddy_exponent, k == 2 ? 1e-8 : 1e-11);
+    }
+}
+
+/* Once the exponent is sharp, the corner's other modes join it. */
+static void the_solve_goes_on_to_any_tolerance(void **state) {
+    (void)state;
+    for (int formula = 0; formula < 2; formula++) {
+        const plane self = torsion_on(6, lshape_vertices);
+        const xg_corner corner = xg_vertex(self.domain, 0);
+        const xg_expr mu = xg_parameter(self.problem, "mu", 0.3);
+        if (formula)
+            xg_enrich(corner, self.u, wedge_mode(corner, mu));
+        else
+            xg_enrich_power(corner, (xg_complex){mu, xg_const(0)});
+        xg_solution *solution = converge(self.problem, 1e-9);
+        assert_below(lshape_error(solution, self.u), 1e-10);
+        finish(self.problem, solution);
+    }
+}
+
+static void a_range_holds_and_is_reported(void **state) {
+    (void)state;
+    const plane self = torsion_on(6, lshape_vertices);
+    const xg_corner corner = xg_vertex(self.domain, 0);
+    const xg_expr mu = xg_parameter(self.problem, "mu", 0.5);
+    xg_parameter_range(mu, 0.4, 0.6);
+    xg_enrich(corner, self.u, wedge_mode(corner, mu));
+    xg_solution *solution = solve(self.problem, (xg_options){.max_stages = 1});
+    assert_int_equal(xg_solution_objective(solution, mu), XG_JOINT_OBJECTIVE);
+    assert_mentions(xg_solution_warning(solution, 0), "ended at 0.6, an end of its range");
+    finish(self.problem, solution);
+}
+
 static void several_exponents_are_learned_at_once(void **state) {
     (void)state;
     const plane self = torsion_on(6, lshape_vertices);
@@ -218,6 +287,10 @@ int main(void) {
                                        cmocka_unit_test(a_complex_start_may_end_real),
                                        cmocka_unit_test(lower_order_terms_and_curved_walls_do_not_matter),
                                        cmocka_unit_test(no_formula_is_needed),
+                                       cmocka_unit_test(any_operator_agrees_with_its_pencil),
+                                       cmocka_unit_test(units_and_origin_do_not_matter),
+                                       cmocka_unit_test(the_solve_goes_on_to_any_tolerance),
+                                       cmocka_unit_test(a_range_holds_and_is_reported),
                                        cmocka_unit_test(several_exponents_are_learned_at_once),
                                        cmocka_unit_test(an_exponent_of_the_data_is_learned_jointly),
                                        cmocka_unit_test(the_joint_objective_can_be_asked_for),

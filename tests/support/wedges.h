@@ -38,15 +38,21 @@ static inline wedge poisson_wedge(double opening, xg_family family) {
     return self;
 }
 
-/* Stokes flow between no-slip walls, stirred by a force. */
+/* Stokes flow between no-slip walls, stirred by a force, on a wedge that has its problem and domain. */
+static inline void declare_stirred_flow(wedge *self) {
+    self->corner = xg_vertex(self->domain, 0);
+    self->u = xg_vector_unknown(self->problem, "u");
+    self->p = xg_unknown(self->problem, "p");
+    const xg_expr force = pair(xg_coordinate(self->problem, 1), xg_const(0));
+    xg_equation(self->domain, xg_sub(xg_gradient(self->p), xg_laplacian(self->u)), force);
+    xg_equation(self->domain, xg_divergence(self->u), xg_const(0));
+    xg_equation(xg_boundary(self->domain), self->u, xg_const(0));
+    xg_zero_mean(self->domain, self->p);
+}
+
 static inline wedge stokes_wedge(double opening) {
     wedge self = wedge_of(opening);
-    self.u = xg_vector_unknown(self.problem, "u");
-    self.p = xg_unknown(self.problem, "p");
-    xg_equation(self.domain, xg_sub(xg_gradient(self.p), xg_laplacian(self.u)), pair(self.y, xg_const(0)));
-    xg_equation(self.domain, xg_divergence(self.u), xg_const(0));
-    xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
-    xg_zero_mean(self.domain, self.p);
+    declare_stirred_flow(&self);
     return self;
 }
 

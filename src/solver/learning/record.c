@@ -19,6 +19,18 @@ bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member) 
     return xgi_block_has_parameters(&solver->context, member->block);
 }
 
+bool xgi_check_ranges(const xgi_solver *solver) {
+    xg_problem *problem = solver->context.problem;
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        const xgi_parameter *parameter = &problem->parameters[k];
+        const double value = solver->solution->parameters[k];
+        if (!parameter->sharp && parameter->low < parameter->high &&
+            (value == parameter->low || value == parameter->high))
+            xgi_warn(problem, "the parameter \"%s\" ended at %g, an end of its range", parameter->name, value);
+    }
+    return xgi_usable(problem);
+}
+
 xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter) {
     if (!solution)
         return XG_JOINT_OBJECTIVE;

@@ -11,7 +11,6 @@ library_sources += files(
   'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c')
 
 # Contraction is off so that the scalar and the vector form of a step round alike.
-interleaving = cc.get_id() == 'gcc' ? ['-fschedule-insns', '-fsched-pressure'] : []
 kernel_flags = {'portable': []}
 if host_machine.cpu_family() == 'x86_64'
   kernel_flags += {
@@ -22,7 +21,7 @@ foreach name, flags : kernel_flags
   library_parts += static_library('kernels_' + name, 'replay/kernels.c',
     include_directories: private_includes,
     dependencies: library_dependencies,
-    c_args: [strict_warnings, flags, '-ffp-contract=off', interleaving],
+    c_args: [strict_warnings, flags, '-ffp-contract=off'],
     gnu_symbol_visibility: 'hidden',
     pic: true)
 endforeach

@@ -81,12 +81,12 @@ static bool drive(xg_function *function, request r, double *result) {
 }
 
 /* Each defines the driver for one point and for a batch. */
-#define DRIVER(name, out, wanted, scalar)                                                                              \
-    bool xg_function_##name(xg_function *function, const double *x, double *out) {                                     \
-        return drive(function, (request){__func__, {.quantity = (wanted)}, false, scalar, 1, x, NULL}, out);           \
+#define DRIVER(name, wanted, scalar)                                                                                   \
+    bool xg_function_##name(xg_function *function, const double *x, double *result) {                                  \
+        return drive(function, (request){__func__, {.quantity = (wanted)}, false, scalar, 1, x, NULL}, result);        \
     }                                                                                                                  \
-    bool xg_batch_##name(xg_function *function, size_t count, const double *x, double *out) {                          \
-        return drive(function, (request){__func__, {.quantity = (wanted)}, false, scalar, count, x, NULL}, out);       \
+    bool xg_batch_##name(xg_function *function, size_t count, const double *x, double *result) {                       \
+        return drive(function, (request){__func__, {.quantity = (wanted)}, false, scalar, count, x, NULL}, result);    \
     }
 #define PRODUCT_DRIVER(name, wanted, scalar)                                                                           \
     bool xg_function_##name(xg_function *function, const double *x, const double *v, double *product) {                \
@@ -96,11 +96,11 @@ static bool drive(xg_function *function, request r, double *result) {
         return drive(function, (request){__func__, {.quantity = (wanted)}, true, scalar, count, x, v}, product);       \
     }
 
-DRIVER(value, y, XGI_VALUE, false)
-DRIVER(gradient, gradient, XGI_JACOBIAN, true)
-DRIVER(jacobian, jacobian, XGI_JACOBIAN, false)
-DRIVER(hessian, hessian, XGI_HESSIAN, true)
-DRIVER(laplacian, laplacian, XGI_LAPLACIAN, false)
+DRIVER(value, XGI_VALUE, false)
+DRIVER(gradient, XGI_JACOBIAN, true)
+DRIVER(jacobian, XGI_JACOBIAN, false)
+DRIVER(hessian, XGI_HESSIAN, true)
+DRIVER(laplacian, XGI_LAPLACIAN, false)
 PRODUCT_DRIVER(jvp, XGI_JVP, false)
 PRODUCT_DRIVER(vjp, XGI_VJP, false)
 PRODUCT_DRIVER(hvp, XGI_HVP, true)

@@ -3,11 +3,12 @@
 
 #include <stdlib.h>
 
-xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *images, xgi_id *operands) {
+xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place) {
+    xgi_id *operands = walk->operands;
     const xgi_id id = walk->nodes[place];
     bool changed = false;
     for (size_t k = 0; k < xgi_at(tape, id)->arity; k++) {
-        operands[k] = images[xgi_link(walk, place, k)];
+        operands[k] = walk->images[xgi_link(walk, place, k)];
         changed |= operands[k] != xgi_operand(tape, id, k);
     }
     return changed ? xgi_rebuild(tape, *xgi_at(tape, id), operands) : id;
@@ -53,10 +54,7 @@ static xgi_id substitute(xgi_arena *arena, xg_tape *tape, xgi_id root, xgi_ids f
     xgi_walk walk;
     if (!xgi_walk_from(arena, tape, 2, (xgi_ids[]){from, {1, &root}}, NULL, &walk))
         return XGI_ZERO;
-    xgi_id *images = xgi_duplicate(arena, walk.nodes, walk.count, sizeof *images);
-    xgi_id *operands = XGI_NEW(arena, xgi_id, walk.widest);
-    if (!images || !operands)
-        return XGI_ZERO;
+
     for (size_t k = 0; k < from.count; k++) {
         const xgi_shape a = xgi_shape_of(tape, from.nodes[k]), b = xgi_shape_of(tape, to[k]);
         if (!xgi_is_leaf(xgi_at(tape, from.nodes[k])))
@@ -64,12 +62,14 @@ static xgi_id substitute(xgi_arena *arena, xg_tape *tape, xgi_id root, xgi_ids f
         if (!xgi_same_shape(a, b))
             return XGI_FAIL(&tape->error, "xgi_substitute: shapes %u x %u and %u x %u do not match", a.rows, a.columns,
                             b.rows, b.columns);
-        images[walk.roots[k]] = to[k];
     }
+    memcpy(walk.images, walk.nodes, walk.count * sizeof *walk.images);
+    for (size_t k = 0; k < from.count; k++)
+        walk.images[walk.roots[k]] = to[k];
     for (size_t place = 0; place < walk.count; place++)
         if (xgi_at(tape, walk.nodes[place])->arity > 0)
-            images[place] = xgi_image(tape, &walk, place, images, operands);
-    return images[walk.roots[from.count]];
+            walk.images[place] = xgi_image(tape, &walk, place);
+    return walk.images[walk.roots[from.count]];
 }
 
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to) {
@@ -110,19 +110,14 @@ static xgi_id copy_graph(xgi_arena *arena, xg_tape *tape, xg_expr expr, const ch
     xgi_walk walk;
     if (!xgi_walk_from(arena, expr.tape, 1, &(xgi_ids){1, &expr.node}, &options, &walk))
         return XGI_ZERO;
-    xgi_id *images = xgi_duplicate(arena, walk.nodes, walk.count, sizeof *images);
-    xgi_id *operands = XGI_NEW(arena, xgi_id, walk.widest);
-    if (!images || !operands)
-        return XGI_ZERO;
+
     for (size_t place = 0; place < walk.count; place++) {
         const xgi_id id = walk.nodes[place];
-        if (id < tape->inherited)
-            continue;
-        for (size_t k = 0; k < xgi_at(expr.tape, id)->arity; k++)
-            operands[k] = images[xgi_link(&walk, place, k)];
-        images[place] = copy_node(tape, id, operands, operation);
+        for (size_t k = 0; id >= tape->inherited && k < xgi_at(expr.tape, id)->arity; k++)
+            walk.operands[k] = walk.images[xgi_link(&walk, place, k)];
+        walk.images[place] = id < tape->inherited ? id : copy_node(tape, id, walk.operands, operation);
     }
-    return images[walk.roots[0]];
+    return walk.images[walk.roots[0]];
 }
 
 xg_expr xgi_import(xg_tape *tape, xg_expr expr, const char *operation) {

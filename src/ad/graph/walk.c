@@ -30,8 +30,8 @@ static bool leave(search *s, frame top) {
     const size_t arity = xgi_at(s->tape, top.node)->arity, first_link = s->links.count;
     uint32_t *start = xgi_append(&s->sink, &s->starts, 1, sizeof *start);
     uint32_t *links = xgi_append(&s->sink, &s->links, arity, sizeof *links);
-    xgi_id *node = xgi_append(&s->sink, &s->nodes, 1, sizeof *node);
-    if (!start || !links || !node)
+    xgi_id *node = start && links ? xgi_append(&s->sink, &s->nodes, 1, sizeof *node) : NULL;
+    if (!node)
         return false;
     *start = (uint32_t)first_link;
     *node = top.node;
@@ -78,7 +78,7 @@ bool xgi_walk_from(xgi_arena *arena, xg_tape *tape, size_t group_count, const xg
             sound = visit(&s, groups[g].nodes[k]);
             roots[next++] = s.marks[groups[g].nodes[k]] - 1;
         }
-    for (size_t place = 0; place < s.nodes.count; place++)
+    for (size_t place = 0; s.marks && place < s.nodes.count; place++)
         s.marks[((xgi_id *)s.nodes.items)[place]] = 0;
     free(s.stack.items);
     *walk = (xgi_walk){s.nodes.count,
@@ -86,8 +86,10 @@ bool xgi_walk_from(xgi_arena *arena, xg_tape *tape, size_t group_count, const xg
                        roots,
                        xgi_adopt(arena, s.starts.items, free),
                        xgi_adopt(arena, s.links.items, free),
-                       s.widest};
-    if (!sound || (walk->count > 0 && !(walk->nodes && walk->starts && walk->links)))
-        return XGI_FAIL(arena->error, "out of memory: a walk over %zu operations", walk->count);
-    return true;
+                       XGI_NEW(arena, xgi_id, s.nodes.count),
+                       XGI_NEW(arena, xgi_id, s.widest)};
+    if (sound && walk->images && walk->operands && (walk->count == 0 || (walk->nodes && walk->starts && walk->links)))
+        return true;
+    walk->count = 0;
+    return XGI_FAIL(arena->error, "out of memory: a walk over %zu operations", s.nodes.count);
 }

@@ -14,7 +14,8 @@ typedef struct {
     const uint32_t *roots;  /* the place of each root */
     const uint32_t *starts; /* by place: where the places of its operands start in `links` */
     const uint32_t *links;
-    size_t widest; /* the greatest arity */
+    /* For a pass to write to: what each node becomes, XGI_ZERO at first, and room for the operands of any one node. */
+    xgi_id *images, *operands;
 } xgi_walk;
 
 typedef struct {
@@ -37,7 +38,7 @@ static inline uint32_t xgi_link(const xgi_walk *walk, size_t place, size_t k) {
     return walk->links[walk->starts[place] + k];
 }
 
-/* The node at a place with each operand replaced by its image; `operands` has room for the widest. (rewrite.c) */
-xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *images, xgi_id *operands);
+/* The node at a place with each operand replaced by its image. (rewrite.c) */
+xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place);
 
 #endif

@@ -49,12 +49,13 @@ static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
     return xgi_add(tape, left, xgi_product(tape, xgi_operand(tape, id, 0), tangents[1]));
 }
 
-xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *tangents, xgi_id *operands) {
+xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place) {
+    xgi_id *operands = walk->operands;
     const xgi_id id = walk->nodes[place];
     const xgi_node node = *xgi_at(tape, id);
     bool moves = false;
     for (size_t k = 0; k < node.arity; k++) {
-        operands[k] = k < xgi_primitives[node.op].flat ? XGI_ZERO : tangents[xgi_link(walk, place, k)];
+        operands[k] = k < xgi_primitives[node.op].flat ? XGI_ZERO : walk->images[xgi_link(walk, place, k)];
         moves |= operands[k] != XGI_ZERO;
     }
     if (!moves || tape->error.failed)
@@ -86,13 +87,13 @@ void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *d
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
     xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, outputs}, &(xgi_walk_options){.skipped = xgi_skip_flat}, &walk);
-    xgi_id *tangents = XGI_NEW(&arena, xgi_id, walk.count), *operands = XGI_NEW(&arena, xgi_id, walk.widest);
+    xgi_id *tangents = walk.images;
     if (!tape->error.failed) {
         for (size_t k = 0; k < leaves.count; k++)
             tangents[walk.roots[k]] = xgi_unfilled(tape, directions[k]) == XGI_ZERO ? XGI_ZERO : directions[k];
         for (size_t place = 0; place < walk.count; place++)
             if (xgi_at(tape, walk.nodes[place])->arity > 0)
-                tangents[place] = xgi_tangent(tape, &walk, place, tangents, operands);
+                tangents[place] = xgi_tangent(tape, &walk, place);
         for (size_t k = 0; k < outputs.count; k++)
             derivatives[k] =
                 xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_shape_of(tape, outputs.nodes[k]));
@@ -130,15 +131,13 @@ static xgi_id differentiate(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_id le
     xgi_walk walk;
     if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f}, &(xgi_walk_options){skip_settled, &along, false}, &walk))
         return XGI_ZERO;
-    xgi_id *tangents = XGI_NEW(arena, xgi_id, walk.count), *operands = XGI_NEW(arena, xgi_id, walk.widest);
-    if (!tangents || !operands)
-        return XGI_ZERO;
+    xgi_id *tangents = walk.images;
     for (size_t place = 0; place < walk.count && !tape->error.failed; place++) {
         const xgi_id id = walk.nodes[place];
         if (xgi_at(tape, id)->arity == 0) {
             tangents[place] = leaf_tangent(tape, id, &along);
         } else if (!xgi_recall(tape, key_of(&along, id), &tangents[place])) {
-            tangents[place] = xgi_tangent(tape, &walk, place, tangents, operands);
+            tangents[place] = xgi_tangent(tape, &walk, place);
             xgi_remember(tape, key_of(&along, id), tangents[place]);
         }
     }

@@ -34,15 +34,13 @@ static xgi_id carry_trace(xgi_arena *arena, xg_tape *tape, xgi_id f, size_t coun
     xgi_walk walk;
     if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f}, &(xgi_walk_options){.skipped = xgi_skip_flat}, &walk))
         return XGI_ZERO;
-    xgi_id *traces = XGI_NEW(arena, xgi_id, walk.count), *operands = XGI_NEW(arena, xgi_id, walk.widest);
-    if (!traces || !operands)
-        return XGI_ZERO;
+    xgi_id *traces = walk.images;
     for (size_t place = 0; place < walk.count && !tape->error.failed; place++) {
         const xgi_id id = walk.nodes[place];
         xgi_id sum = XGI_ZERO;
         for (size_t i = 0; i < count; i++)
             sum = xgi_add(tape, sum, curvature(tape, id, variables[i]));
-        sum = xgi_add(tape, sum, xgi_tangent(tape, &walk, place, traces, operands));
+        sum = xgi_add(tape, sum, xgi_tangent(tape, &walk, place));
         traces[place] = xgi_unfilled(tape, sum) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, sum, xgi_shape_of(tape, id));
     }
     return traces[walk.roots[0]];

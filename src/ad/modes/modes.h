@@ -10,9 +10,9 @@ xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k);
 /* For a walk that leaves out the operands on which nothing depends smoothly. */
 size_t xgi_skip_flat(const xg_tape *tape, xgi_id id, const void *unused);
 
-/* The derivative of the node at a place from those at earlier places; `operands` has room for the widest. XGI_ZERO is a
- * zero of any shape, among those and as the result. */
-xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place, const xgi_id *tangents, xgi_id *operands);
+/* The derivative of the node at a place, if the images of its operands are theirs. XGI_ZERO is a zero of any shape,
+ * among those and as the result. */
+xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place);
 
 /* Forward mode: the derivatives of the outputs as each leaf moves along its direction, which has its shape. */
 void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *directions, xgi_id *derivatives);

@@ -36,7 +36,6 @@ typedef struct {
     xg_tape *tape;
     xgi_walk walk;
     facts *facts;
-    xgi_id *images;
     bool merged; /* whether a rule has applied since this was cleared */
 } pass;
 
@@ -66,7 +65,7 @@ static void insert_factor(pass *p, term *t, size_t k, uint32_t place, bool of_sc
         t->factors[k] = place;
     } else {
         xgi_id *coefficient = p->facts[place].varies ? &t->scalar : &t->uniform;
-        *coefficient = xgi_mul(p->tape, *coefficient, p->images[place]);
+        *coefficient = xgi_mul(p->tape, *coefficient, p->walk.images[place]);
     }
 }
 
@@ -138,7 +137,7 @@ static void open_additions(pass *p, polynomial *sum) {
 static xgi_id record_term(pass *p, const term *t) {
     xgi_id product = XGI_ONE;
     for (size_t k = 0; k < t->count; k++)
-        product = xgi_mul(p->tape, product, p->images[t->factors[k]]);
+        product = xgi_mul(p->tape, product, p->walk.images[t->factors[k]]);
     if (xgi_is_scalar(p->tape, t->uniform))
         return xgi_mul(p->tape, product, xgi_mul(p->tape, t->uniform, t->scalar));
     return xgi_mul(p->tape, xgi_mul(p->tape, product, t->scalar), t->uniform);
@@ -201,10 +200,10 @@ static xgi_id record_common(pass *p, polynomial *sum, const term *like, size_t p
     p->merged = true;
     const xgi_id quotient = record_sum(p, &inner, depth + 1);
     if (part < like->count)
-        return xgi_mul(p->tape, p->images[like->factors[part]], quotient);
+        return xgi_mul(p->tape, p->walk.images[like->factors[part]], quotient);
     if (!linear)
         return xgi_mul(p->tape, part == like->count ? like->scalar : like->uniform, quotient);
-    xgi_id operands[2] = {p->images[xgi_link(&p->walk, like->factors[0], 0)]};
+    xgi_id operands[2] = {p->walk.images[xgi_link(&p->walk, like->factors[0], 0)]};
     operands[last] = xgi_fill(p->tape, quotient, shape_at(p, xgi_link(&p->walk, like->factors[0], last)));
     return xgi_rebuild(p->tape, *node_at(p, like->factors[0]), operands);
 }
@@ -293,26 +292,24 @@ static bool gather_facts(pass *p) {
     return arrays_vary;
 }
 
-bool xgi_factor(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
+bool xgi_factor_arrays(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
     if (!tape->has_arrays)
         return false;
     xgi_arena arena = {.error = &tape->error};
     pass p = {.tape = tape};
     xgi_walk_from(&arena, tape, 2, (xgi_ids[]){varying, {count, nodes}}, NULL, &p.walk);
     p.facts = XGI_NEW(&arena, facts, p.walk.count);
-    p.images = XGI_NEW(&arena, xgi_id, p.walk.count);
-    xgi_id *operands = XGI_NEW(&arena, xgi_id, p.walk.widest);
     for (size_t k = 0; !tape->error.failed && k < varying.count + count; k++) {
         p.facts[p.walk.roots[k]].varies |= k < varying.count;
         p.facts[p.walk.roots[k]].uses += k >= varying.count;
     }
     const bool applies = !tape->error.failed && gather_facts(&p);
     for (uint32_t place = 0; applies && place < p.walk.count; place++) {
-        const xgi_id image = rewrite(&p, place, xgi_image(tape, &p.walk, place, p.images, operands));
-        p.images[place] = xgi_fill(tape, image, shape_at(&p, place));
+        const xgi_id image = rewrite(&p, place, xgi_image(tape, &p.walk, place));
+        p.walk.images[place] = xgi_fill(tape, image, shape_at(&p, place));
     }
     for (size_t k = 0; applies && k < count; k++)
-        nodes[k] = p.images[p.walk.roots[varying.count + k]];
+        nodes[k] = p.walk.images[p.walk.roots[varying.count + k]];
     xgi_arena_clear(&arena);
     return applies;
 }

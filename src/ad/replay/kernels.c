@@ -1,4 +1,8 @@
 /* Vector forms of the primitives. One that has none here is evaluated by the value in its table. */
+#if defined(__GNUC__) && !defined(__clang__) /* gcc interleaves independent chains of operations only if asked */
+#pragma GCC optimize("schedule-insns", "sched-pressure", "fp-contract=off")
+#endif
+
 #include "ad/replay/kernels.h"
 
 #include "ad/replay/vector.h"
@@ -117,7 +121,7 @@ typedef struct {
     vector fixed[3];
 } row;
 
-XGI_INLINE row row_of(const xgi_tile *tile, size_t r, unsigned arity, unsigned moving) {
+XGI_INLINE row row_of(const xgi_tile_work *tile, size_t r, unsigned arity, unsigned moving) {
     row operands = {0};
 #pragma GCC unroll 3
     for (unsigned k = 0; k < 3; k++) {
@@ -148,7 +152,7 @@ XGI_INLINE void map_lanes(xgi_op op, const row *in, unsigned moving, double *out
     }
 }
 
-XGI_INLINE void map(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving, size_t vectors) {
+XGI_INLINE void map(const xgi_tile_work *tile, xgi_op op, unsigned arity, unsigned moving, size_t vectors) {
     const size_t rows = tile->rows, length = tile->length;
     for (size_t r = 0; r < rows; r++) {
         const row in = row_of(tile, r, arity, moving);
@@ -162,7 +166,7 @@ XGI_INLINE void map(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned mo
 }
 
 /* Each lane adds its terms in the order of the rows, so that its sum does not depend on the size of the tile. */
-XGI_INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_t count, size_t vectors) {
+XGI_INLINE void sum_lanes(const xgi_tile_work *tile, unsigned moving, size_t i, size_t count, size_t vectors) {
     vector sums[4];
 #pragma GCC unroll 4
     for (size_t j = 0; j < vectors; j++)
@@ -179,7 +183,7 @@ XGI_INLINE void sum_lanes(const xgi_tile *tile, unsigned moving, size_t i, size_
         store(tile->out.data + i + j * WIDTH, count, sums[j]);
 }
 
-XGI_INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
+XGI_INLINE void sum_rows(const xgi_tile_work *tile, unsigned moving) {
     size_t i = 0;
     for (; i + (size_t)4 * WIDTH <= tile->length; i += (size_t)4 * WIDTH)
         sum_lanes(tile, moving, i, WIDTH, 4);
@@ -187,7 +191,7 @@ XGI_INLINE void sum_rows(const xgi_tile *tile, unsigned moving) {
         sum_lanes(tile, moving, i, tile->length - i < WIDTH ? tile->length - i : WIDTH, 1);
 }
 
-XGI_INLINE void total_rows(const xgi_tile *tile, unsigned moving) {
+XGI_INLINE void total_rows(const xgi_tile_work *tile, unsigned moving) {
     for (size_t r = 0; r < tile->rows; r++) {
         const row in = row_of(tile, r, 2, moving);
         vector sums[4] = {{0}};
@@ -204,17 +208,17 @@ XGI_INLINE void total_rows(const xgi_tile *tile, unsigned moving) {
     }
 }
 
-static void map_by_table(const xgi_tile *tile) {
+static void map_by_table(const xgi_tile_work *tile) {
     double arguments[3];
     for (size_t r = 0; r < tile->rows; r++)
         for (size_t i = 0; i < tile->length; i++) {
-            for (unsigned k = 0; k < xgi_primitives[tile->op].arity; k++)
+            for (unsigned k = 0; k < 3; k++)
                 arguments[k] = tile->in[k].data[r * tile->in[k].stride + (tile->moving >> k & 1 ? i : 0)];
             tile->out.data[r * tile->out.stride + i] = xgi_primitive_value(tile->op, arguments);
         }
 }
 
-XGI_INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, unsigned moving) {
+XGI_INLINE void specialised(const xgi_tile_work *tile, xgi_op op, unsigned arity, unsigned moving) {
     if (op == XGI_SUM)
         sum_rows(tile, moving);
     else if (op == XGI_TOTAL)
@@ -228,7 +232,7 @@ XGI_INLINE void specialised(const xgi_tile *tile, xgi_op op, unsigned arity, uns
         specialised(tile, op, arity, moving);                                                                          \
         break;
 
-XGI_INLINE void specialise(const xgi_tile *tile, xgi_op op, unsigned arity) {
+XGI_INLINE void specialise(const xgi_tile_work *tile, xgi_op op, unsigned arity) {
     switch (tile->moving & ((1U << arity) - 1)) {
         MOVING_CASE(0)
         MOVING_CASE(1)
@@ -244,11 +248,11 @@ XGI_INLINE size_t vectors_at_once(xgi_op op) {
 }
 
 #define SPECIALISED_KERNEL(op, arity, value)                                                                           \
-    static void kernel_##op(const xgi_tile *tile) {                                                                    \
+    static void kernel_##op(const xgi_tile_work *tile) {                                                               \
         specialise(tile, op, arity);                                                                                   \
     }
 #define GENERAL_KERNEL(op, arity, value)                                                                               \
-    static void kernel_##op(const xgi_tile *tile) {                                                                    \
+    static void kernel_##op(const xgi_tile_work *tile) {                                                               \
         map(tile, op, arity, (arity) == 1 ? 1 : tile->moving & ((1U << (arity)) - 1), vectors_at_once(op));            \
     }
 #define TABLE_ENTRY(op, arity, value) [op] = kernel_##op,
@@ -260,14 +264,14 @@ REDUCTIONS(SPECIALISED_KERNEL)
 OTHERS(GENERAL_KERNEL)
 PAIRS(GENERAL_KERNEL)
 
-static void run_tile(const xgi_tile *tile) {
-    static void (*const kernels[XGI_OP_COUNT])(const xgi_tile *) = {ARITHMETIC(TABLE_ENTRY) REDUCTIONS(TABLE_ENTRY)
-                                                                        OTHERS(TABLE_ENTRY) PAIRS(TABLE_ENTRY)};
+static void run_tile(const xgi_tile_work *tile) {
+    static void (*const kernels[XGI_OP_COUNT])(const xgi_tile_work *) = {ARITHMETIC(TABLE_ENTRY) REDUCTIONS(TABLE_ENTRY)
+                                                                             OTHERS(TABLE_ENTRY) PAIRS(TABLE_ENTRY)};
     (kernels[tile->op] ? kernels[tile->op] : map_by_table)(tile);
 }
 
 static __attribute__((noinline)) void run_as_tile(const xgi_step *step, double *memory) {
-    xgi_tile tile = {.op = step->op, .moving = 7, .rows = 1, .length = 1};
+    xgi_tile_work tile = {.op = step->op, .moving = 7, .rows = 1, .length = 1};
     tile.out.data = memory + step->out;
     for (size_t k = 0; k < 3; k++)
         tile.in[k].data = memory + step->in[k];

@@ -24,11 +24,11 @@ typedef struct {
     unsigned moving; /* bit k for operand k */
     size_t rows, length;
     xgi_view out, in[3];
-} xgi_tile;
+} xgi_tile_work;
 
 typedef struct xgi_kernels {
     const char *name;
-    void (*tile)(const xgi_tile *tile);
+    void (*tile)(const xgi_tile_work *tile);
     /* Steps on single numbers, which give the same bits as tiles do. */
     void (*scalars)(size_t count, const xgi_step *steps, double *memory);
 } xgi_kernels;

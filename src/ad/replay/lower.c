@@ -19,18 +19,18 @@ static void expand_all(xg_tape *tape, size_t count, xgi_id *nodes) {
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
     xgi_walk_from(&arena, tape, 1, &(xgi_ids){count, nodes}, NULL, &walk);
-    xgi_id *images = XGI_NEW(&arena, xgi_id, walk.count), *operands = XGI_NEW(&arena, xgi_id, walk.widest);
+
     for (size_t place = 0; place < walk.count && !tape->error.failed; place++)
-        images[place] = expand(tape, xgi_image(tape, &walk, place, images, operands));
+        walk.images[place] = expand(tape, xgi_image(tape, &walk, place));
     for (size_t k = 0; k < count && !tape->error.failed; k++)
-        nodes[k] = images[walk.roots[k]];
+        nodes[k] = walk.images[walk.roots[k]];
     xgi_arena_clear(&arena);
 }
 
 /* Factoring first finds the common factors that expansion would hide, and then the coefficients that it brings. */
 void xgi_lower(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
-    const bool has_arrays = xgi_factor(tape, varying, count, nodes);
+    const bool has_arrays = xgi_factor_arrays(tape, varying, count, nodes);
     expand_all(tape, count, nodes);
     if (has_arrays)
-        xgi_factor(tape, varying, count, nodes);
+        xgi_factor_arrays(tape, varying, count, nodes);
 }

@@ -15,7 +15,7 @@ enum {
 
 /* A step's tile, and how far its results and operands move from one tile to the next. */
 struct xgi_cursor {
-    xgi_tile tile;
+    xgi_tile_work tile;
     size_t advances[4];
     bool along_entries;
 };
@@ -62,7 +62,7 @@ void xgi_set_uniform(xgi_machine *machine, const double *const *uniform) {
     }
 }
 
-XGI_INLINE void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile *tile) {
+XGI_INLINE void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile_work *tile) {
     unsigned moving = 0;
     for (unsigned k = 0; k < 3; k++) {
         const xgi_view view = xgi_view_of(m, step->in[k]);
@@ -77,7 +77,7 @@ XGI_INLINE void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile *ti
 }
 
 static void start_cursor(const xgi_machine *m, const xgi_step *step, size_t entries, struct xgi_cursor *cursor) {
-    xgi_tile *tile = &cursor->tile;
+    xgi_tile_work *tile = &cursor->tile;
     tile_of(m, step, tile);
     cursor->advances[3] = step->out >= XGI_TILE || step->op == XGI_SUM ? 0 : entries * tile->out.stride;
     for (unsigned k = 0; k < 3; k++)
@@ -94,7 +94,7 @@ static void start_cursor(const xgi_machine *m, const xgi_step *step, size_t entr
 }
 
 static void advance(struct xgi_cursor *cursor) {
-    xgi_tile *tile = &cursor->tile;
+    xgi_tile_work *tile = &cursor->tile;
     tile->out.data += cursor->advances[3];
     for (unsigned k = 0; k < 3; k++)
         tile->in[k].data += cursor->advances[k];
@@ -125,7 +125,7 @@ static void replay_scalars(const xgi_machine *m, const xgi_run_of_steps *run) {
         return;
     }
     for (size_t i = 0; i < run->count; i++) {
-        xgi_tile tile;
+        xgi_tile_work tile;
         tile_of(m, &run->steps[i], &tile);
         m->plan->kernels->tile(&tile);
     }

@@ -76,7 +76,7 @@ const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_req
 void xgi_lower(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes);
 /* The part of that which keeps the primitives as they are. False if there are no arrays for it to work on. (factor.c)
  */
-bool xgi_factor(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes);
+bool xgi_factor_arrays(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes);
 
 /* The kernels that XGNN_KERNELS names, or else the fastest; NULL, with an error, if it names none that can run. */
 const xgi_kernels *xgi_kernels_choose(xgi_error *error);

@@ -22,9 +22,9 @@ static const xgi_plan *plan_reverse(xgi_arena *arena, xgi_arena *scratch, xg_tap
     xgi_id *outputs = xgi_duplicate(scratch, forward->outputs.nodes, seed_count, sizeof *outputs);
     if (!varying || !gradients || !outputs)
         return NULL;
-    if (xgi_factor(tape, forward->varying, seed_count,
-                   outputs)) /* twice, as a common factor can uncover coefficients */
-        xgi_factor(tape, forward->varying, seed_count, outputs);
+    if (xgi_factor_arrays(tape, forward->varying, seed_count,
+                          outputs)) /* twice, as a common factor can uncover coefficients */
+        xgi_factor_arrays(tape, forward->varying, seed_count, outputs);
     memcpy(varying, forward->varying.nodes, leaf_count * sizeof *varying);
     for (size_t k = 0; k < seed_count; k++)
         varying[leaf_count + k] = xgi_seed(tape, k, forward->outputs.nodes[k]);

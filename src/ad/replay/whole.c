@@ -20,7 +20,7 @@ static void copy_rows(const xgi_machine *m, size_t rows, xgi_view to, xgi_view f
         for (size_t r = 0; r < rows; r++)
             to.data[r * to.stride] = from.data[r * from.stride];
     } else {
-        m->plan->kernels->tile(&(xgi_tile){XGI_FILL, varies, rows, m->count, to, {from, from, from}});
+        m->plan->kernels->tile(&(xgi_tile_work){XGI_FILL, varies, rows, m->count, to, {from, from, from}});
     }
 }
 
@@ -67,7 +67,8 @@ static void product(const xgi_machine *m, const xgi_whole *w) {
     } else {
         for (size_t e = 0; e < rows * columns; e++) {
             const xgi_view left = rows_from(a, e / columns * inner, 1), right = rows_from(b, e % columns, columns);
-            m->plan->kernels->tile(&(xgi_tile){XGI_SUM, 3, inner, m->count, rows_from(c, e, 1), {left, right, zero}});
+            m->plan->kernels->tile(
+                &(xgi_tile_work){XGI_SUM, 3, inner, m->count, rows_from(c, e, 1), {left, right, zero}});
         }
     }
 }

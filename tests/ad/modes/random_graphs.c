@@ -152,7 +152,8 @@ static double dot(size_t count, const double *a, size_t stride, const double *b)
 static void check_first_order(graph *g, xg_function *function) {
     const size_t n = g->n, m = xg_function_outputs(function);
     const double *v = random_numbers(g->f, MOST, -1, 1);
-    double *jacobians = numbers(g->f, POINTS * m * n), *jacobian = numbers(g->f, m * n), jvp[MOST], vjp[MOST];
+    double *jacobians = numbers(g->f, POINTS * m * n), *jacobian = numbers(g->f, m * n), jvp[MOST] = {0},
+           vjp[MOST] = {0};
     assert_below(xg_function_check(function, g->x).error, 1e-6);
     assert_true(xg_batch_jacobian(function, POINTS, g->x, jacobians) &&
                 xg_function_jacobian(function, g->x + n, jacobian));
@@ -168,8 +169,9 @@ static void check_first_order(graph *g, xg_function *function) {
 static void check_second_order(graph *g, xg_function *function) {
     const size_t n = g->n, i = below(g, n), j = below(g, n);
     const double *v = random_numbers(g->f, n, -1, 1), step = 1e-6;
-    double *hessian = numbers(g->f, n * n), hvp[MOST], taylor[3], laplacians[POINTS], partial = 0, trace = 0;
-    double moved[2 * MOST], gradients[2 * MOST];
+    double *hessian = numbers(g->f, n * n), hvp[MOST] = {0}, taylor[3] = {0}, laplacians[POINTS] = {0}, partial = 0,
+           trace = 0;
+    double moved[2 * MOST], gradients[2 * MOST] = {0};
     unsigned orders[MOST] = {0};
     orders[i]++, orders[j]++;
     for (size_t k = 0; k < 2 * n; k++)

@@ -56,9 +56,9 @@ static bool complements(const xgi_pencil *pencil, size_t side) {
             sizes[conditions->entries[e].equation] +=
                 fabs(conditions->entries[e].coefficient) * general->field_sizes[conditions->entries[e].field];
     for (size_t e = 0; e < half * half; e++) {
+        const int order = conditions->orders[e / half];
         double complex unused;
-        matrix[e] = falling_sum(entry_at(pencil, side * half + e / half, e % half), pencil->powers, 0,
-                                -conditions->orders[e / half], &unused);
+        matrix[e] = falling_sum(entry_at(pencil, side * half + e / half, e % half), pencil->powers, 0, -order, &unused);
         if (xgi_magnitude(matrix[e]) < 1e-3 * COMPLEMENTING * sizes[e / half])
             matrix[e] = 0;
     }

@@ -37,7 +37,8 @@ typedef struct {
 /* Functions that, with smooth ones, span the terms of degree in (low, high] of the expansion at the corner of any
  * solution with data smooth on each side: modes, logarithmic terms, and the terms that data force. Each carries the
  * further powers that lower-order terms, variable coefficients and curved sides add to it, up to degree `depth`. The
- * first call for a corner has low = -1. If the interior operator is its own principal part, they solve it exactly. */
+ * first call for a corner has low = -1. If the interior operator is its own principal part, they solve it exactly.
+ * At a hole they match the functions of an ordinary corner up to the larger of `high` and `depth`. */
 bool xgi_pencil_ladder(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double low, double high,
                        double depth, xgi_family *family);
 
@@ -51,7 +52,8 @@ typedef struct {
 /* The solutions of the homogeneous problem at the corner with degrees up to `high`, polynomial ones and those of
  * degree 0 included, with their further powers up to degree `depth`; `on_hole` is ignored. A mode is r^exponent
  * F(angle), scaled so that among the fields of the highest order the largest |F| on [0, opening] is 1, and F is
- * real and positive at the first place where that is reached. */
+ * real and positive at the first place where that is reached. Up to the energy's degree only the polynomial ones are
+ * given. The functions with log r of a Jordan chain follow its modes, without an index. */
 bool xgi_pencil_modes(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double high, double depth,
                       xgi_family *family, xgi_mode **modes);
 

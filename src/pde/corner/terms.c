@@ -61,11 +61,13 @@ static void add_branch(const xgi_general *general, size_t b, size_t logs, const 
     const xgi_branch *branch = &general->branches[b];
     const size_t fields = general->field_count;
     for (size_t v = 0; v < branch->solutions.count; v++)
-        for (size_t e = 0; e < branch->solutions.length; e++) {
-            double complex *series = xgi_piece_series(general, sum, b, e % fields, e / fields);
-            for (size_t l = 0; l < logs; l++)
-                series[l] += xgi_vector_at(branch->solutions, v)[e] * chain[l * general->order + branch->first + v];
-        }
+        for (size_t k = 0; k < branch->inverse.polar; k++)
+            for (size_t i = 0; i < fields; i++) {
+                const double complex weight = xgi_vector_at(branch->solutions, v)[k * fields + i];
+                for (size_t l = 0; l < logs; l++)
+                    xgi_piece_series(general, sum, b, i, k)[l] +=
+                        weight * chain[l * general->order + branch->first + v];
+            }
 }
 
 bool xgi_piece_add_solution(xgi_arena *arena, const xgi_general *general, xgi_piece base, size_t logs,

@@ -106,7 +106,7 @@ static void other_operators_have_no_general_solution(void **state) {
     xgi_arena arena = {.error = &error};
     for (size_t k = 0; k < sizeof scalars / sizeof *scalars; k++) {
         draft d = empty_draft((equation){DIFFUSION, 0, 0, 0});
-        for (size_t j = 0; j < 3; j++)
+        for (size_t j = 0; j < 3 && scalars[k].words[j]; j++)
             put(&d, 0, 0, scalars[k].weights[j], scalars[k].words[j]);
         const xgi_symbol symbol = symbol_of(&d);
         assert_null(xgi_general_new(&arena, &symbol));

@@ -8,6 +8,7 @@
 #include "operators.h"
 
 #include <lapacke.h>
+#include <stdlib.h>
 
 enum { MOST_POINTS = 400 };
 
@@ -39,9 +40,14 @@ static inline void open_probe(probe *p, double start, double complex centre) {
                                   {creal(centre), cimag(centre)}};
 }
 
+static inline _Noreturn void give_up(const probe *p) {
+    fail_msg("no result: %s", p->arena.error->message);
+    abort();
+}
+
 static inline void close_probe(probe *p) {
     if (p->arena.error->failed)
-        fail_msg("%s", p->arena.error->message);
+        give_up(p);
     xgi_arena_clear(&p->arena);
     xg_tape_free(p->frame.frame.tape);
 }
@@ -70,7 +76,7 @@ static inline double *evaluate(probe *p, xg_expr vector, size_t length) {
     const xgi_signature signature = {3, 0, 1, p->inputs, NULL, &full, false};
     xgi_workspace *workspace = xgi_workspace_new(&p->arena, xgi_compile(&p->arena, p->frame.frame.tape, &signature));
     if (!workspace)
-        fail_msg("%s", p->arena.error->message);
+        give_up(p);
     xgi_bind(workspace, NULL);
     xgi_run(workspace, p->count, (const double *[]){p->points[0], p->points[1], p->points[2]}, 0, &values, p->count);
     return values;
@@ -165,6 +171,8 @@ typedef struct {
 /* Least squares with unit columns, which overwrites its arguments: the residual and the coefficients' length, both
  * against the target's. Directions below 1e-13 are left out. */
 static inline fit least_squares(probe *p, table t, double *target) {
+    if (!target || !t.entries)
+        give_up(p);
     double size = 0, *singular = XGI_NEW(&p->arena, double, t.columns);
     for (size_t j = 0; j < t.columns; j++) {
         double *column = t.entries + j * MOST_ROWS;
@@ -198,7 +206,7 @@ static inline xgi_family ladder_of(probe *p, const corner *c, double high, doubl
     xgi_pencil *pencil = pencil_of(&p->arena, c);
     xgi_family family = {0};
     if (!pencil || !xgi_pencil_ladder(&p->arena, pencil, &p->frame, -1, high, depth, &family))
-        fail_msg("no ladder: %s", p->arena.error->message);
+        give_up(p);
     return family;
 }
 
@@ -206,7 +214,7 @@ static inline xgi_family modes_of(probe *p, const corner *c, double high, double
     xgi_pencil *pencil = pencil_of(&p->arena, c);
     xgi_family family = {0};
     if (!pencil || !xgi_pencil_modes(&p->arena, pencil, &p->frame, high, depth, &family, modes))
-        fail_msg("no modes: %s", p->arena.error->message);
+        give_up(p);
     return family;
 }
 

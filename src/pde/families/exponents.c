@@ -52,7 +52,7 @@ static void stokes_exponents(bool odd, double opening, size_t count, double *rea
     const double k = (odd ? 1 : -1) * sin(opening) / opening;
     bool skip = odd;
     for (size_t index = k < 0, found = 0; found < count; index += 2) {
-        double x[2], y[2];
+        double x[2] = {0}, y[2] = {0};
         const size_t roots = roots_of_hump((hump){M_PI * (double)index, fabs(k)}, x, y);
         for (size_t n = 0; n < roots && found < count; n++) {
             if (skip && (index == 0 || fabs(x[n] - opening) < 1e-6)) {

@@ -83,13 +83,11 @@ static bool compile(xgi_arena *arena, plan *self) {
         return false;
     for (size_t k = 0; k < problem->parameter_count; k++)
         uniform[k] = problem->parameters[k].leaf;
-    self->expressions[self->output_count] = problem->place.tile; /* a program needs an output */
-    self->outputs[self->output_count] = self->table + XGI_MAX_PLACE_LEAVES * ARCS * self->arc_points;
     const xgi_signature signature = {.varying_count = xgi_list_place_leaves(problem, varying),
                                      .varying = varying,
                                      .uniform_count = problem->parameter_count,
                                      .uniform = uniform,
-                                     .output_count = self->output_count + 1,
+                                     .output_count = self->output_count,
                                      .outputs = self->expressions};
     const xgi_program *program = xgi_compile(arena, problem->tape, &signature);
     self->workspace = program ? xgi_workspace_new(arena, program) : NULL;
@@ -119,10 +117,10 @@ bool xgi_patch_new(xgi_arena *arena, const xgi_system *system, size_t vertex, co
     self->angles = XGI_NEW(arena, double, order + 2);
     self->weights = XGI_NEW(arena, double, order + 2);
     self->places = XGI_NEW(arena, xgi_place, points);
-    self->table = XGI_NEW(arena, double, (XGI_MAX_PLACE_LEAVES + 1) * points);
+    self->table = XGI_NEW(arena, double, points *(size_t)XGI_MAX_PLACE_LEAVES);
     self->values = XGI_NEW(arena, double, blocks * patch->columns * points);
-    self->expressions = XGI_NEW(arena, xg_expr, blocks * problem->enrichment_count + 1);
-    self->outputs = XGI_NEW(arena, double *, blocks * problem->enrichment_count + 1);
+    self->expressions = XGI_NEW(arena, xg_expr, blocks * problem->enrichment_count);
+    self->outputs = XGI_NEW(arena, double *, blocks * problem->enrichment_count);
     self->uniform = XGI_NEW(arena, const double *, layers);
     if (!xgi_usable(problem))
         return false;
@@ -133,7 +131,7 @@ bool xgi_patch_new(xgi_arena *arena, const xgi_system *system, size_t vertex, co
             list_outputs(self, patch, problem->enrichments[e].fields, column);
             column += problem->enrichments[e].count;
         }
-    return compile(arena, self);
+    return self->output_count == 0 ? xgi_usable(problem) : compile(arena, self);
 }
 
 static void evaluate(const plan *self, const double *radii, const double *parameters) {
@@ -173,6 +171,8 @@ static double row_factor(const xgi_system *system, const xgi_equation *equation,
 
 bool xgi_patch_fill(xgi_corner_patch *patch, double radius, const double *parameters) {
     const plan *self = patch->plan;
+    if (self->output_count == 0)
+        return false;
     double radii[ARCS], sizes[ARCS];
     for (size_t arc = 0; arc < ARCS; arc++)
         radii[arc] = radius * self->system->problem->domain->vertices[self->vertex].reach * pow(arc_ratio, (double)arc);

@@ -24,7 +24,7 @@ typedef struct {
 bool xgi_patch_new(xgi_arena *arena, const xgi_system *system, size_t vertex, const bool *chosen,
                    xgi_corner_patch *patch);
 
-/* Fills the matrices, and returns whether they are finite. */
+/* Fills the matrices, and returns whether they are finite, with functions that do not all vanish. */
 bool xgi_patch_fill(xgi_corner_patch *patch, double radius, const double *parameters);
 
 /* The least |A c| / |B c|, or infinity if there is none. Unless they are NULL, `step` gets the Gauss-Newton step in the

@@ -146,7 +146,8 @@ XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t 
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
 /* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
  * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and
- * is real and positive where it first reaches that: sin(2 theta / 3), say. */
+ * is real and positive where it first reaches that: sin(2 theta / 3), say. A whole exponent has no factor, and gets
+ * NaN, unless the data vanish near the corner. */
 XG_API size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
                                       double *imag);
 

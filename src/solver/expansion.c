@@ -73,8 +73,8 @@ static bool append_particular_terms(projection *self, const xgi_corner_frame *fr
     const xgi_system *system = self->analysis->system;
     for (int degree = 0; degree <= POLYNOMIAL_DEGREE; degree++) {
         xgi_family logarithms;
-        if (!xgi_pencil_ladder(self->arena, self->analysis->corners[self->vertex].pencil, frame, degree - 1e-9,
-                               degree + 1e-9, depth, &logarithms))
+        if (!xgi_pencil_ladder(self->arena, self->analysis->corners[self->vertex].pencil, frame, degree - 1e-6,
+                               degree + 1e-6, depth, &logarithms))
             return false;
         append(self, &logarithms);
     }
@@ -183,7 +183,7 @@ static double project(const projection *self, double radius, double noise, doubl
                  add_rows(self, VALUES, radius, &factor) != SIZE_MAX;
     for (size_t k = 0; ready && k < count; k++) {
         sizes[k] = xgi_factor_column_norm(&factor, k);
-        sizes[count + k] = sizes[k] > 1e-280 ? (k < self->mode_count ? 1e-14 : 1e-10) * sizes[k] : 1;
+        sizes[count + k] = sizes[k] > 1e-280 ? (k < self->mode_count ? 1e-14 : 1e-12) * sizes[k] : 1;
     }
     for (int part = INSIDE; ready && part < PART_COUNT && self->rows[part]; part++)
         ready = add_rows(self, part, radius, &factor) != SIZE_MAX;
@@ -229,14 +229,14 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
     projection self = {arena, solution, analysis, &problem->domain->vertices[vertex], vertex, 0, {0, fields}, 0, {0}, {0}};
     const double high = fmax(degree + 12, 16 + 2 * corner->leading) + 0.3;
     const double radius = self.corner->reach * fmin(0.6, pow(1e-11, 1 / high));
-    const double noise = fmax(solution->estimate, 1e-11) * analysis->system->data_size;
+    const double noise = fmax(solution->estimate, 1e-10) * analysis->system->data_size;
     self.angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * self.corner->opening / 2);
     const bool homogeneous = is_homogeneous(&self, radius, noise);
 
     const xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, self.corner->at),
                                     .angle = xg_angle((xg_corner){problem, vertex})};
     xgi_family modes;
-    *expansion = (xgi_expansion){0};
+    *expansion = (xgi_expansion){.forced = !homogeneous};
     if (!xgi_usable(problem) || !xgi_pencil_modes(arena, corner->pencil, &frame, high, high, &modes, &expansion->modes))
         return false;
     append(&self, &modes);

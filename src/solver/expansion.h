@@ -7,6 +7,7 @@
 
 typedef struct {
     bool fits;     /* whether it matches the solution about as well as that is known */
+    bool forced;   /* whether data near the corner add polynomials, which a polynomial mode cannot be told from */
     double radius; /* within which it does */
     xg_expr fields[XGI_MAX_FIELDS];
     size_t mode_count;

@@ -85,6 +85,8 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         const double phase = -mode->imag * log(analysis->scale) - (mode->imaginary ? M_PI / 2 : 0);
         real[mode->index] += size * cos(phase);
         imag[mode->index] += size * sin(phase);
+        if (expansion.forced && mode->imag == 0 && fabs(mode->real - round(mode->real)) < 1e-6)
+            real[mode->index] = imag[mode->index] = NAN;
     }
     return true;
 }

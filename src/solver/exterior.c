@@ -3,30 +3,34 @@
  * distance of about its own size: they cluster wherever the solution's continuation is singular. */
 #include "solver/growth.h"
 #include "solver/network.h"
+#include "solver/slits.h"
 
 #include <math.h>
 #include "solver/knob.h"
 
 typedef struct {
-    size_t count;
-    double *x, *y; /* in the frame at the middle of the domain */
+    size_t count, cramped_count;
+    double *x, *y;     /* in the frame at the middle of the domain */
+    xgi_cell *cramped; /* the cells that face a narrow gap */
 } pole_list;
 
-/* The farthest point along the normal, up to `distance`, that is about as far from all the boundary. */
-static bool find_room(const xgi_domain *domain, const xgi_place *place, double least, double distance, double *pole) {
+/* The largest distance along the normal, up to the one given, at which a pole is about as far from all the boundary;
+ * 0 if there is none above `least`. The pole is relative to the place's anchor. */
+static double find_room(const xgi_domain *domain, const xgi_place *place, double least, double distance, double *pole) {
     double normal[2];
     for (size_t axis = 0; axis < 2; axis++)
         normal[axis] = place->normal[axis] + place->curvature * place->offset[axis];
-    for (; distance > least; distance *= 0.75) {
+    while (distance > least) {
         double point[2];
         for (size_t axis = 0; axis < 2; axis++) {
             pole[axis] = place->offset[axis] + distance * normal[axis] / hypot(normal[0], normal[1]);
             point[axis] = place->anchor[axis] + pole[axis];
         }
         if (xgi_domain_distance(domain, point) > 0.7 * distance)
-            return true;
+            return distance;
+        distance *= 0.75;
     }
-    return false;
+    return 0;
 }
 
 static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_list *poles) {
@@ -34,26 +38,30 @@ static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_lis
     const double size = xgi_cell_size(domain, cell), scale = solver->context.form->analysis->scale;
     double middle[XGI_MAX_DIMENSION], pole[2];
     xgi_domain_middle(domain, middle);
-    const size_t per_cell = (size_t)knob("PP", 2);
-    for (size_t k = 0; k < per_cell; k++) {
-        const xgi_place place = xgi_cell_place(domain, cell, (double[]){((double)k + 0.5) / (double)per_cell, 0, 0});
-        if (!find_room(domain, &place, size / 5, knob("PD", 1.5) * size, pole))
+    const size_t before = poles->count;
+    for (size_t k = 0; k < XGI_POLES_PER_CELL; k++) {
+        const xgi_place place = xgi_pole_foot(domain, cell, k);
+        if (find_room(domain, &place, size / knob("PL", 4), XGI_POLE_DISTANCE * size, pole) == 0)
             continue;
         poles->x[poles->count] = (place.anchor[0] - middle[0] + pole[0]) / scale;
         poles->y[poles->count++] = (place.anchor[1] - middle[1] + pole[1]) / scale;
     }
+    if (poles->count == before)
+        poles->cramped[poles->cramped_count++] = *cell;
 }
 
 static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget) {
     const xgi_context *context = &solver->context;
     const xgi_general *general = context->form->analysis->general;
-    const size_t wanted = budget / (2 * xgi_general_branches(general));
+    const size_t wanted = budget / (2 * xgi_general_branches(general)), capacity = wanted + (size_t)8 * XGI_POLES_PER_CELL;
     size_t site_count;
     const xgi_site *sites = xgi_worst_cells(solver, &site_count);
-    pole_list poles = {0, XGI_NEW(context->arena, double, wanted + 64), XGI_NEW(context->arena, double, wanted + 64)};
-    if (!sites || !poles.x || !poles.y)
+    pole_list poles = {.x = XGI_NEW(&solver->measurement, double, capacity),
+                       .y = XGI_NEW(&solver->measurement, double, capacity),
+                       .cramped = XGI_NEW(&solver->measurement, xgi_cell, capacity)};
+    if (!sites || !poles.x || !poles.y || !poles.cramped)
         return false;
-    for (size_t s = 0; s < site_count && poles.count < wanted; s++) {
+    for (size_t s = 0; s < site_count && poles.count + XGI_POLES_PER_CELL * poles.cramped_count < wanted; s++) {
         const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
         xgi_cell parts[8];
         if (cell->part == XGI_INSIDE)
@@ -63,10 +71,12 @@ static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget)
             place_poles(solver, &parts[k], &poles);
     }
     xgi_family family;
-    return poles.count == 0 ||
-           (xgi_general_poles(context->arena, general, frame, xg_array(frame->tape, poles.count, 1, poles.x),
-                              xg_array(frame->tape, poles.count, 1, poles.y), &family) &&
-            xgi_add_derived(solver, 1, &family, true));
+    if (poles.count > 0 &&
+        !(xgi_general_poles(context->arena, general, frame, xg_array(frame->tape, poles.count, 1, poles.x),
+                            xg_array(frame->tape, poles.count, 1, poles.y), &family) &&
+          xgi_add_derived(solver, 1, &family, true)))
+        return false;
+    return poles.cramped_count == 0 || xgi_add_opened_poles(solver, poles.cramped_count, poles.cramped);
 }
 
 static bool add_series(xgi_solver *solver, const xgi_frame *frame) {

@@ -55,6 +55,14 @@ bool xgi_raise_ladders(xgi_solver *solver);
 /* Adds the powers that singular data force, with free angular parts. */
 bool xgi_add_forced_powers(xgi_solver *solver);
 
+/* A boundary cell gets this many poles, at this many times its size from it. */
+#define XGI_POLES_PER_CELL 2
+#define XGI_POLE_DISTANCE 1.5
+
+static inline xgi_place xgi_pole_foot(const xgi_domain *domain, const xgi_cell *cell, size_t k) {
+    return xgi_cell_place(domain, cell, (double[]){((double)k + 0.5) / XGI_POLES_PER_CELL, 0, 0});
+}
+
 /* Where the general solution of the interior equations is known: adds polynomial solutions, multipoles in the holes,
  * and up to `budget` columns of poles outside the domain, near the boundary cells whose residual is largest. */
 bool xgi_add_exterior(xgi_solver *solver, size_t budget);

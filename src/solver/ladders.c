@@ -1,6 +1,7 @@
 /* Each corner's singular functions, a few degrees at a time and without a cutoff, which would leave a steep ring for
  * the network to cancel. */
 #include "solver/growth.h"
+#include "solver/slits.h"
 
 #include <math.h>
 #include "solver/knob.h"
@@ -59,6 +60,8 @@ bool xgi_raise_ladders(xgi_solver *solver) {
         const xgi_corner_frame frame = xgi_frame_of_corner(analysis, k);
         if (!xgi_pencil_ladder(context->arena, pencil, &frame, exact ? *reached : -1, high, exact ? fmax(high + 2, energy + knob("LD", 10.3)) : high, &families[k]))
             return false;
+        for (size_t j = 0; !exact && families[k].count > 0 && j < context->problem->field_count; j++)
+            families[k].fields[j] = xg_mul(xgi_face_selector(solver, k), families[k].fields[j]);
         *reached = high;
     }
     return xgi_add_derived(solver, corners, families, false);

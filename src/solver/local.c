@@ -36,12 +36,16 @@ static const xgi_evaluator *compile_level_sets(xgi_arena *arena, const xgi_form 
     return xgi_evaluator_new(arena, form->problem, 2, shape, 1);
 }
 
+/* Whether the boundary is the business of exact solutions of the interior equations. */
+static bool left_to_poles(const xgi_solver *solver) {
+    return solver->context.form->analysis->general && !solver->options.manual_enrichment;
+}
+
 /* The chance of each checking point of a group, up to a factor: its share of the region times a power of the residual. */
 static double chance(const xgi_solver *solver, size_t group, size_t p) {
     const xgi_sample *sample = &solver->checking.samples[group];
     const xgi_domain *domain = solver->context.problem->domain;
-    const bool left_to_poles = solver->context.form->analysis->general && !solver->options.manual_enrichment;
-    if (group > 0 && (sample->group->edge_count == 0 || domain->dimension == 1 || left_to_poles))
+    if (group > 0 && (sample->group->edge_count == 0 || domain->dimension == 1 || left_to_poles(solver)))
         return 0;
     const double *values = solver->residual.values + solver->checking.first_value[group];
     const double share = sample->rule.weights[p] / (group == 0 ? domain->measure : domain->boundary_measure);
@@ -95,10 +99,12 @@ static double spacing_at(const xgi_growth *growth, const xgi_domain *domain, con
     return nearest[NEIGHBOURS] * pow(ball_volumes[domain->dimension - 1] / NEIGHBOURS, 1 / (double)domain->dimension);
 }
 
-static xgi_neuron neuron_at(const xgi_centre *centre, double width) {
+static xgi_neuron neuron_at(const xgi_domain *domain, const xgi_centre *centre, double width) {
+    double middle[XGI_MAX_DIMENSION];
+    xgi_domain_middle(domain, middle);
     xgi_neuron neuron = {.scale = width * centre->spacing};
     for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
-        neuron.centre[axis] = centre->place.anchor[axis] + centre->place.offset[axis];
+        neuron.centre[axis] = centre->place.anchor[axis] - middle[axis] + centre->place.offset[axis];
     return neuron;
 }
 
@@ -114,10 +120,39 @@ static bool shape_front(const xgi_evaluator *level_sets, const xgi_centre *centr
     return isfinite(sum + bend);
 }
 
+static const xgi_place *nearest_on_boundary(const xgi_solver *solver, const xgi_place *place, double within) {
+    const xgi_place *nearest = NULL;
+    for (size_t g = 1; g < solver->context.form->group_count; g++) {
+        const xgi_sample *sample = &solver->checking.samples[g];
+        for (size_t p = 0; sample->group->edge_count > 0 && p < sample->rule.count; p++) {
+            const double distance = xgi_place_distance(place, &sample->rule.places[p]);
+            nearest = distance < within ? &sample->rule.places[p] : nearest;
+            within = fmin(within, distance);
+        }
+    }
+    return nearest;
+}
+
+/* A front along the boundary, if that is near. A slight tilt lets it vary along the boundary on the domain's scale. */
+static bool shape_wall(xgi_solver *solver, const xgi_centre *centre, xgi_neuron *neuron) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    const xgi_place *foot = nearest_on_boundary(solver, &centre->place, knob("WD", 2) * centre->spacing);
+    if (!foot)
+        return false;
+    const double width = knob("WW", 2) * exp(xgi_random_uniform(&solver->random, -1, 1));
+    *neuron = neuron_at(domain, &(xgi_centre){*foot, centre->spacing}, width);
+    const double tilt = knob("WT", 1) * neuron->scale / solver->context.form->system->length;
+    for (size_t axis = 0; axis < domain->dimension; axis++)
+        neuron->slope[axis] = foot->normal[axis] + foot->curvature * foot->offset[axis] + tilt * xgi_random_normal(&solver->random);
+    neuron->bend = foot->curvature * neuron->scale / 2;
+    neuron->bias = xgi_random_uniform(&solver->random, knob("W0", -2), 1);
+    return true;
+}
+
 static bool add_layer(xgi_solver *solver, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons) {
     if (count == 0)
         return true;
-    const xgi_member *member = xgi_add_neurons(&solver->context, &solver->current, activation, count, neurons);
+    const xgi_member *member = xgi_add_layer(&solver->context, &solver->current, &(xgi_layer){activation, count, neurons, NULL});
     if (member)
         member->block->local = true;
     solver->growth->neurons += count;
@@ -139,17 +174,21 @@ bool xgi_add_local_neurons(xgi_solver *solver, size_t count) {
         centre->spacing = spacing_at(growth, domain, centre);
         xgi_neuron *front = &fronts[front_count];
         if (domain->dimension == 1) {
-            *front = neuron_at(centre, knob("W1", 5));
+            *front = neuron_at(domain, centre, knob("W1", 5));
             front->slope[0] = 1;
             front_count++;
             continue;
         }
-        *front = neuron_at(centre, knob("WF", 2) * exp(xgi_random_uniform(&solver->random, -0.7, 0.7)));
+        *front = neuron_at(domain, centre, knob("WF", 2) * exp(xgi_random_uniform(&solver->random, -0.7, 0.7)));
         if (level_sets && c % (size_t)knob("NF", 3) == 0 && shape_front(level_sets, centre, front)) {
             front_count++;
             continue;
         }
-        bumps[bump_count] = neuron_at(centre, knob("WB", 3));
+        if (c % (size_t)knob("NW", 3) == 1 && !left_to_poles(solver) && shape_wall(solver, centre, front)) {
+            front_count++;
+            continue;
+        }
+        bumps[bump_count] = neuron_at(domain, centre, knob("WB", 3));
         bumps[bump_count++].bend = -1;
     }
     return add_layer(solver, xg_exp, bump_count, bumps) && add_layer(solver, xg_tanh, front_count, fronts);

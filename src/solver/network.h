@@ -11,8 +11,17 @@ typedef struct {
     double slope[XGI_MAX_DIMENSION], bend, bias;
 } xgi_neuron;
 
-/* Adds the neurons as one block. Returns its member, or NULL on failure. */
-xgi_member *xgi_add_neurons(const xgi_context *context, xgi_approximation *approximation, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons);
+/* Neurons with one activation. Their x is the position relative to the middle of the domain, unless other coordinates
+ * are given. */
+typedef struct {
+    xg_expr (*activation)(xg_expr);
+    size_t count;
+    const xgi_neuron *neurons;
+    const xg_expr *coordinates;
+} xgi_layer;
+
+/* Adds the layer as one block. Returns its member, or NULL on failure. */
+xgi_member *xgi_add_layer(const xgi_context *context, xgi_approximation *approximation, const xgi_layer *layer);
 
 /* The middle of the domain's bounding box. */
 void xgi_domain_middle(const xgi_domain *domain, double *middle);

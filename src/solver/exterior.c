@@ -6,7 +6,9 @@
 #include "solver/slits.h"
 
 #include <math.h>
-#include "solver/knob.h"
+
+/* Of polynomials and multipoles. Beyond that degree they only cancel one another. */
+enum { SERIES_STEP = 12, MAX_SERIES_DEGREE = 24, DEEP_LAYERS = 3 };
 
 typedef struct {
     size_t count, cramped_count;
@@ -41,7 +43,7 @@ static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_lis
     const size_t before = poles->count;
     for (size_t k = 0; k < XGI_POLES_PER_CELL; k++) {
         const xgi_place place = xgi_pole_foot(domain, cell, k);
-        if (find_room(domain, &place, size / knob("PL", 4), XGI_POLE_DISTANCE * size, pole) == 0)
+        if (find_room(domain, &place, size / 4, XGI_POLE_DISTANCE * size, pole) == 0)
             continue;
         poles->x[poles->count] = (place.anchor[0] - middle[0] + pole[0]) / scale;
         poles->y[poles->count++] = (place.anchor[1] - middle[1] + pole[1]) / scale;
@@ -50,10 +52,28 @@ static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_lis
         poles->cramped[poles->cramped_count++] = *cell;
 }
 
+/* The part of a cell that touches a vertex is the small one. Where a ladder has not done the job after the first
+ * stages, poles close in on the vertex several layers at a time. */
+static bool place_in_parts(xgi_solver *solver, const xgi_cell *cell, size_t layers, pole_list *poles) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    xgi_cell parts[8];
+    for (size_t k = xgi_cell_split(domain, cell, parts); k-- > 0;) {
+        const double size = xgi_cell_size(domain, &parts[k]);
+        if (layers == 1 || size > 0.4 * xgi_cell_size(domain, cell)) {
+            place_poles(solver, &parts[k], poles);
+            continue;
+        }
+        const xgi_centre centre = {xgi_cell_place(domain, &parts[k], (double[]){0.05, 0, 0}), size / 24, true};
+        if (!xgi_add_centre(solver, &centre) || !place_in_parts(solver, &parts[k], layers - 1, poles))
+            return false;
+    }
+    return true;
+}
+
 static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget) {
     const xgi_context *context = &solver->context;
     const xgi_general *general = context->form->analysis->general;
-    const size_t wanted = budget / (2 * xgi_general_branches(general)), capacity = wanted + (size_t)8 * XGI_POLES_PER_CELL;
+    const size_t wanted = budget / (2 * xgi_general_branches(general)), capacity = wanted + (size_t)8 * DEEP_LAYERS * XGI_POLES_PER_CELL;
     size_t site_count;
     const xgi_site *sites = xgi_worst_cells(solver, &site_count);
     pole_list poles = {.x = XGI_NEW(&solver->measurement, double, capacity),
@@ -63,12 +83,11 @@ static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget)
         return false;
     for (size_t s = 0; s < site_count && poles.count + XGI_POLES_PER_CELL * poles.cramped_count < wanted; s++) {
         const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
-        xgi_cell parts[8];
         if (cell->part == XGI_INSIDE)
             continue;
         solver->cells[sites[s].group].marks[sites[s].cell] = true;
-        for (size_t k = xgi_cell_split(context->problem->domain, cell, parts); k-- > 0;)
-            place_poles(solver, &parts[k], &poles);
+        if (!place_in_parts(solver, cell, solver->solution->stage_count > 2 ? DEEP_LAYERS : 1, &poles))
+            return false;
     }
     xgi_family family;
     if (poles.count > 0 &&
@@ -83,8 +102,8 @@ static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
     const xgi_context *context = &solver->context;
     const xgi_analysis *analysis = context->form->analysis;
     const xgi_domain *domain = context->problem->domain;
-    const unsigned reached = solver->growth->degree, degree = reached + (unsigned)knob("PS", 8);
-    if (degree > knob("PM", 32))
+    const unsigned reached = solver->growth->degree, degree = reached + SERIES_STEP;
+    if (degree > MAX_SERIES_DEGREE)
         return true;
     xgi_family *families = XGI_NEW(context->arena, xgi_family, 1 + domain->hole_count);
     const unsigned lowest = reached > 0 ? reached + 1 : (unsigned)context->form->system->top_order + 1;

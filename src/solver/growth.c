@@ -9,9 +9,7 @@
 #include "solver/train.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include "solver/knob.h"
 
 static bool start_growth(xgi_solver *solver) {
     const size_t corners = solver->context.problem->domain->vertex_count;
@@ -48,9 +46,17 @@ xgi_site *xgi_worst_cells(xgi_solver *solver, size_t *count) {
             sites[total++] = (xgi_site){g, k, solver->cells[g].errors[k]};
     qsort(sites, total, sizeof *sites, worst_first);
     const double harmless = pow(0.3 * solver->options.tolerance * solver->data_norm, 2) / (double)total;
-    for (*count = 0; *count < total && sites[*count].error > fmax(harmless, knob("WC", 1e-3) * sites[0].error);)
+    for (*count = 0; *count < total && sites[*count].error > fmax(harmless, 1e-3 * sites[0].error);)
         ++*count;
     return sites;
+}
+
+bool xgi_add_centre(xgi_solver *solver, const xgi_centre *centre) {
+    xgi_growth *growth = solver->growth;
+    growth->centres = xgi_extend(solver->context.arena, growth->centres, growth->centre_count, sizeof *centre);
+    if (growth->centres)
+        growth->centres[growth->centre_count++] = *centre;
+    return growth->centres != NULL;
 }
 
 bool xgi_add_derived(xgi_solver *solver, size_t count, xgi_family *families, bool local) {
@@ -88,22 +94,13 @@ static double last_gain(const xgi_solver *solver) {
     return count < 2 ? INFINITY : solution->stages[count - 2].estimate / solution->stages[count - 1].estimate;
 }
 
-static bool widen_network(xgi_solver *solver, size_t room) {
-    xgi_growth *growth = solver->growth;
-    const size_t columns = growth->neurons * solver->context.problem->field_count;
-    size_t count = growth->neurons == 0 ? solver->options.first_width : columns > 1000 ? growth->neurons / 2 : growth->neurons;
-    count = count < room ? count : room;
-    size_t local = 0;
-    if (growth->neurons > 0) {
-        const double spread = residual_spread(solver);
-        if (knob("DBG", 0)) printf("     spread %.4f gain %.1f\n", spread, last_gain(solver));
-        if (last_gain(solver) < knob("SG", 8) || growth->ridges < growth->neurons)
-            local = spread < knob("S1", 0.03) ? count * 7 / 8 : spread < knob("S2", 0.1) ? count / 2 : 0;
-    }
-    growth->train = solver->options.training == XG_TRAIN_ALWAYS ||
-                    (solver->options.training == XG_TRAIN_WHERE_IT_PAYS && last_gain(solver) < knob("TG", 0) && columns < 200);
-    growth->neurons += count - local;
-    return count == 0 || ((local == 0 || xgi_add_local_neurons(solver, local)) && xgi_add_ridges(solver, count - local));
+/* The share of the new neurons that are local: none while ridges alone pay, then more as the residual concentrates. */
+static double local_share(const xgi_solver *solver) {
+    const xgi_growth *growth = solver->growth;
+    if (growth->neurons == 0 || (growth->ridges == growth->neurons && last_gain(solver) > 8))
+        return 0;
+    const double spread = residual_spread(solver);
+    return spread < 0.06 ? 0.875 : spread < 0.12 ? 0.5 : 0;
 }
 
 static size_t room_left(const xgi_solver *solver) {
@@ -111,36 +108,47 @@ static size_t room_left(const xgi_solver *solver) {
     return limit > columns ? limit - columns : 0;
 }
 
-bool xgi_grow(xgi_solver *solver, bool *full) {
-    if (!solver->growth && !start_growth(solver))
-        return false;
-    const xgi_context *context = &solver->context;
-    const bool automatic = !solver->options.manual_enrichment, first = !solver->cells;
-    const bool exterior = automatic && context->form->analysis->general;
-    const size_t columns = xgi_approximation_columns(&solver->current);
-    solver->growth->first_new = solver->current.count;
-    solver->growth->train = false;
-
-    /* The source is resolved once the rows inside, on their own, can be met well within what the rest allows. */
-    const double floor = solver->fit.inside_floor * solver->residual.norm / solver->fit.norm;
-    const double goal = solver->options.tolerance * solver->data_norm;
-    const bool widen = !exterior || (!first && !(floor < fmax(0.1 * goal, 1e-4 * solver->residual.norm)));
-    const bool boundary = !exterior || first || !(floor > 0.5 * solver->residual.norm);
-    if (knob("DBG", 0)) printf("     floor %.1e widen %d boundary %d\n", floor / solver->data_norm, widen, boundary);
-    if (automatic && boundary && !xgi_raise_ladders(solver))
-        return false;
-    if (automatic && first && !xgi_add_forced_powers(solver))
-        return false;
-    const size_t budget = (size_t)(knob("PB", 1) * (double)columns) + 40;
-    if (exterior && boundary && !xgi_add_exterior(solver, budget < room_left(solver) ? budget : room_left(solver)))
-        return false;
-    if (widen && !widen_network(solver, room_left(solver) / context->problem->field_count))
-        return false;
-    *full = solver->current.count == solver->growth->first_new && room_left(solver) < 0.1 * solver->options.max_columns;
-    return true;
+/* A step of training costs about ten solves, so it is tried only while the network is small and widening has failed. */
+static bool widen_network(xgi_solver *solver) {
+    xgi_growth *growth = solver->growth;
+    const size_t fields = solver->context.problem->field_count, columns = growth->neurons * fields;
+    const size_t wanted = columns == 0 ? solver->options.first_width : growth->neurons / (columns > 1000 ? 2 : 1);
+    const size_t count = wanted * fields < room_left(solver) ? wanted : room_left(solver) / fields;
+    const size_t local = (size_t)(local_share(solver) * (double)count);
+    growth->try_training = solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && last_gain(solver) < 2 &&
+                           columns < 100;
+    growth->neurons += count - local;
+    return count == 0 ||
+           ((local == 0 || xgi_add_local_neurons(solver, local)) && xgi_add_ridges(solver, count - local));
 }
 
-bool xgi_train_stage(xgi_solver *solver) {
+/* With a general solution, the rows inside decide alone whether the network is wide enough for the source, and the
+ * boundary waits while the source is what limits. */
+static bool grow_with_general_solution(xgi_solver *solver) {
+    const double norm = solver->residual.norm, inside = solver->fit.inside_floor * norm / solver->fit.norm;
+    const double goal = solver->options.tolerance * solver->data_norm;
+    const bool first = !solver->cells;
+    const size_t budget = xgi_approximation_columns(&solver->current) + 40;
+    if ((first || !(inside > 0.5 * norm)) &&
+        !(xgi_raise_ladders(solver) && xgi_add_exterior(solver, budget < room_left(solver) ? budget : room_left(solver))))
+        return false;
+    return first || inside < fmax(0.1 * goal, 1e-4 * norm) || widen_network(solver);
+}
+
+bool xgi_grow(xgi_solver *solver, bool *full) {
+    const bool first = !solver->growth, automatic = !solver->options.manual_enrichment;
+    if (first && !(start_growth(solver) && (!automatic || xgi_add_forced_powers(solver))))
+        return false;
+    solver->growth->first_new = solver->current.count;
+    solver->growth->try_training = false;
+    const bool grown = automatic && solver->context.form->analysis->general
+                           ? grow_with_general_solution(solver)
+                           : (!automatic || xgi_raise_ladders(solver)) && widen_network(solver);
+    *full = solver->current.count == solver->growth->first_new && room_left(solver) < 100;
+    return grown;
+}
+
+static bool train_members(xgi_solver *solver, bool neurons, double least_gain) {
     const xgi_context *context = &solver->context;
     bool *members = XGI_NEW(context->arena, bool, solver->current.count);
     if (!members)
@@ -148,9 +156,16 @@ bool xgi_train_stage(xgi_solver *solver) {
     for (size_t m = 0; m < solver->current.count; m++) {
         const xgi_member *member = &solver->current.members[m];
         members[m] = xgi_member_is_learning(solver, member) ||
-                     (member->block->neurons > 0 && solver->growth->train && m >= solver->growth->first_new);
+                     (neurons && member->block->neurons > 0 && m >= solver->growth->first_new);
     }
     const xgi_training_plan plan = {
-        .members = members, .max_steps = 30, .least_gain = 0.02, .deadline = solver->deadline};
+        .members = members, .max_steps = 30, .least_gain = least_gain, .deadline = solver->deadline};
     return xgi_train(context, &plan, &solver->current, &solver->training, &solver->fit);
+}
+
+bool xgi_train_stage(xgi_solver *solver) {
+    const bool trial = solver->growth->try_training;
+    solver->growth->try_training = false;
+    return train_members(solver, solver->options.training == XG_TRAIN_ALWAYS, 0.02) &&
+           (!trial || train_members(solver, true, 0.5));
 }

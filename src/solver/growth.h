@@ -4,10 +4,11 @@
 
 #include "solver/solver.h"
 
-/* The centre of a local neuron, and its distance from its like. */
+/* Where local functions lie, and how far apart: the rules must be about as fine there. */
 typedef struct {
     xgi_place place;
     double spacing;
+    bool boundary_only;
 } xgi_centre;
 
 typedef struct xgi_growth {
@@ -17,7 +18,7 @@ typedef struct xgi_growth {
     size_t ridges;                    /* the neurons that are spread over the whole domain */
     double shifts[XGI_MAX_DIMENSION]; /* of the sequence that places them */
     size_t first_new;                 /* the first member of this stage */
-    bool train;                       /* whether this stage's neurons are to be trained */
+    bool try_training; /* whether this stage's neurons are to be trained, for as long as that pays */
     double *ladders;                  /* the degree reached at each corner, or -1 */
     double stability; /* when it was last measured, or 0 */
     unsigned degree;                  /* of the polynomial solutions and the multipoles */
@@ -36,6 +37,8 @@ xgi_site *xgi_worst_cells(xgi_solver *solver, size_t *count);
 static inline const xgi_cell *xgi_site_cell(const xgi_solver *solver, const xgi_site *site) {
     return &solver->meshes[site->group].cells[site->cell];
 }
+
+bool xgi_add_centre(xgi_solver *solver, const xgi_centre *centre);
 
 /* Adds families in a frame's units, derived from the equations, as one block; none if they are all empty. */
 bool xgi_add_derived(xgi_solver *solver, size_t count, xgi_family *families, bool local);

@@ -4,7 +4,6 @@
 #include "solver/slits.h"
 
 #include <math.h>
-#include "solver/knob.h"
 
 bool xgi_corner_is_automatic(const xgi_solver *solver, size_t vertex) {
     const xg_problem *problem = solver->context.problem;
@@ -38,31 +37,52 @@ static bool find_needy(xgi_solver *solver, bool *needy) {
     return sites != NULL;
 }
 
-bool xgi_raise_ladders(xgi_solver *solver) {
+/* Degrees above the energy degree. They end between whole numbers, so that no exponent that is one straddles stages. */
+typedef struct {
+    double first, step, last, least_depth;
+} schedule;
+
+static schedule schedule_at(const xgi_solver *solver, size_t vertex) {
+    /* The functions of a hole's corner have a pole at its centre, whose order rises with their degree. */
+    const bool on_hole = xgi_vertex_hole(solver->context.problem->domain, vertex) != SIZE_MAX;
+    const double digits = -log10(solver->options.tolerance);
+    if (!solver->context.form->analysis->general)
+        return (schedule){3.3, 2, fmin(fmax(digits, 3) + 1, on_hole ? 6 : 12), 0};
+    return on_hole ? (schedule){4.3, 3, 8, 0} : (schedule){digits > 5 ? 8.3 : 5.3, 3, 15, 10.3};
+}
+
+/* Unless the functions solve the equations inside, their further powers are a Taylor series, good near the corner only.
+ * Each stage then adds the whole ladder again, cut off at a higher degree, and least squares blends the versions. */
+static bool raise_ladder(xgi_solver *solver, size_t vertex, xgi_family *family) {
     const xgi_context *context = &solver->context;
     const xgi_analysis *analysis = context->form->analysis;
+    xgi_pencil *pencil = analysis->corners[vertex].pencil;
+    const schedule plan = schedule_at(solver, vertex);
+    const double energy = xgi_pencil_energy_degree(pencil), reached = solver->growth->ladders[vertex];
+    const double high = reached < 0 ? energy + plan.first : reached + plan.step;
+    if (high > energy + plan.last)
+        return true;
+    solver->growth->ladders[vertex] = high;
+    const xgi_corner_frame frame = xgi_frame_of_corner(analysis, vertex);
+    if (!xgi_pencil_ladder(context->arena, pencil, &frame, analysis->general ? reached : -1, high,
+                           fmax(high, energy + plan.least_depth), family))
+        return false;
+    const xg_expr selector = analysis->general ? xg_const(1) : xgi_face_selector(solver, vertex);
+    for (size_t j = 0; family->count > 0 && j < context->problem->field_count; j++)
+        family->fields[j] = xg_mul(selector, family->fields[j]);
+    return true;
+}
+
+bool xgi_raise_ladders(xgi_solver *solver) {
+    const xgi_context *context = &solver->context;
     const size_t corners = context->problem->domain->vertex_count;
     bool *needy = XGI_NEW(context->arena, bool, corners);
     xgi_family *families = XGI_NEW(context->arena, xgi_family, corners);
     if (!needy || !families || !find_needy(solver, needy))
         return false;
-    for (size_t k = 0; k < corners; k++) {
-        double *reached = &solver->growth->ladders[k];
-        if (!needy[k] || !analysis->corners[k].pencil || !xgi_corner_is_automatic(solver, k))
-            continue;
-        xgi_pencil *pencil = analysis->corners[k].pencil;
-        const double energy = xgi_pencil_energy_degree(pencil);
-        /* Ending between whole numbers keeps an exponent that is one from straddling two stages. */
-        const bool exact = analysis->general != NULL;
-        const double high = *reached < 0 ? energy + (exact ? knob("L0", 4.3) : knob("N0", 3.3)) : *reached + (exact ? knob("LS", 3) : knob("NS", 2));
-        if (high > energy + (exact ? knob("LM", 14) : knob("NM", 1) - log10(solver->options.tolerance)))
-            continue;
-        const xgi_corner_frame frame = xgi_frame_of_corner(analysis, k);
-        if (!xgi_pencil_ladder(context->arena, pencil, &frame, exact ? *reached : -1, high, exact ? fmax(high + 2, energy + knob("LD", 10.3)) : high, &families[k]))
+    for (size_t k = 0; k < corners; k++)
+        if (needy[k] && context->form->analysis->corners[k].pencil && xgi_corner_is_automatic(solver, k) &&
+            !raise_ladder(solver, k, &families[k]))
             return false;
-        for (size_t j = 0; !exact && families[k].count > 0 && j < context->problem->field_count; j++)
-            families[k].fields[j] = xg_mul(xgi_face_selector(solver, k), families[k].fields[j]);
-        *reached = high;
-    }
     return xgi_add_derived(solver, corners, families, false);
 }

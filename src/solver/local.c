@@ -1,14 +1,16 @@
 /* Neurons for peaks, fronts and layers. Their centres are drawn with a density that rises with the residual, and each
  * is a few times as wide as the centres around it are apart. They have two shapes: Gaussian bumps, and tanh fronts
- * along the level sets of the source. A front is the osculating sphere of its level set, so a few of them do the work
+ * along the level sets of the source or along the boundary. A front is the osculating sphere of its level set, so a few of them do the work
  * of a whole band of bumps. */
 #include "solver/growth.h"
 #include "solver/network.h"
 
 #include <math.h>
-#include "solver/knob.h"
 
 enum { NEIGHBOURS = 8 };
+
+/* In spacings. Wider neurons are more accurate, until rounding takes over. */
+static const double bump_width = 3, step_width = 5;
 
 static xg_expr source_of(const xgi_form *form) {
     xg_expr squares = xg_const(0), load = squares;
@@ -41,23 +43,21 @@ static bool left_to_poles(const xgi_solver *solver) {
     return solver->context.form->analysis->general && !solver->options.manual_enrichment;
 }
 
-/* The chance of each checking point of a group, up to a factor: its share of the region times a power of the residual. */
+/* The chance of each checking point of a group, up to a factor: its part of the squared residual. */
 static double chance(const xgi_solver *solver, size_t group, size_t p) {
     const xgi_sample *sample = &solver->checking.samples[group];
     const xgi_domain *domain = solver->context.problem->domain;
     if (group > 0 && (sample->group->edge_count == 0 || domain->dimension == 1 || left_to_poles(solver)))
         return 0;
     const double *values = solver->residual.values + solver->checking.first_value[group];
-    const double share = sample->rule.weights[p] / (group == 0 ? domain->measure : domain->boundary_measure);
     double square = 0;
     for (size_t r = 0; r < sample->group->row_count; r++)
         square += pow(values[r * sample->rule.count + p] / solver->residual.norm, 2);
-    return (group == 0 ? 1 : knob("BS", 0.2)) * share * pow(square / share, knob("PW", 1));
+    return (group == 0 ? 1 : 0.2) * square;
 }
 
 /* Systematic sampling: equal steps through the cumulative chance, which runs through the points cell by cell. */
 static bool draw_centres(xgi_solver *solver, size_t count) {
-    xgi_growth *growth = solver->growth;
     const size_t groups = solver->context.form->group_count, dimension = solver->context.problem->dimension;
     double total = 0;
     for (size_t g = 0; g < groups; g++)
@@ -68,15 +68,12 @@ static bool draw_centres(xgi_solver *solver, size_t count) {
         const xgi_rule *rule = &solver->checking.samples[g].rule;
         for (size_t p = 0; p < rule->count; p++)
             for (due += (double)count * chance(solver, g, p) / total; due >= 1 && drawn < count; due--, drawn++) {
-                growth->centres =
-                    xgi_extend(solver->context.arena, growth->centres, growth->centre_count, sizeof *growth->centres);
-                if (!growth->centres)
-                    return false;
-                xgi_centre *centre = &growth->centres[growth->centre_count++];
                 const double step = pow(rule->weights[p], 1 / (double)(g == 0 ? dimension : dimension - 1));
-                *centre = (xgi_centre){.place = rule->places[p]};
+                xgi_centre centre = {.place = rule->places[p]};
                 for (size_t axis = 0; axis < dimension; axis++)
-                    centre->place.offset[axis] += step * xgi_random_uniform(&solver->random, -0.5, 0.5);
+                    centre.place.offset[axis] += step * xgi_random_uniform(&solver->random, -0.5, 0.5);
+                if (!xgi_add_centre(solver, &centre))
+                    return false;
             }
     }
     return true;
@@ -90,13 +87,17 @@ static double spacing_at(const xgi_growth *growth, const xgi_domain *domain, con
         nearest[k] = domain->diameter / 2;
     for (size_t c = 0; c < growth->centre_count; c++) {
         double distance = xgi_place_distance(&centre->place, &growth->centres[c].place);
-        for (size_t k = 0; k <= NEIGHBOURS && distance < nearest[NEIGHBOURS]; k++) {
+        for (size_t k = 0; k <= NEIGHBOURS && !growth->centres[c].boundary_only && distance < nearest[NEIGHBOURS]; k++) {
             const double larger = fmax(distance, nearest[k]);
             nearest[k] = fmin(distance, nearest[k]);
             distance = larger;
         }
     }
     return nearest[NEIGHBOURS] * pow(ball_volumes[domain->dimension - 1] / NEIGHBOURS, 1 / (double)domain->dimension);
+}
+
+static double front_width(xgi_solver *solver) {
+    return 2 * exp(xgi_random_uniform(&solver->random, -0.8, 0.8));
 }
 
 static xgi_neuron neuron_at(const xgi_domain *domain, const xgi_centre *centre, double width) {
@@ -110,7 +111,7 @@ static xgi_neuron neuron_at(const xgi_domain *domain, const xgi_centre *centre, 
 
 /* Gives the neuron the level set's normal and curvature, if it has them. A sphere smaller than the neuron is wide
  * makes a bump about its centre. */
-static bool shape_front(const xgi_evaluator *level_sets, const xgi_centre *centre, xgi_neuron *neuron) {
+static bool follow_level_set(const xgi_evaluator *level_sets, const xgi_centre *centre, xgi_neuron *neuron) {
     double shape[XGI_MAX_DIMENSION + 1], sum = 0;
     xgi_evaluator_run(level_sets, 1, &centre->place, shape);
     const double bend = shape[level_sets->dimension] * neuron->scale / 2, size = fmax(1, fabs(bend));
@@ -134,19 +135,32 @@ static const xgi_place *nearest_on_boundary(const xgi_solver *solver, const xgi_
 }
 
 /* A front along the boundary, if that is near. A slight tilt lets it vary along the boundary on the domain's scale. */
-static bool shape_wall(xgi_solver *solver, const xgi_centre *centre, xgi_neuron *neuron) {
+static bool follow_wall(xgi_solver *solver, const xgi_centre *centre, xgi_neuron *neuron) {
     const xgi_domain *domain = solver->context.problem->domain;
-    const xgi_place *foot = nearest_on_boundary(solver, &centre->place, knob("WD", 2) * centre->spacing);
+    const xgi_place *foot = nearest_on_boundary(solver, &centre->place, 2 * centre->spacing);
     if (!foot)
         return false;
-    const double width = knob("WW", 2) * exp(xgi_random_uniform(&solver->random, -1, 1));
-    *neuron = neuron_at(domain, &(xgi_centre){*foot, centre->spacing}, width);
-    const double tilt = knob("WT", 1) * neuron->scale / solver->context.form->system->length;
+    const double width = front_width(solver);
+    *neuron = neuron_at(domain, &(xgi_centre){*foot, centre->spacing, false}, width);
+    const double tilt = neuron->scale / solver->context.form->system->length;
     for (size_t axis = 0; axis < domain->dimension; axis++)
         neuron->slope[axis] = foot->normal[axis] + foot->curvature * foot->offset[axis] + tilt * xgi_random_normal(&solver->random);
     neuron->bend = foot->curvature * neuron->scale / 2;
-    neuron->bias = xgi_random_uniform(&solver->random, knob("W0", -2), 1);
+    neuron->bias = xgi_random_uniform(&solver->random, -2, 1);
     return true;
+}
+
+/* Of three neurons, one may follow the source and one the boundary. On an interval all are steps. */
+static bool shape_front(xgi_solver *solver, const xgi_evaluator *level_sets, size_t turn, const xgi_centre *centre,
+                        xgi_neuron *neuron) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    *neuron = neuron_at(domain, centre, domain->dimension == 1 ? step_width : front_width(solver));
+    if (domain->dimension == 1) {
+        neuron->slope[0] = 1;
+        return true;
+    }
+    return turn == 0 ? level_sets && follow_level_set(level_sets, centre, neuron)
+                     : turn == 1 && !left_to_poles(solver) && follow_wall(solver, centre, neuron);
 }
 
 static bool add_layer(xgi_solver *solver, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons) {
@@ -172,23 +186,11 @@ bool xgi_add_local_neurons(xgi_solver *solver, size_t count) {
     for (size_t c = first; c < growth->centre_count; c++) {
         xgi_centre *centre = &growth->centres[c];
         centre->spacing = spacing_at(growth, domain, centre);
-        xgi_neuron *front = &fronts[front_count];
-        if (domain->dimension == 1) {
-            *front = neuron_at(domain, centre, knob("W1", 5));
-            front->slope[0] = 1;
+        if (shape_front(solver, level_sets, c % 3, centre, &fronts[front_count])) {
             front_count++;
             continue;
         }
-        *front = neuron_at(domain, centre, knob("WF", 2) * exp(xgi_random_uniform(&solver->random, -0.7, 0.7)));
-        if (level_sets && c % (size_t)knob("NF", 3) == 0 && shape_front(level_sets, centre, front)) {
-            front_count++;
-            continue;
-        }
-        if (c % (size_t)knob("NW", 3) == 1 && !left_to_poles(solver) && shape_wall(solver, centre, front)) {
-            front_count++;
-            continue;
-        }
-        bumps[bump_count] = neuron_at(domain, centre, knob("WB", 3));
+        bumps[bump_count] = neuron_at(domain, centre, bump_width);
         bumps[bump_count++].bend = -1;
     }
     return add_layer(solver, xg_exp, bump_count, bumps) && add_layer(solver, xg_tanh, front_count, fronts);

@@ -4,7 +4,6 @@
 
 #include <cblas.h>
 #include <math.h>
-#include "solver/knob.h"
 
 enum { MAX_DATA_ROUNDS = 12, MAX_CELL_ORDER = 64 };
 
@@ -28,12 +27,12 @@ static void choose_resolution(const xgi_solver *solver, xgi_resolution *inside, 
     }
     const double per_field = spread / (double)problem->field_count, dimension = (double)problem->dimension;
     const double conditions = fmax(1, (double)problem->field_count * solver->context.form->system->top_order / 3);
-    const double density = pow(solver->oversampling * knob("QI", 2.5) * per_field / domain->measure, 1 / dimension);
-    *inside = (xgi_resolution){problem->dimension == 1 ? 8 : (size_t)knob("QO", 4), density};
+    const double density = pow(solver->oversampling * 2.5 * per_field / domain->measure, 1 / dimension);
+    *inside = (xgi_resolution){problem->dimension == 1 ? 8 : 4, density};
     *boundary =
-        (xgi_resolution){problem->dimension == 2 ? (size_t)knob("QBO", 8) : 4,
+        (xgi_resolution){problem->dimension == 2 ? 10 : 4,
                          (problem->dimension == 2 ? 2 : 1.2) * density +
-                             solver->oversampling * knob("QB", 1) * exterior / (conditions * domain->boundary_measure)};
+                             solver->oversampling * exterior / (conditions * domain->boundary_measure)};
 }
 
 static bool split_marked(xgi_solver *solver) {
@@ -51,7 +50,7 @@ static bool is_crowded(const xgi_solver *solver, const xgi_cell *cell, double si
     const xgi_place middle = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
     for (size_t k = 0; k < solver->growth->centre_count; k++) {
         const xgi_centre *centre = &solver->growth->centres[k];
-        if (step > knob("CR", 0.9) * centre->spacing && xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
+        if (!(centre->boundary_only && cell->part == XGI_INSIDE) && step > 0.9 * centre->spacing && xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
             return true;
     }
     return false;
@@ -226,9 +225,7 @@ bool xgi_start_quadrature(xgi_solver *solver) {
                                          context->problem->enrichment_count == 0);
         for (size_t k = 0; k < domain->vertex_count; k++) {
             const xgi_corner_analysis *corner = &form->analysis->corners[k];
-            layers[k] = corner->plain || smooth ? 0
-                                                : (inside ? (unsigned)knob("LI", 0) : (unsigned)knob("LB", 2)) +
-                                                      (corner->beta > 0.4 ? 2U : 0U);
+            layers[k] = !corner->plain && !smooth && corner->beta > 0.4 ? 2 : 0;
         }
         const double size = domain->dimension == 1 ? domain->diameter / 16 : domain->diameter;
         if (!xgi_group_cover(context->arena, form, group, size, layers, &solver->meshes[g]))

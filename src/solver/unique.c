@@ -6,8 +6,6 @@
 
 #include <cblas.h>
 #include <math.h>
-#include "solver/knob.h"
-#include <stdio.h>
 
 enum { PROBES = 48, ITERATIONS = 2 };
 
@@ -110,7 +108,6 @@ bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict) {
         return true;
     if (!measure_stability(solver, &stability))
         return false;
-    if (knob("DBG", 0)) printf("     stability %.1e\n", stability);
     const double before = solver->growth->stability;
     solver->growth->stability = stability;
     if (stability < singular)

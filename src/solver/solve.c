@@ -100,16 +100,16 @@ static bool run_stages(xgi_solver *solver) {
             return true;
         if (!fit_stage(solver) || !xgi_record_stage(solver) || !xgi_call_progress(solver, &cancelled))
             return false;
-        xgi_uniqueness verdict = XGI_IN_DOUBT;
-        if (solution->estimate <= solver->options.tolerance && !xgi_judge_uniqueness(solver, &verdict))
+        xgi_verdict verdict = XGI_GO_ON;
+        if (solution->estimate <= solver->options.tolerance && !xgi_judge(solver, &verdict))
             return false;
-        if (verdict != XGI_IN_DOUBT)
-            solution->stop = verdict == XGI_UNIQUE ? XG_CONVERGED : XG_NOT_UNIQUE;
+        if (verdict != XGI_GO_ON)
+            solution->stop = verdict == XGI_ACCEPT ? XG_CONVERGED : XG_NOT_UNIQUE;
         else if (cancelled)
             solution->stop = XG_CANCELLED;
         else if (omp_get_wtime() > solver->deadline)
             solution->stop = XG_TIME_LIMIT;
-        else if (has_stalled(solution))
+        else if (solution->estimate > solver->options.tolerance && has_stalled(solution))
             solution->stop = XG_STALLED;
         else if (solution->stage_count == solver->options.max_stages)
             solution->stop = XG_STAGE_LIMIT;

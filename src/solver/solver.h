@@ -67,11 +67,11 @@ bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
 /* Warns of each parameter of the solution that its range has stopped. */
 bool xgi_check_ranges(const xgi_solver *solver);
 
-/* unique.c */
+/* verdict.c */
 
-typedef enum { XGI_UNIQUE, XGI_IN_DOUBT, XGI_NOT_UNIQUE } xgi_uniqueness;
-/* Whether the problem determines its solution, as far as the current space can tell. Doubt calls for another stage. */
-bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict);
+typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE } xgi_verdict;
+/* What to do with an estimate that is within the tolerance. */
+bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict);
 
 /* report.c */
 

@@ -1,17 +1,31 @@
-/* A small residual means a small error only if no function v has a small residual of its own. The stability
+/* Whether an estimate within the tolerance can be trusted.
+ *
+ * A small residual means a small error only if no function v has a small residual of its own. The stability
  * min |||v||| / rms(v) over the space is found by inverse iteration with the last triangular factor. It is of order one
  * for most problems, small for slender or nearly resonant ones, and for a problem without a unique solution it falls
  * for as long as the space grows. */
 #include "solver/growth.h"
 
 #include <cblas.h>
-#include <math.h>
+#include <omp.h>
 
 enum { PROBES = 48, ITERATIONS = 2 };
 
-/* Above the first, a problem is taken as stable at once; below the second, as singular. */
-static const double sound = 0.03, singular = 1e-10;
+typedef struct {
+    double stability;
+    double size; /* the solution's largest value at the probes */
+} findings;
 
+/* The checking point of a group at which the data are largest. */
+static xgi_place largest_datum(const xgi_sample *sample) {
+    const double *load = xgi_sample_load(sample, 0), *weights = sample->rule.weights;
+    size_t best = 0;
+    for (size_t p = 1; p < sample->rule.count; p++)
+        best = load[p] * load[p] / weights[p] > load[best] * load[best] / weights[best] ? p : best;
+    return sample->rule.places[best];
+}
+
+/* Evenly by area, and one where a peak of the solution is likeliest. */
 static bool choose_probes(xgi_solver *solver, xgi_place *places) {
     const xgi_rule *rule = &solver->checking.samples[0].rule;
     const double step = solver->context.problem->domain->measure / PROBES;
@@ -22,6 +36,7 @@ static bool choose_probes(xgi_solver *solver, xgi_place *places) {
             places[count++] = rule->places[p];
     while (count > 0 && count < PROBES)
         places[count++] = places[0];
+    places[0] = largest_datum(&solver->checking.samples[0]);
     return count > 0;
 }
 
@@ -80,7 +95,22 @@ static bool has_free_column(const xgi_assembly *assembly, size_t fields, const d
     return false;
 }
 
-static bool measure_stability(xgi_solver *solver, double *stability) {
+static double largest_value(const xgi_last_fit *last, size_t fields, const double *values) {
+    double largest = 0;
+    for (size_t k = 0; k < fields * PROBES; k++) {
+        const double *row = values + k / PROBES * last->assembly.columns * PROBES + k % PROBES;
+        double sum = 0;
+        for (size_t m = 0; m < last->approximation.count; m++) {
+            const xgi_member *member = &last->approximation.members[m];
+            sum += cblas_ddot((blasint)member->block->columns, member->coefficients, 1,
+                              row + last->assembly.first_column[m] * PROBES, PROBES);
+        }
+        largest = fmax(largest, fabs(sum));
+    }
+    return largest;
+}
+
+static bool examine(xgi_solver *solver, findings *found) {
     const xgi_context *context = &solver->context;
     const xgi_last_fit *last = context->last_fit;
     const size_t columns = last->assembly.columns, fields = context->problem->field_count;
@@ -94,30 +124,53 @@ static bool measure_stability(xgi_solver *solver, double *stability) {
     xgi_random random = {1};
     for (size_t k = 0; k < fields * PROBES; k++)
         at_probes[k] = xgi_random_normal(&random);
-    if (done)
-        *stability = has_free_column(&last->assembly, fields, values) ? 0 : least_ratio(&last->assembly, fields, values, at_probes, c);
+    if (done) {
+        const bool unseen = has_free_column(&last->assembly, fields, values);
+        *found = (findings){unseen ? 0 : least_ratio(&last->assembly, fields, values, at_probes, c),
+                            largest_value(last, fields, values)};
+    }
     xgi_arena_clear(&scratch);
     return xgi_usable(context->problem);
 }
 
-bool xgi_judge_uniqueness(xgi_solver *solver, xgi_uniqueness *verdict) {
+/* A slender domain is soft by its shape alone. Exact solutions of the interior equations represent a null function as
+ * well as they do the solution; a network may need more stages to find one. */
+static xgi_verdict judge_stability(const xgi_solver *solver, double stability) {
+    const xgi_system *system = solver->context.form->system;
+    const double stoutness = fmin(1, 8 * system->length / system->problem->domain->diameter);
+    const double shape = pow(stoutness, system->top_order), before = solver->growth->stability;
+    const bool exact = solver->context.form->analysis->general && !solver->options.manual_enrichment;
+    if (stability < fmax(1e-12, (exact ? 1e-9 : 1e-7) * shape))
+        return XGI_NOT_UNIQUE;
+    return stability > (exact ? 1e-5 : 0.03) * shape || (before > 0 && stability > before / 2) ? XGI_ACCEPT : XGI_GO_ON;
+}
+
+static bool can_go_on(const xgi_solver *solver) {
+    return solver->solution->stage_count < solver->options.max_stages && omp_get_wtime() < solver->deadline &&
+           2 * xgi_approximation_columns(&solver->current) < solver->options.max_columns;
+}
+
+bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     const xgi_context *context = &solver->context;
-    double stability = INFINITY;
-    *verdict = XGI_UNIQUE;
+    xgi_growth *growth = solver->growth;
+    findings found = {0};
+    *verdict = XGI_ACCEPT;
     if (context->form->plain || context->last_fit->approximation.count == 0)
         return true;
-    if (!measure_stability(solver, &stability))
+    if (!examine(solver, &found))
         return false;
-    const double before = solver->growth->stability;
-    solver->growth->stability = stability;
-    if (stability < singular)
-        *verdict = XGI_NOT_UNIQUE;
-    else if (stability < sound && !(stability > before / 2 && before > 0))
-        *verdict = XGI_IN_DOUBT;
+    *verdict = judge_stability(solver, found.stability);
     if (*verdict == XGI_NOT_UNIQUE)
         xgi_warn(context->problem,
                  "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such "
                  "as one on an edge or the mean of a pressure, or the operator is at an eigenvalue",
-                 stability);
+                 found.stability);
+    /* A rough source is far larger than its solution, and a residual that is small beside it may not be beside that. */
+    const double residual = solver->solution->estimate * solver->data_norm;
+    if (*verdict == XGI_ACCEPT && growth->stability == 0 && residual > solver->options.tolerance * found.size / 2)
+        *verdict = XGI_GO_ON;
+    if (*verdict == XGI_GO_ON && !can_go_on(solver) && found.stability > 100 * solver->solution->estimate)
+        *verdict = XGI_ACCEPT;
+    growth->stability = found.stability;
     return xgi_usable(context->problem);
 }

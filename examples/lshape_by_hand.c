@@ -1,15 +1,6 @@
 /* -laplacian(u) = 1 on the L-shape with u = 0 on its boundary, with the corner functions written out as expressions
  * and nothing derived from the equations. The network does the rest. */
-#include <math.h>
-#include <stdio.h>
-#include <xgnn/xgnn.h>
-
-static int print_stage(const xg_stage *stage, void *context) {
-    (void)context;
-    printf("stage %zu: width %4zu, eta %.1e, estimate %.1e, %.3f s\n", stage->index, stage->width, stage->eta,
-           stage->estimate, stage->seconds);
-    return 0;
-}
+#include "lshape_report.h"
 
 /* r^lambda sin(lambda theta) at the re-entrant corner. Whole exponents give polynomials, which the network has. */
 static void add_modes(xg_corner corner, xg_expr u) {
@@ -44,18 +35,7 @@ int main(void) {
         xg_problem_free(problem);
         return 1;
     }
-    /* x, y and u, by rational approximation, to 1e-11. */
-    const double reference[][3] = {{0.5, 0.5, 0.13105296203056},
-                                   {0.1, 0.1, 0.09806646991816},
-                                   {0.01, 0.01, 0.02334596305367},
-                                   {-0.5, 0.5, 0.10236215765604},
-                                   {0.9, 0.9, 0.01550867058168}};
-    int accurate = xg_solution_converged(solution);
-    for (size_t k = 0; k < 5; k++) {
-        const double value = xg_solution_value(solution, u, reference[k]), error = fabs(value - reference[k][2]);
-        printf("u(%g, %g) = %.14f, error %.1e\n", reference[k][0], reference[k][1], value, error);
-        accurate &= error < 1e-9;
-    }
+    const int accurate = xg_solution_converged(solution) && print_against_reference(solution, u) < 1e-9;
     xg_solution_free(solution);
     xg_problem_free(problem);
     return !accurate;

@@ -126,7 +126,8 @@ xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit) {
     for (size_t k = 0; k < analysis->source_count; k++) {
         const xgi_singular_source *source = &analysis->sources[k];
         if (source->vertex == XGI_NO_CORNER)
-            weight = xg_mul(weight, weight_about(problem, source->at, system->length, source_beta(system, source) - deficit));
+            weight = xg_mul(weight,
+                            weight_about(problem, source->at, system->length, source_beta(system, source) - deficit));
     }
     return weight;
 }

@@ -7,8 +7,8 @@
 
 typedef struct {
     xgi_pencil *pencil; /* NULL where the equations are not elliptic, or lack the right conditions */
-    bool plain; /* whether the boundary and its equations run on smoothly, so that only data can make a corner */
-    double leading;     /* the least exponent above the energy degree, of the fields of the top order */
+    bool plain;     /* whether the boundary and its equations run on smoothly, so that only data can make a corner */
+    double leading; /* the least exponent above the energy degree, of the fields of the top order */
     /* Weights r^beta give a well-posed problem for beta_low < beta < beta_high; `beta` is the default. */
     double beta, beta_low, beta_high;
 } xgi_corner_analysis;

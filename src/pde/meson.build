@@ -7,4 +7,3 @@ library_sources += files(
   'analysis.c', 'corners.c', 'expand.c', 'form.c', 'integrate.c', 'linearise.c', 'norms.c', 'operators.c', 'orders.c',
   'places.c', 'problem.c', 'regions.c', 'sample.c', 'system.c', 'terms.c', 'units.c')
 library_sources += files('balance.c', 'fractional.c')
-library_sources += files('corner/opened.c')

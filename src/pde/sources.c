@@ -51,7 +51,9 @@ static bool probe_vertex(search *self, const xgi_evaluator *load, int order, siz
     const xgi_vertex *vertex = &domain->vertices[k];
     xgi_place places[PROBES];
     for (int p = 0; p < PROBES; p++) {
-        const double angle = part == XGI_INSIDE ? 0.43 * vertex->opening : part == vertex->leaving ? 0 : vertex->opening;
+        const double angle = part == XGI_INSIDE        ? 0.43 * vertex->opening
+                             : part == vertex->leaving ? 0
+                                                       : vertex->opening;
         places[p] = xgi_vertex_place(domain, k, ldexp(vertex->reach, -16 - p), angle);
         if (part != XGI_INSIDE && domain->edges[part].sweep != 0) {
             const double fraction = ldexp(1, -16 - p);
@@ -147,7 +149,8 @@ static bool search_inside(search *self, xgi_arena *scratch, const xgi_evaluator 
             !scan_cells(scratch, domain, load, &mesh, 8, suspects))
             return false;
         qsort(suspects, mesh.count, sizeof *suspects, largest_gap_first);
-        const size_t limit = level < LEVELS ? MAX_SUSPECTS : MAX_SEARCHES, count = mesh.count < limit ? mesh.count : limit;
+        const size_t limit = level < LEVELS ? MAX_SUSPECTS : MAX_SEARCHES,
+                     count = mesh.count < limit ? mesh.count : limit;
         mesh = (xgi_mesh){0};
         for (size_t k = 0; k < count && suspects[k].gap > 1e-4; k++) {
             xgi_cell parts[8];
@@ -170,7 +173,8 @@ static bool search_equation(search *self, xgi_arena *scratch, const xgi_equation
             if (xgi_equation_on(system, equation, parts[s]) && !probe_vertex(self, evaluator, order, k, parts[s]))
                 return false;
     }
-    return evaluator && (!xgi_equation_on(system, equation, XGI_INSIDE) || search_inside(self, scratch, evaluator, order));
+    return evaluator &&
+           (!xgi_equation_on(system, equation, XGI_INSIDE) || search_inside(self, scratch, evaluator, order));
 }
 
 bool xgi_find_singular_sources(xgi_arena *arena, const xgi_system *system, size_t *count,

@@ -22,7 +22,7 @@ typedef struct {
     int top_order;                /* the largest of them */
     double length;                /* the domain's measure over its boundary's */
     double units[XGI_MAX_FIELDS]; /* the size of each field, if those of the top order have size 1 */
-    double data_size; /* roughly, the largest of the data, in those units */
+    double data_size;             /* roughly, the largest of the data, in those units */
     bool linear;
 } xgi_system;
 

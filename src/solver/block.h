@@ -12,7 +12,7 @@ typedef struct {
     const xgi_form *form;
     size_t threads;
     struct xgi_last_fit *last_fit; /* where xgi_fit leaves its factor, or NULL */
-    struct xgi_path *path; /* where training records the parameters, or NULL */
+    struct xgi_path *path;         /* where training records the parameters, or NULL */
 } xgi_context;
 
 typedef struct {

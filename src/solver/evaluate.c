@@ -75,7 +75,8 @@ static size_t evaluate_zone(const xg_solution *solution, xg_expr f, zone which, 
     for (size_t p = 0; p < count; p++)
         if (room->zones[p] == which)
             room->places[found++] = room->located[p];
-    const xgi_evaluator *evaluator = found > 0 ? find_evaluator(solution, f, which == NEAR, "xg_solution_values") : NULL;
+    const xgi_evaluator *evaluator =
+        found > 0 ? find_evaluator(solution, f, which == NEAR, "xg_solution_values") : NULL;
     if (!evaluator)
         return 0;
     xgi_evaluator_run(evaluator, found, room->places, room->values);
@@ -91,7 +92,7 @@ static size_t evaluate_points(const xg_solution *solution, xg_expr f, size_t cou
     xgi_arena scratch = {.error = problem->error};
     const size_t batch = count < BATCH ? count : BATCH, entries = xgi_entry_count(f), dimension = problem->dimension;
     const buffers room = {XGI_NEW(&scratch, xgi_place, batch), XGI_NEW(&scratch, xgi_place, batch),
-                          XGI_NEW(&scratch, zone, batch), XGI_NEW(&scratch, double, batch * entries)};
+                          XGI_NEW(&scratch, zone, batch), XGI_NEW(&scratch, double, batch *entries)};
     size_t found = 0;
     const double *outside = NULL;
     for (size_t first = 0; xgi_usable(problem) && first < count; first += batch) {
@@ -105,7 +106,8 @@ static size_t evaluate_points(const xg_solution *solution, xg_expr f, size_t cou
         found += evaluate_zone(solution, f, NEAR, &room, size, values + first * entries);
     }
     if (outside)
-        xgi_error_set(problem->error, "the point %s is outside the domain", xgi_describe_point(dimension, outside).text);
+        xgi_error_set(problem->error, "the point %s is outside the domain",
+                      xgi_describe_point(dimension, outside).text);
     xgi_arena_clear(&scratch);
     return found;
 }

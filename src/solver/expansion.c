@@ -6,6 +6,7 @@
 
 #include "solver/factor.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -43,7 +44,8 @@ static size_t list_places(const projection *self, int part, double radius, xgi_p
         const double r = radius * (part == VALUES ? (1 + radii[i]) / 2 : radii[i]);
         if (part == LEAVING || part == ARRIVING) {
             const double fraction = r / domain->edges[domain_part(self, part)].measure;
-            places[count++] = xgi_edge_place(domain, domain_part(self, part), part == LEAVING ? fraction : 1 - fraction);
+            places[count++] =
+                xgi_edge_place(domain, domain_part(self, part), part == LEAVING ? fraction : 1 - fraction);
             continue;
         }
         for (size_t j = part == INSIDE ? i % 2 : 0; j < self->angles; j += part == INSIDE ? 2 : 1) {
@@ -109,10 +111,12 @@ static void linearised_row(const projection *self, const xgi_equation *equation,
         if (entry->jet.field >= problem->field_count)
             right = xg_sub(right, xg_mul(entry->coefficient, entry->leaf));
         else if (self->basis.count > 0)
-            left = xg_add(left, xg_mul(at_solution(self, entry->coefficient),
-                                       xgi_spatial_derivative(problem, self->basis.fields[entry->jet.field], entry->jet.orders)));
+            left = xg_add(
+                left, xg_mul(at_solution(self, entry->coefficient),
+                             xgi_spatial_derivative(problem, self->basis.fields[entry->jet.field], entry->jet.orders)));
     }
-    row[0] = xg_scale(equation_weight / equation->size, self->basis.count > 0 ? widened(self, left, self->basis.count) : left);
+    row[0] = xg_scale(equation_weight / equation->size,
+                      self->basis.count > 0 ? widened(self, left, self->basis.count) : left);
     row[1] = xg_scale(equation_weight / equation->size, at_solution(self, right));
 }
 
@@ -198,6 +202,33 @@ static double project(const projection *self, double radius, double noise, doubl
     return isnan(misfit) ? INFINITY : misfit;
 }
 
+/* A field that is mere rounding beside the others of its function is left out. A constant pressure, say, has no
+ * velocity, and the rounding would outlast every true mode toward the corner. */
+static bool sum_fields(const projection *self, xgi_expansion *expansion) {
+    const xg_problem *problem = self->solution->problem;
+    const size_t count = self->basis.count, fields = problem->field_count;
+    xgi_place *places = XGI_NEW(self->arena, xgi_place, RINGS * self->angles);
+    const size_t points = places ? list_places(self, VALUES, self->corner->reach / 2, places) : 0;
+    double *values = XGI_NEW(self->arena, double, points * self->rows[VALUES]->entry_count);
+    double *kept = XGI_NEW(self->arena, double, fields *count);
+    if (!places || !values || !kept)
+        return false;
+    xgi_evaluator_run(self->rows[VALUES], points, places, values);
+    for (size_t k = 0; k < count; k++) {
+        double sizes[XGI_MAX_FIELDS], largest = 0;
+        for (size_t j = 0; j < fields; j++) {
+            sizes[j] = cblas_dasum((blasint)points, values + (j * (count + 1) + k) * points, 1);
+            largest = fmax(largest, sizes[j]);
+        }
+        for (size_t j = 0; j < fields; j++)
+            kept[j * count + k] = sizes[j] < 1e-12 * largest ? 0 : expansion->coefficients[k];
+    }
+    for (size_t j = 0; j < fields; j++)
+        expansion->fields[j] =
+            xg_sum(xg_mul(xg_array(problem->tape, count, 1, kept + j * count), self->basis.fields[j]));
+    return xgi_usable(problem);
+}
+
 static bool find_best_fit(const projection *self, double radius, double noise, xgi_expansion *expansion) {
     const size_t count = self->basis.count;
     double *trial = XGI_NEW(self->arena, double, count), least = INFINITY;
@@ -213,10 +244,7 @@ static bool find_best_fit(const projection *self, double radius, double noise, x
             memcpy(expansion->coefficients, trial, count * sizeof(double));
         }
     }
-    const xg_expr coefficients = xg_array(self->solution->problem->tape, count, 1, expansion->coefficients);
-    for (size_t j = 0; j < self->solution->problem->field_count; j++)
-        expansion->fields[j] = xg_sum(xg_mul(coefficients, self->basis.fields[j]));
-    return xgi_usable(self->solution->problem);
+    return sum_fields(self, expansion);
 }
 
 bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xgi_analysis *analysis, size_t vertex,
@@ -226,7 +254,8 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
     xg_expr fields[XGI_MAX_FIELDS];
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
         fields[j] = xg_const(0);
-    projection self = {arena, solution, analysis, &problem->domain->vertices[vertex], vertex, 0, {0, fields}, 0, {0}, {0}};
+    projection self = {arena, solution, analysis, &problem->domain->vertices[vertex], vertex, 0, {0, fields},
+                       0,     {0},      {0}};
     const double high = fmax(degree + 12, 16 + 2 * corner->leading) + 0.3;
     const double radius = self.corner->reach * fmin(0.6, pow(1e-11, 1 / high));
     const double noise = fmax(solution->estimate, 1e-10) * analysis->system->data_size;

@@ -73,7 +73,8 @@ static bool place_in_parts(xgi_solver *solver, const xgi_cell *cell, size_t laye
 static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget) {
     const xgi_context *context = &solver->context;
     const xgi_general *general = context->form->analysis->general;
-    const size_t wanted = budget / (2 * xgi_general_branches(general)), capacity = wanted + (size_t)8 * DEEP_LAYERS * XGI_POLES_PER_CELL;
+    const size_t wanted = budget / (2 * xgi_general_branches(general)),
+                 capacity = wanted + (size_t)8 * DEEP_LAYERS * XGI_POLES_PER_CELL;
     size_t site_count;
     const xgi_site *sites = xgi_worst_cells(solver, &site_count);
     pole_list poles = {.x = XGI_NEW(&solver->measurement, double, capacity),

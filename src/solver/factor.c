@@ -10,7 +10,7 @@ enum { PANEL = 64, LEAF = 4 };
 bool xgi_factor_new(xgi_arena *arena, size_t size, xgi_factor *factor) {
     *factor = (xgi_factor){.size = size,
                            .r = XGI_NEW(arena, double, size *size),
-                           .reflectors = XGI_NEW(arena, double, (size_t)PANEL * PANEL),
+                           .reflectors = XGI_NEW(arena, double, (size_t)PANEL *PANEL),
                            .work = XGI_NEW(arena, double, PANEL *size)};
     return factor->r && factor->reflectors && factor->work;
 }
@@ -35,7 +35,8 @@ static double *rows_at(const batch *self, lapack_int column) {
     return self->rows + (size_t)column * (size_t)self->stride;
 }
 
-/* Applies the `width` reflectors from column `first`, whose triangular factor is t, to the `more` columns after them. */
+/* Applies the `width` reflectors from column `first`, whose triangular factor is t, to the `more` columns after them.
+ */
 static void reflect(const batch *self, lapack_int first, lapack_int width, const double *t, lapack_int more) {
     keep_status(self->factor,
                 LAPACKE_dtprfb_work(LAPACK_COL_MAJOR, 'L', 'T', 'F', 'C', self->count, more, width, 0,
@@ -60,8 +61,10 @@ static void factor_panel(const batch *self, lapack_int first, lapack_int width, 
     factor_panel(self, first + left, right, second);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, left, right, self->count, 1, rows_at(self, first),
                 self->stride, rows_at(self, first + left), self->stride, 0, corner, PANEL);
-    cblas_dtrmm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, left, right, -1, t, PANEL, corner, PANEL);
-    cblas_dtrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, left, right, 1, second, PANEL, corner, PANEL);
+    cblas_dtrmm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, left, right, -1, t, PANEL, corner,
+                PANEL);
+    cblas_dtrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, left, right, 1, second, PANEL,
+                corner, PANEL);
 }
 
 /* Of triangular rows, each panel meets only those that have begun. */

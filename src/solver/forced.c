@@ -30,7 +30,8 @@ static xg_expr forced_terms(const xgi_solver *solver, const xgi_singular_source 
             add_terms(&terms, degree + j, degree + j - drop);
     }
     const xgi_frame frame = xgi_frame_at(solver->context.form->analysis, source->at);
-    const bool continued = source->vertex != XGI_NO_CORNER && xgi_vertex_hole(problem->domain, source->vertex) == SIZE_MAX;
+    const bool continued =
+        source->vertex != XGI_NO_CORNER && xgi_vertex_hole(problem->domain, source->vertex) == SIZE_MAX;
     const xg_expr angle = continued ? xgi_continued_angle(problem, source->vertex) : xg_atan2(frame.y, frame.x);
     if (!continued && source->vertex != XGI_NO_CORNER)
         for (size_t k = 0; k < terms.count; k++)

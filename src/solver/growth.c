@@ -115,8 +115,8 @@ static bool widen_network(xgi_solver *solver) {
     const size_t wanted = columns == 0 ? solver->options.first_width : growth->neurons / (columns > 1000 ? 2 : 1);
     const size_t count = wanted * fields < room_left(solver) ? wanted : room_left(solver) / fields;
     const size_t local = (size_t)(local_share(solver) * (double)count);
-    growth->try_training = solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && last_gain(solver) < 2 &&
-                           columns < 100;
+    growth->try_training =
+        solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && last_gain(solver) < 2 && columns < 100;
     growth->neurons += count - local;
     return count == 0 ||
            ((local == 0 || xgi_add_local_neurons(solver, local)) && xgi_add_ridges(solver, count - local));
@@ -130,7 +130,8 @@ static bool grow_with_general_solution(xgi_solver *solver) {
     const bool first = !solver->cells;
     const size_t budget = xgi_approximation_columns(&solver->current) + 40;
     if ((first || !(inside > 0.5 * norm)) &&
-        !(xgi_raise_ladders(solver) && xgi_add_exterior(solver, budget < room_left(solver) ? budget : room_left(solver))))
+        !(xgi_raise_ladders(solver) &&
+          xgi_add_exterior(solver, budget < room_left(solver) ? budget : room_left(solver))))
         return false;
     return first || inside < fmax(0.1 * goal, 1e-4 * norm) || widen_network(solver);
 }

@@ -18,9 +18,9 @@ typedef struct xgi_growth {
     size_t ridges;                    /* the neurons that are spread over the whole domain */
     double shifts[XGI_MAX_DIMENSION]; /* of the sequence that places them */
     size_t first_new;                 /* the first member of this stage */
-    bool try_training; /* whether this stage's neurons are to be trained, for as long as that pays */
+    bool try_training;                /* whether this stage's neurons are to be trained, for as long as that pays */
     double *ladders;                  /* the degree reached at each corner, or -1 */
-    double stability; /* when it was last measured, or 0 */
+    double stability;                 /* when it was last measured, or 0 */
     unsigned degree;                  /* of the polynomial solutions and the multipoles */
 } xgi_growth;
 

@@ -31,7 +31,8 @@ static bool find_needy(xgi_solver *solver, bool *needy) {
         for (size_t k = 0; k < domain->vertex_count; k++) {
             const xgi_place vertex = {.anchor = {domain->vertices[k].at[0], domain->vertices[k].at[1]}};
             const double reach = domain->vertices[k].reach;
-            needy[k] |= xgi_place_distance(&place, &vertex) < (analysis->corners[k].plain ? fmin(size, 0.02 * reach) : size + reach / 2);
+            needy[k] |= xgi_place_distance(&place, &vertex) <
+                        (analysis->corners[k].plain ? fmin(size, 0.02 * reach) : size + reach / 2);
         }
     }
     return sites != NULL;

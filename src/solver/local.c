@@ -1,7 +1,7 @@
 /* Neurons for peaks, fronts and layers. Their centres are drawn with a density that rises with the residual, and each
  * is a few times as wide as the centres around it are apart. They have two shapes: Gaussian bumps, and tanh fronts
- * along the level sets of the source or along the boundary. A front is the osculating sphere of its level set, so a few of them do the work
- * of a whole band of bumps. */
+ * along the level sets of the source or along the boundary. A front is the osculating sphere of its level set, so a few
+ * of them do the work of a whole band of bumps. */
 #include "solver/growth.h"
 #include "solver/network.h"
 
@@ -87,7 +87,8 @@ static double spacing_at(const xgi_growth *growth, const xgi_domain *domain, con
         nearest[k] = domain->diameter / 2;
     for (size_t c = 0; c < growth->centre_count; c++) {
         double distance = xgi_place_distance(&centre->place, &growth->centres[c].place);
-        for (size_t k = 0; k <= NEIGHBOURS && !growth->centres[c].boundary_only && distance < nearest[NEIGHBOURS]; k++) {
+        for (size_t k = 0; k <= NEIGHBOURS && !growth->centres[c].boundary_only && distance < nearest[NEIGHBOURS];
+             k++) {
             const double larger = fmax(distance, nearest[k]);
             nearest[k] = fmin(distance, nearest[k]);
             distance = larger;
@@ -144,7 +145,8 @@ static bool follow_wall(xgi_solver *solver, const xgi_centre *centre, xgi_neuron
     *neuron = neuron_at(domain, &(xgi_centre){*foot, centre->spacing, false}, width);
     const double tilt = neuron->scale / solver->context.form->system->length;
     for (size_t axis = 0; axis < domain->dimension; axis++)
-        neuron->slope[axis] = foot->normal[axis] + foot->curvature * foot->offset[axis] + tilt * xgi_random_normal(&solver->random);
+        neuron->slope[axis] =
+            foot->normal[axis] + foot->curvature * foot->offset[axis] + tilt * xgi_random_normal(&solver->random);
     neuron->bend = foot->curvature * neuron->scale / 2;
     neuron->bias = xgi_random_uniform(&solver->random, -2, 1);
     return true;
@@ -166,7 +168,8 @@ static bool shape_front(xgi_solver *solver, const xgi_evaluator *level_sets, siz
 static bool add_layer(xgi_solver *solver, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons) {
     if (count == 0)
         return true;
-    const xgi_member *member = xgi_add_layer(&solver->context, &solver->current, &(xgi_layer){activation, count, neurons, NULL});
+    const xgi_member *member =
+        xgi_add_layer(&solver->context, &solver->current, &(xgi_layer){activation, count, neurons, NULL});
     if (member)
         member->block->local = true;
     solver->growth->neurons += count;

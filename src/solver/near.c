@@ -13,7 +13,8 @@ bool xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analys
     for (size_t k = 0; solution->near_radii && k < domain->vertex_count; k++) {
         const xgi_corner_analysis *corner = &analysis->corners[k];
         if (corner->pencil && !corner->plain)
-            solution->near_radii[k] = domain->vertices[k].reach * fmin(XGI_NEAR_FRACTION, pow(decay, 1 / corner->leading));
+            solution->near_radii[k] =
+                domain->vertices[k].reach * fmin(XGI_NEAR_FRACTION, pow(decay, 1 / corner->leading));
     }
     return solution->near_radii != NULL;
 }
@@ -26,7 +27,8 @@ static const xgi_analysis *analyse_again(xgi_arena *arena, const xg_solution *so
 /* Nonzero in the corner's own sector: across a slit or a narrow gap, the continued angle is outside the opening. */
 static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
     const xgi_vertex *corner = &problem->domain->vertices[vertex];
-    const xgi_edge *leaving = &problem->domain->edges[corner->leaving], *arriving = &problem->domain->edges[corner->arriving];
+    const xgi_edge *leaving = &problem->domain->edges[corner->leaving],
+                   *arriving = &problem->domain->edges[corner->arriving];
     const double bending = fmax(fabs(leaving->sweep) / leaving->measure, fabs(arriving->sweep) / arriving->measure);
     const xg_expr r = xg_radius((xg_corner){problem, vertex});
     const xg_expr aside = xg_abs(xg_sub(xg_angle((xg_corner){problem, vertex}), xg_const(corner->opening / 2)));
@@ -72,8 +74,10 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         !xgi_expand_solution(arena, solution, analysis, vertex, real[count - 1], &expansion))
         return false;
     if (!expansion.fits)
-        return XGI_FAIL(arena->error, "xg_solution_intensities: at %s the solution is no sum of the corner's modes and "
-                        "smooth terms: are the data singular there?", where.text);
+        return XGI_FAIL(arena->error,
+                        "xg_solution_intensities: at %s the solution is no sum of the corner's modes and "
+                        "smooth terms: are the data singular there?",
+                        where.text);
     for (size_t k = 0; k < count; k++)
         real[k] = imag[k] = 0;
     for (size_t m = 0; m < expansion.mode_count; m++) {

@@ -18,7 +18,8 @@ static xg_expr argument_of(const xg_problem *problem, const xgi_layer *layer, bo
     for (size_t axis = 0; axis < dimension; axis++) {
         for (size_t k = 0; k < count; k++)
             buffer[k] = layer->neurons[k].centre[axis];
-        const xg_expr x = layer->coordinates ? layer->coordinates[axis] : xgi_relative(problem, axis, xg_const(middle[axis]));
+        const xg_expr x =
+            layer->coordinates ? layer->coordinates[axis] : xgi_relative(problem, axis, xg_const(middle[axis]));
         const xg_expr distance = xg_sub(x, xg_array(problem->tape, count, 1, buffer));
         xg_expr slope = xg_mul(leaves[axis], sharpness);
         if (bent)

@@ -4,8 +4,8 @@
 
 #include "solver/block.h"
 
-/* activation(slope . y + bend |y|^2 + bias), with y = (x - centre) / scale. Without a bend it is a ridge; with one its level
- * sets are spheres, and it can be a bump or a curved front. Slope, bend and bias are the hidden values. */
+/* activation(slope . y + bend |y|^2 + bias), with y = (x - centre) / scale. Without a bend it is a ridge; with one its
+ * level sets are spheres, and it can be a bump or a curved front. Slope, bend and bias are the hidden values. */
 typedef struct {
     double centre[XGI_MAX_DIMENSION], scale;
     double slope[XGI_MAX_DIMENSION], bend, bias;

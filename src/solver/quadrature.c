@@ -29,10 +29,9 @@ static void choose_resolution(const xgi_solver *solver, xgi_resolution *inside, 
     const double conditions = fmax(1, (double)problem->field_count * solver->context.form->system->top_order / 3);
     const double density = pow(solver->oversampling * 2.5 * per_field / domain->measure, 1 / dimension);
     *inside = (xgi_resolution){problem->dimension == 1 ? 8 : 4, density};
-    *boundary =
-        (xgi_resolution){problem->dimension == 2 ? 10 : 4,
-                         (problem->dimension == 2 ? 2 : 1.2) * density +
-                             solver->oversampling * exterior / (conditions * domain->boundary_measure)};
+    *boundary = (xgi_resolution){problem->dimension == 2 ? 10 : 4,
+                                 (problem->dimension == 2 ? 2 : 1.2) * density +
+                                     solver->oversampling * exterior / (conditions * domain->boundary_measure)};
 }
 
 static bool split_marked(xgi_solver *solver) {
@@ -50,7 +49,8 @@ static bool is_crowded(const xgi_solver *solver, const xgi_cell *cell, double si
     const xgi_place middle = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
     for (size_t k = 0; k < solver->growth->centre_count; k++) {
         const xgi_centre *centre = &solver->growth->centres[k];
-        if (!(centre->boundary_only && cell->part == XGI_INSIDE) && step > 0.9 * centre->spacing && xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
+        if (!(centre->boundary_only && cell->part == XGI_INSIDE) && step > 0.9 * centre->spacing &&
+            xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
             return true;
     }
     return false;
@@ -64,7 +64,8 @@ static bool split_coarse(xgi_solver *solver, xgi_mesh *mesh, xgi_resolution rule
         bool *marks = XGI_NEW(&solver->measurement, bool, count);
         for (size_t k = 0; marks && k < count; k++) {
             const double size = xgi_cell_size(domain, &mesh->cells[k]);
-            marks[k] = size * rule.density > MAX_CELL_ORDER || (solver->growth && is_crowded(solver, &mesh->cells[k], size, rule));
+            marks[k] = size * rule.density > MAX_CELL_ORDER ||
+                       (solver->growth && is_crowded(solver, &mesh->cells[k], size, rule));
         }
         if (!marks || !xgi_mesh_refine(&solver->context, mesh, marks))
             return false;

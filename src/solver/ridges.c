@@ -45,9 +45,10 @@ static bool add_in_coordinates(xgi_solver *solver, const xg_expr *coordinates, s
     xgi_rule outline;
     xgi_neuron *neurons = XGI_NEW(context->arena, xgi_neuron, count);
     double *points = xgi_region_rule(context->arena, problem, boundary, &outline)
-                         ? XGI_NEW(context->arena, double, dimension * outline.count)
+                         ? XGI_NEW(context->arena, double, dimension *outline.count)
                          : NULL;
-    if (!neurons || !points || !xgi_evaluate_once(problem, dimension, coordinates, outline.count, outline.places, points))
+    if (!neurons || !points ||
+        !xgi_evaluate_once(problem, dimension, coordinates, outline.count, outline.places, points))
         return false;
     for (size_t k = 0; k < count; k++) {
         xgi_neuron *neuron = &neurons[k];

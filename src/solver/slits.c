@@ -81,7 +81,8 @@ static bool trace_outline(xgi_solver *solver, xgi_arena *arena, sheet *self) {
         const xgi_rule *rule = &solver->checking.samples[g].rule;
         xgi_evaluator_run(self->angle, rule->count, rule->places, angles);
         for (size_t p = 0; p < rule->count; p++)
-            self->outline[self->outline_count++] = sqrt(cabs(position(self, &rule->places[p]))) * cexp(I * angles[p] / 2);
+            self->outline[self->outline_count++] =
+                sqrt(cabs(position(self, &rule->places[p]))) * cexp(I * angles[p] / 2);
     }
     return self->outline && angles;
 }
@@ -120,8 +121,8 @@ static bool serve_from_tip(xgi_solver *solver, size_t vertex, size_t count, cons
     const xg_expr angle = xgi_tip_angle(context->problem, vertex);
     sheet self = {.tip = &domain->vertices[vertex],
                   .angle = xgi_evaluator_new(arena, context->problem, 1, &angle, 1),
-                  .radii = XGI_NEW(arena, double, XGI_POLES_PER_CELL * count),
-                  .angles = XGI_NEW(arena, double, XGI_POLES_PER_CELL * count)};
+                  .radii = XGI_NEW(arena, double, XGI_POLES_PER_CELL *count),
+                  .angles = XGI_NEW(arena, double, XGI_POLES_PER_CELL *count)};
     if (!self.angle || !self.radii || !self.angles || !trace_outline(solver, arena, &self))
         return false;
     for (size_t c = 0; c < count; c++) {

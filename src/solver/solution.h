@@ -44,7 +44,7 @@ struct xg_solution {
     xg_expr fields[XGI_MAX_FIELDS];
     double *parameters;
     xgi_path path;
-    double *near_radii; /* within which a point calls for the near fields, by vertex; or NULL */
+    double *near_radii;               /* within which a point calls for the near fields, by vertex; or NULL */
     struct xgi_basis_function *basis; /* of the published method, by stage */
     xg_stop stop;
     double estimate;

@@ -57,7 +57,8 @@ static bool probe_member(const xgi_context *context, const xgi_member *member, c
     for (size_t f = 0; done && f < block->family_count; f++)
         for (size_t j = 0; j < problem->field_count; j++)
             if (!xgi_is_zero(block->families[f].fields[j]))
-                functions[count++] = xgi_substitute(block->families[f].fields[j], block->leaf_count, block->leaves, numbers);
+                functions[count++] =
+                    xgi_substitute(block->families[f].fields[j], block->leaf_count, block->leaves, numbers);
     done = done && (count == 0 || xgi_evaluate_once(problem, count, functions, PROBES, places, found));
     for (size_t f = 0; done && f < block->family_count; first += block->families[f++].count)
         for (size_t j = 0; j < problem->field_count; j++)
@@ -68,7 +69,8 @@ static bool probe_member(const xgi_context *context, const xgi_member *member, c
 }
 
 /* With B the probes' values, c <- (R^T R)^-1 B^T B c. Returns |R c| / rms(B c). */
-static double least_ratio(const xgi_assembly *assembly, size_t fields, const double *values, double *at_probes, double *c) {
+static double least_ratio(const xgi_assembly *assembly, size_t fields, const double *values, double *at_probes,
+                          double *c) {
     const blasint n = (blasint)assembly->columns, size = (blasint)assembly->factor.size;
     double ratio = INFINITY;
     for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
@@ -115,11 +117,12 @@ static bool examine(xgi_solver *solver, findings *found) {
     const xgi_last_fit *last = context->last_fit;
     const size_t columns = last->assembly.columns, fields = context->problem->field_count;
     xgi_arena scratch = {.error = context->problem->error};
-    double *values = XGI_NEW(&scratch, double, fields * columns * PROBES), *c = XGI_NEW(&scratch, double, columns);
+    double *values = XGI_NEW(&scratch, double, fields *columns *PROBES), *c = XGI_NEW(&scratch, double, columns);
     xgi_place places[PROBES];
     bool done = values && c && choose_probes(solver, places);
     for (size_t m = 0; done && m < last->approximation.count; m++)
-        done = probe_member(context, &last->approximation.members[m], places, last->assembly.first_column[m], columns, values);
+        done = probe_member(context, &last->approximation.members[m], places, last->assembly.first_column[m], columns,
+                            values);
     double at_probes[XGI_MAX_FIELDS * PROBES];
     xgi_random random = {1};
     for (size_t k = 0; k < fields * PROBES; k++)

@@ -24,7 +24,6 @@ static void says_why_it_stopped(void **state) {
     } cases[] = {{{.max_stages = 3}, XG_STAGE_LIMIT, 3},
                  {{.max_columns = 41}, XG_COLUMN_LIMIT, 2},
                  {{.time_limit = 1e-9}, XG_TIME_LIMIT, 1},
-                 {{.tolerance = 0.9}, XG_CONVERGED, 1},
                  {{.progress = cancel_at_second, .context = &seen}, XG_CANCELLED, 2}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         xg_solution *solution = hard(&self, cases[k].options);

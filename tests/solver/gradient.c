@@ -22,7 +22,8 @@ static void add_random_neurons(fixture *self, xgi_random *random, double bend) {
                                   .slope = {xgi_random_normal(random), xgi_random_normal(random)},
                                   .bend = bend * xgi_random_normal(random),
                                   .bias = xgi_random_normal(random)};
-    assert_non_null(xgi_add_layer(&self->context, &self->approximation, &(xgi_layer){bend != 0 ? xg_exp : xg_tanh, 7, neurons, NULL}));
+    assert_non_null(xgi_add_layer(&self->context, &self->approximation,
+                                  &(xgi_layer){bend != 0 ? xg_exp : xg_tanh, 7, neurons, NULL}));
 }
 
 static void set_up(fixture *self, xg_problem *problem) {

@@ -8,6 +8,7 @@ library_sources += files(
   'ladder.c',
   'laurent.c',
   'modes.c',
+  'opened.c',
   'parts.c',
   'pencil.c',
   'shadows.c',

@@ -38,7 +38,8 @@ static void record_field(const xgi_general *general, const xgi_frame *frame, con
         for (size_t k = 0; k < branch->inverse.polar; k++) {
             if (k > 0) {
                 derivative = holomorphic_derivative(frame, branch, derivative);
-                power = xg_cmul(power, xg_cmul(constant(1 / (double)k), (xg_complex){from_pole.re, xg_neg(from_pole.im)}));
+                power =
+                    xg_cmul(power, xg_cmul(constant(1 / (double)k), (xg_complex){from_pole.re, xg_neg(from_pole.im)}));
             }
             sum = xg_cadd(sum, xg_cmul(constant(c[k * general->field_count + field]), xg_cmul(power, derivative)));
         }

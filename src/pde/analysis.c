@@ -6,7 +6,7 @@
  * that the norm bounds values at the corner too; where that needs no weight, there is none. */
 #include "pde/analysis.h"
 
-#include "pde/places.h"
+#include "pde/breaks.h"
 
 #include <math.h>
 
@@ -31,6 +31,26 @@ xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex
     return frame;
 }
 
+/* The branch cut runs along the outward normal. Where that meets the domain again, w = z / (1 - z / centre) ends the
+ * cut at a centre outside, as at a hole. */
+xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_place *place, double room) {
+    const xg_problem *problem = analysis->system->problem;
+    double normal[2];
+    xgi_outward_normal(place, normal);
+    xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, place->anchor), .on_hole = isfinite(room)};
+    frame.frame.x = xg_sub(frame.frame.x, xg_const(place->offset[0] / analysis->scale));
+    frame.frame.y = xg_sub(frame.frame.y, xg_const(place->offset[1] / analysis->scale));
+    for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
+        frame.centre[axis] = room * normal[axis] / analysis->scale;
+    /* With z in units of the inward normal, the centre is at -room. */
+    const xg_complex z =
+        xg_cmul((xg_complex){frame.frame.x, frame.frame.y}, (xg_complex){xg_const(-normal[0]), xg_const(normal[1])});
+    const xg_complex w =
+        frame.on_hole ? xg_cmul(z, (xg_complex){xg_add(z.re, xg_const(room / analysis->scale)), xg_neg(z.im)}) : z;
+    frame.angle = xgi_import(problem->tape, xg_add(xg_atan2(w.im, w.re), xg_const(M_PI / 2)), "xg_solve");
+    return frame;
+}
+
 void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family) {
     for (size_t j = 0; family->count > 0 && j < analysis->system->problem->field_count; j++)
         family->fields[j] = xg_scale(analysis->units[j], family->fields[j]);
@@ -44,7 +64,7 @@ static size_t essential_data(const xgi_system *system, size_t edge, double fract
     size_t count = 0;
     for (size_t i = 0; i < system->equation_count && count < XGI_MAX_FIELDS; i++) {
         const xgi_equation *equation = &system->equations[i];
-        if (!xgi_equation_on(system, equation, edge) || 2 * equation->slack <= system->top_order)
+        if (!xgi_equation_on(system, equation, edge) || !xgi_is_essential(system, equation))
             continue;
         const xg_expr load = xgi_at_start(problem, equation->linearised.load);
         double values[2] = {0, 0};
@@ -70,7 +90,9 @@ static bool data_jump(const xgi_system *system, const xgi_vertex *vertex) {
     return jump && leaving_count > 0 && arriving_count > 0;
 }
 
-static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex, bool jump) {
+/* At a vertex, or at a fraction of the way along an edge that is both its leaving and its arriving one. */
+static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
+                               double fraction, bool jump) {
     const xgi_domain *domain = analysis->system->problem->domain;
     const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
     xgi_wedge wedge = {.direction = {vertex->direction[0], vertex->direction[1]},
@@ -78,8 +100,8 @@ static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, c
                        .curvatures = {analysis->scale * leaving->sweep / leaving->measure,
                                       -analysis->scale * arriving->sweep / arriving->measure},
                        .data_jump = jump};
-    const xgi_place start = xgi_edge_place(domain, vertex->leaving, 0);
-    const xgi_place end = xgi_edge_place(domain, vertex->arriving, 1);
+    const xgi_place start = xgi_edge_place(domain, vertex->leaving, fraction);
+    const xgi_place end = xgi_edge_place(domain, vertex->arriving, fraction > 0 ? fraction : 1);
     bool finite = true;
     const bool expanded = xgi_expand_equations(arena, analysis, XGI_INSIDE, &start, &wedge.interior, &finite) &&
                           xgi_expand_equations(arena, analysis, vertex->leaving, &start, &wedge.sides[0], &finite) &&
@@ -137,7 +159,7 @@ static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const
     const xgi_system *system = analysis->system;
     const bool jump = data_jump(system, vertex);
     corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
-    corner->pencil = find_pencil(arena, analysis, vertex, jump);
+    corner->pencil = find_pencil(arena, analysis, vertex, 0, jump);
     const double unweighted = system->top_order - 1;
     corner->beta_low = -INFINITY;
     corner->beta_high = INFINITY;
@@ -152,6 +174,24 @@ static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const
     corner->beta_low = unweighted - leading;
     corner->beta_high = unweighted - (2 * energy - leading);
     corner->beta = halfway_beta(system, energy, leading);
+}
+
+static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis) {
+    const xgi_domain *domain = analysis->system->problem->domain;
+    xgi_break *found;
+    if (!xgi_find_breaks(arena, analysis->system, &analysis->break_count, &found))
+        return false;
+    analysis->breaks = XGI_NEW(arena, xgi_break_analysis, analysis->break_count);
+    for (size_t k = 0; analysis->breaks && k < analysis->break_count; k++) {
+        xgi_break_analysis *point = &analysis->breaks[k];
+        point->place = xgi_edge_place(domain, found[k].edge, found[k].fraction);
+        double normal[2];
+        xgi_outward_normal(&point->place, normal);
+        const xgi_vertex straight = {
+            .leaving = found[k].edge, .arriving = found[k].edge, .direction = {-normal[1], normal[0]}, .opening = M_PI};
+        point->pencil = find_pencil(arena, analysis, &straight, found[k].fraction, found[k].jump);
+    }
+    return analysis->breaks != NULL;
 }
 
 static bool is_own_principal_part(const xgi_system *system) {
@@ -196,6 +236,8 @@ const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
         corner->beta = fmax(corner->beta, source_beta(system, source));
         corner->beta_low = fmax(corner->beta_low, system->top_order - 1 - source->degree);
     }
+    if (!analyse_breaks(arena, analysis))
+        return NULL;
     const xgi_place anywhere = xgi_edge_place(domain, 0, 0.5);
     xgi_symbol interior;
     bool finite = true;

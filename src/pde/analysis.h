@@ -13,6 +13,12 @@ typedef struct {
     double beta, beta_low, beta_high;
 } xgi_corner_analysis;
 
+/* A point within an edge at which the data are not smooth: a corner with a straight angle. */
+typedef struct {
+    xgi_place place;
+    xgi_pencil *pencil; /* or NULL */
+} xgi_break_analysis;
+
 typedef struct {
     const xgi_system *system;
     double scale;                 /* the unit of length of all frames */
@@ -22,6 +28,8 @@ typedef struct {
     xgi_corner_analysis *corners; /* by vertex */
     size_t source_count;
     xgi_singular_source *sources;
+    size_t break_count;
+    xgi_break_analysis *breaks;
 } xgi_analysis;
 
 /* Belongs to the arena; NULL on failure. Outside 2D it is empty. */
@@ -36,6 +44,9 @@ xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin);
 
 /* Coordinates about a vertex. */
 xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex);
+
+/* Coordinates about a break, which has this much room outside it, perhaps infinite. */
+xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_place *place, double room);
 
 /* Turns the fields of a family from a frame's units into the problem's. */
 void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family);

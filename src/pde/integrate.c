@@ -15,6 +15,7 @@ typedef struct {
     xgi_arena *arena;
     const xgi_domain *domain;
     const xgi_evaluator *integrand;
+    size_t order; /* of the first rule */
     size_t count, points;
     piece *pieces;
 } tally;
@@ -42,10 +43,10 @@ static bool sum_cells(tally *self, const xgi_mesh *mesh, size_t order, piece *pi
 }
 
 static bool add_cells(tally *self, const xgi_mesh *mesh) {
-    const size_t order = self->domain->dimension == 3 ? 8 : 12;
+    const size_t order = self->order;
     piece *pieces = XGI_NEW(self->arena, piece, self->count + mesh->count);
     if (!pieces || !sum_cells(self, mesh, order, pieces + self->count) ||
-        !sum_cells(self, mesh, order + 4, pieces + self->count))
+        !sum_cells(self, mesh, order + 1 + order / 4, pieces + self->count))
         return false;
     for (size_t k = 0; k < self->count; k++)
         pieces[k] = self->pieces[k];
@@ -100,6 +101,7 @@ bool xgi_integrate(const xg_problem *problem, const xgi_evaluator *integrand, xg
                    double *integral, double *reached) {
     xgi_arena scratch = {.error = problem->error};
     tally self = {.arena = &scratch, .domain = problem->domain, .integrand = integrand};
+    self.order = (size_t)fmax(4, fmin(problem->dimension == 3 ? 8 : 12, -0.9 * log10(tolerance)));
     xgi_mesh mesh;
     xgi_rule point;
     *integral = *reached = 0;

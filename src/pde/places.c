@@ -152,6 +152,26 @@ double xgi_root_mean_square(const xgi_rule *rule, const double *values) {
     return sqrt(squares / measure);
 }
 
+void xgi_outward_normal(const xgi_place *place, double normal[2]) {
+    const double x = place->normal[0] + place->curvature * place->offset[0];
+    const double y = place->normal[1] + place->curvature * place->offset[1];
+    normal[0] = x / hypot(x, y);
+    normal[1] = y / hypot(x, y);
+}
+
+double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, double least, double most) {
+    double normal[2], point[2];
+    xgi_outward_normal(place, normal);
+    while (most > least) {
+        for (size_t axis = 0; axis < 2; axis++)
+            point[axis] = place->anchor[axis] + (place->offset[axis] + most * normal[axis]);
+        if (xgi_domain_distance(domain, point) > 0.7 * most)
+            return most;
+        most *= 0.75;
+    }
+    return 0;
+}
+
 xgi_point_text xgi_describe_point(size_t dimension, const double *point) {
     xgi_point_text result = {""};
     for (size_t axis = 0; axis < dimension; axis++) {

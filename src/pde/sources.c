@@ -162,11 +162,11 @@ static bool search_inside(search *self, xgi_arena *scratch, const xgi_evaluator 
     return true;
 }
 
-static bool search_equation(search *self, xgi_arena *scratch, const xgi_equation *equation, xg_expr load) {
+static bool search_equation(search *self, xgi_arena *scratch, const xgi_equation *equation) {
     const xgi_system *system = self->system;
     const xgi_domain *domain = system->problem->domain;
     const int order = system->top_order - equation->slack;
-    const xgi_evaluator *evaluator = xgi_evaluator_new(scratch, system->problem, 1, &load, 1);
+    const xgi_evaluator *evaluator = xgi_varying_load(scratch, system, equation);
     for (size_t k = 0; evaluator && k < domain->vertex_count; k++) {
         const size_t parts[] = {XGI_INSIDE, domain->vertices[k].leaving, domain->vertices[k].arriving};
         for (size_t s = 0; s < 3; s++)
@@ -182,13 +182,8 @@ bool xgi_find_singular_sources(xgi_arena *arena, const xgi_system *system, size_
     const xg_problem *problem = system->problem;
     search self = {.arena = arena, .system = system};
     for (size_t i = 0; i < system->equation_count && system->data_size > 0 && xgi_usable(problem); i++) {
-        const xgi_equation *equation = &system->equations[i];
-        const xg_expr load =
-            xg_scale(1 / (equation->size * system->data_size), xgi_at_start(problem, equation->linearised.load));
-        double value;
         xgi_arena scratch = {.error = problem->error};
-        if (!xgi_is_constant(load, &value))
-            search_equation(&self, &scratch, equation, load);
+        search_equation(&self, &scratch, &system->equations[i]);
         xgi_arena_clear(&scratch);
     }
     *count = self.count;

@@ -18,6 +18,13 @@ bool xgi_entry_is_principal(const xgi_system *system, const xgi_equation *equati
            system->orders[entry->jet.field] - (int)xgi_jet_order(&entry->jet) == equation->slack;
 }
 
+const xgi_evaluator *xgi_varying_load(xgi_arena *arena, const xgi_system *system, const xgi_equation *equation) {
+    const xg_expr load = xg_scale(1 / (equation->size * (system->data_size > 0 ? system->data_size : 1)),
+                                  xgi_at_start(system->problem, equation->linearised.load));
+    double value;
+    return xgi_is_constant(load, &value) ? NULL : xgi_evaluator_new(arena, system->problem, 1, &load, 1);
+}
+
 static bool list_equations(xgi_arena *arena, xgi_system *system) {
     const xg_problem *problem = system->problem;
     size_t capacity = 0;

@@ -3,6 +3,7 @@
 #define XGNN_PDE_SYSTEM_H
 
 #include "pde/linearise.h"
+#include "pde/places.h"
 
 typedef struct {
     size_t term;
@@ -35,6 +36,14 @@ bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, siz
 bool xgi_same_equations(const xgi_system *system, size_t edge, size_t other);
 
 bool xgi_entry_is_principal(const xgi_system *system, const xgi_equation *equation, const xgi_entry *entry);
+
+/* Whether a condition has so few derivatives that it constrains functions of finite energy. */
+static inline bool xgi_is_essential(const xgi_system *system, const xgi_equation *equation) {
+    return 2 * equation->slack > system->top_order;
+}
+
+/* The equation's data, relative to the size of all data. NULL if they are constant, or on failure. */
+const xgi_evaluator *xgi_varying_load(xgi_arena *arena, const xgi_system *system, const xgi_equation *equation);
 
 /* Steps of xgi_system_new. */
 bool xgi_find_orders(xgi_system *system);

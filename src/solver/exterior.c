@@ -16,37 +16,20 @@ typedef struct {
     xgi_cell *cramped; /* the cells that face a narrow gap */
 } pole_list;
 
-/* The largest distance along the normal, up to the one given, at which a pole is about as far from all the boundary;
- * 0 if there is none above `least`. The pole is relative to the place's anchor. */
-static double find_room(const xgi_domain *domain, const xgi_place *place, double least, double distance, double *pole) {
-    double normal[2];
-    for (size_t axis = 0; axis < 2; axis++)
-        normal[axis] = place->normal[axis] + place->curvature * place->offset[axis];
-    while (distance > least) {
-        double point[2];
-        for (size_t axis = 0; axis < 2; axis++) {
-            pole[axis] = place->offset[axis] + distance * normal[axis] / hypot(normal[0], normal[1]);
-            point[axis] = place->anchor[axis] + pole[axis];
-        }
-        if (xgi_domain_distance(domain, point) > 0.7 * distance)
-            return distance;
-        distance *= 0.75;
-    }
-    return 0;
-}
-
 static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_list *poles) {
     const xgi_domain *domain = solver->context.problem->domain;
     const double size = xgi_cell_size(domain, cell), scale = solver->context.form->analysis->scale;
-    double middle[XGI_MAX_DIMENSION], pole[2];
+    double middle[XGI_MAX_DIMENSION], normal[2];
     xgi_domain_middle(domain, middle);
     const size_t before = poles->count;
     for (size_t k = 0; k < XGI_POLES_PER_CELL; k++) {
         const xgi_place place = xgi_pole_foot(domain, cell, k);
-        if (find_room(domain, &place, size / 4, XGI_POLE_DISTANCE * size, pole) == 0)
+        const double room = xgi_room_outside(domain, &place, size / 4, XGI_POLE_DISTANCE * size);
+        if (room == 0)
             continue;
-        poles->x[poles->count] = (place.anchor[0] - middle[0] + pole[0]) / scale;
-        poles->y[poles->count++] = (place.anchor[1] - middle[1] + pole[1]) / scale;
+        xgi_outward_normal(&place, normal);
+        poles->x[poles->count] = (place.anchor[0] - middle[0] + place.offset[0] + room * normal[0]) / scale;
+        poles->y[poles->count++] = (place.anchor[1] - middle[1] + place.offset[1] + room * normal[1]) / scale;
     }
     if (poles->count == before)
         poles->cramped[poles->cramped_count++] = *cell;

@@ -138,7 +138,8 @@ static bool grow_with_general_solution(xgi_solver *solver) {
 
 bool xgi_grow(xgi_solver *solver, bool *full) {
     const bool first = !solver->growth, automatic = !solver->options.manual_enrichment;
-    if (first && !(start_growth(solver) && (!automatic || xgi_add_forced_powers(solver))))
+    if (first &&
+        !(start_growth(solver) && (!automatic || (xgi_add_forced_powers(solver) && xgi_add_break_ladders(solver)))))
         return false;
     solver->growth->first_new = solver->current.count;
     solver->growth->try_training = false;

@@ -55,6 +55,9 @@ bool xgi_corner_is_automatic(const xgi_solver *solver, size_t vertex);
 /* Adds the next singular functions of the corners near which the residual is large. */
 bool xgi_raise_ladders(xgi_solver *solver);
 
+/* Adds the singular functions of the points within edges at which the data jump or have a kink. */
+bool xgi_add_break_ladders(xgi_solver *solver);
+
 /* Adds the powers that singular data force, with free angular parts. */
 bool xgi_add_forced_powers(xgi_solver *solver);
 

@@ -87,3 +87,33 @@ bool xgi_raise_ladders(xgi_solver *solver) {
             return false;
     return xgi_add_derived(solver, corners, families, false);
 }
+
+/* How far the outward normal stays clear of the domain. */
+static double free_run(const xgi_domain *domain, const xgi_place *place) {
+    double clear = 0;
+    for (int k = -20; k <= 1; k++) {
+        const double distance = domain->diameter * exp2(k / 2.0);
+        if (xgi_room_outside(domain, place, 0.9 * distance, distance) == 0)
+            return clear;
+        clear = distance;
+    }
+    return INFINITY;
+}
+
+bool xgi_add_break_ladders(xgi_solver *solver) {
+    const xgi_context *context = &solver->context;
+    const xgi_analysis *analysis = context->form->analysis;
+    const xgi_domain *domain = context->problem->domain;
+    xgi_family *families = XGI_NEW(context->arena, xgi_family, analysis->break_count);
+    for (size_t k = 0; families && k < analysis->break_count; k++) {
+        const xgi_break_analysis *point = &analysis->breaks[k];
+        const double room = free_run(domain, &point->place);
+        if (!point->pencil || room == 0)
+            continue;
+        const xgi_corner_frame frame = xgi_frame_of_break(analysis, &point->place, room);
+        const double high = xgi_pencil_energy_degree(point->pencil) + 7.3;
+        if (!xgi_pencil_ladder(context->arena, point->pencil, &frame, -1, high, high, &families[k]))
+            return false;
+    }
+    return families && xgi_add_derived(solver, analysis->break_count, families, false);
+}

@@ -107,7 +107,8 @@ static double mark_gaps(xgi_solver *solver, const xgi_residual *coarse, const xg
             /* A mean stands at its first point, but all its cells share the blame. */
             const size_t cell = form->groups[g].kind == XGI_TERM_MEAN ? 0 : k;
             report->errors[k] = xgi_residual_in_cell(&solver->checking, fine, g, cell);
-            gaps[g][k] = fabs(report->errors[k] - xgi_residual_in_cell(&solver->training, coarse, g, cell));
+            gaps[g][k] =
+                coarse ? fabs(report->errors[k] - xgi_residual_in_cell(&solver->training, coarse, g, cell)) : 0;
             total += gaps[g][k];
             largest = fmax(largest, gaps[g][k]);
         }
@@ -153,22 +154,25 @@ static bool measure_data(xgi_solver *solver) {
     return true;
 }
 
-static bool measure_both(xgi_solver *solver, const xgi_approximation *approximation, xgi_residual *coarse) {
-    xgi_arena_clear(&solver->measurement);
-    return xgi_residual_new(&solver->measurement, &solver->context, approximation, &solver->training, true, coarse) &&
-           xgi_residual_new(&solver->measurement, &solver->context, approximation, &solver->checking, true,
-                            &solver->residual) &&
-           (isfinite(coarse->norm) || report_not_finite(solver, &solver->training, coarse)) &&
-           (isfinite(solver->residual.norm) || report_not_finite(solver, &solver->checking, &solver->residual));
+static bool measure_on(xgi_solver *solver, xgi_sampling *sampling, xgi_residual *residual) {
+    return xgi_residual_new(&solver->measurement, &solver->context, &solver->current, sampling, true, residual) &&
+           (isfinite(residual->norm) || report_not_finite(solver, sampling, residual));
 }
 
+/* The training rule's residual is needed only to find where the rules disagree, if they do and it matters. */
 bool xgi_measure(xgi_solver *solver) {
-    xgi_residual coarse;
-    if (!measure_both(solver, &solver->current, &coarse))
+    xgi_arena_clear(&solver->measurement);
+    if (!measure_on(solver, &solver->checking, &solver->residual) || !measure_data(solver))
         return false;
-    if (mark_gaps(solver, &coarse, &solver->residual, allowed_gap) > 0.3)
+    const double ratio = solver->residual.norm / solver->fit.norm;
+    const bool agree = fabs(ratio * ratio - 1) < allowed_gap / 2 ||
+                       xgi_relative_norm(solver, solver->residual.norm) < 0.1 * solver->options.tolerance;
+    xgi_residual coarse;
+    if (!agree && !measure_on(solver, &solver->training, &coarse))
+        return false;
+    if (mark_gaps(solver, agree ? NULL : &coarse, &solver->residual, allowed_gap) > 0.3)
         solver->oversampling = fmin(1.25 * solver->oversampling, 3);
-    return xgi_usable(solver->context.problem) && measure_data(solver);
+    return xgi_usable(solver->context.problem);
 }
 
 static bool has_varying_data(const xgi_form *form, bool inside) {
@@ -197,7 +201,8 @@ static bool resolve_data(xgi_solver *solver) {
         if (!xgi_sampling_build(context, solver->meshes, modest, modest, &solver->training) ||
             !xgi_sampling_build(context, solver->meshes, (xgi_resolution){modest.order + 3, inside},
                                 (xgi_resolution){modest.order + 3, boundary}, &solver->checking) ||
-            !measure_both(solver, &solver->current, &coarse))
+            !measure_on(solver, &solver->training, &coarse) ||
+            !measure_on(solver, &solver->checking, &solver->residual))
             return false;
         const bool resolved = mark_gaps(solver, &coarse, &solver->residual, 0.05) == 0;
         if (!xgi_usable(context->problem) || !split_marked(solver))

@@ -91,9 +91,9 @@ static bool trace_outline(xgi_solver *solver, xgi_arena *arena, sheet *self) {
 static bool try_pole(const xgi_domain *domain, sheet *self, const xgi_place *place, double distance) {
     double angle;
     xgi_evaluator_run(self->angle, 1, place, &angle);
-    const double complex normal = CMPLX(place->normal[0] + place->curvature * place->offset[0],
-                                        place->normal[1] + place->curvature * place->offset[1]);
-    const double complex foot = position(self, place), pole = foot + distance * normal / cabs(normal);
+    double normal[2];
+    xgi_outward_normal(place, normal);
+    const double complex foot = position(self, place), pole = foot + distance * CMPLX(normal[0], normal[1]);
     angle += carg(pole / foot);
     const double complex root = sqrt(cabs(pole)) * cexp(I * angle / 2);
     for (size_t p = 0; p < self->outline_count; p++) {

@@ -1,5 +1,7 @@
 /* Vector forms of the primitives. One that has none here is evaluated by the value in its table. */
-#if defined(__GNUC__) && !defined(__clang__) /* gcc interleaves independent chains of operations only if asked */
+
+/* gcc interleaves independent chains of operations only if asked. With a sanitizer's checks that takes it minutes. */
+#if defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
 #pragma GCC optimize("schedule-insns", "sched-pressure", "fp-contract=off")
 #endif
 

@@ -33,8 +33,6 @@ XG_API xg_region xg_problem_domain(xg_problem *problem);
 /* Unknown k or parameter k, in the order of declaration. Past the last, the name is NULL. */
 XG_API xg_named xg_problem_unknown(xg_problem *problem, size_t k);
 XG_API xg_named xg_problem_parameter(xg_problem *problem, size_t k);
-/* Left minus right of all equations inside the domain, joined into one vector. */
-XG_API xg_expr xg_problem_residual(xg_problem *problem);
 /* Writes the low and the high end of a parameter's range, infinite if it has none. False if it is no parameter. */
 XG_API bool xg_parameter_bounds(xg_expr parameter, double *bounds);
 
@@ -77,7 +75,7 @@ XG_API xg_solution *xg_solution_load(const char *path, xg_problem **problem, xg_
  * the problem. */
 XG_API void xg_start_from(xg_problem *problem, const xg_solution *solution);
 
-/* Files for other programs. With a `field_count` of 0, the fields are the unknowns. */
+/* Files for other programs */
 
 /* A VTK unstructured grid, graded towards the corners. */
 XG_API bool xg_write_vtu(const xg_solution *solution, size_t field_count, const xg_named *fields, const char *path,
@@ -112,9 +110,12 @@ XG_API const char *xg_figure_error(const xg_figure *figure);
 XG_API bool xg_figure_save(xg_figure *figure, const char *name);
 
 /* An expression over the domain: a curve in 1D, colours in 2D, and in 3D the slice at the middle z. Its Euclidean norm
- * is shown if it is no scalar, or if the scale is logarithmic, as suits an error or xg_problem_residual. */
+ * is shown if it is no scalar, or if the scale is logarithmic, as suits an error. */
 XG_API void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_expr f, xg_plot_scale scale,
                           const char *title);
+/* The size of left minus right in the equations inside the domain, and on a plane domain a second panel for those on
+ * the boundary, against the length along it. */
+XG_API void xg_plot_residual(xg_figure *figure, const xg_solution *solution);
 /* The streamlines of a plane vector field, over its speed. */
 XG_API void xg_plot_streamlines(xg_figure *figure, const xg_solution *solution, xg_expr velocity, const char *title);
 /* The same, and then a panel for each zoom towards a corner: an eddy further in, or four times closer if there is

@@ -107,7 +107,8 @@ typedef struct {
     double *degrees, *real, *imag;
 } spectra;
 
-void print_spectra(const spectra *table);
+/* The first `count` at each opening. */
+void print_spectra(const spectra *table, size_t count);
 int plot_spectra(const spectra *table, const char *title, const char *path);
 
 /* The subcommands, which return the exit code */

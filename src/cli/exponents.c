@@ -95,7 +95,8 @@ static bool fill_spectra(const arguments *given, xg_script *script, const double
     return true;
 }
 
-static int tabulate(const arguments *given, xg_script *script, const double *range, size_t count, const char *title) {
+static int tabulate(const arguments *given, xg_script *script, const double *range, size_t shown, const char *title) {
+const size_t count = given->plot ? (size_t)fmin(MOST_EXPONENTS, 3 * (double)shown) : shown;
     const size_t angles = (size_t)((range[1] - range[0]) / range[2] + 1e-9) + 1;
     double *numbers = calloc(angles * (1 + 2 * count), sizeof *numbers);
     if (!numbers) {
@@ -105,7 +106,7 @@ static int tabulate(const arguments *given, xg_script *script, const double *ran
     spectra table = {angles, count, numbers, numbers + angles, numbers + angles * (1 + count)};
     int code = BAD_INPUT;
     if (fill_spectra(given, script, range, &table)) {
-        print_spectra(&table);
+        print_spectra(&table, shown);
         code = given->plot ? plot_spectra(&table, title, given->plot) : SUCCESS;
     }
     free(numbers);

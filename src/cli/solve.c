@@ -46,7 +46,7 @@ static void print_corner(FILE *stream, const xg_solution *solution, xg_corner co
     char place[64];
     xg_corner_position(corner, position);
     snprintf(place, sizeof place, "(%g, %g)", position[0], position[1]);
-    const size_t intensities = solution ? 0 : 0;
+    const size_t intensities = xg_solution_intensities(solution, corner, found->count, real, imag);
     for (size_t k = 0; k < found->count; k++) {
         if (k == 0)
             fprintf(stream, "%-20s %7.6g  ", place, xg_corner_opening(corner) * 180 / M_PI);
@@ -139,7 +139,7 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
     xg_figure *figure = draw_pictures(work->given, wanted, solution, measured ? work->errors : NULL);
     if (!figure)
         return finish_pictures(work->given, figure);
-    xg_plot_field(figure, solution, xg_problem_residual(wanted->problem), XG_LOG_SCALE, "residual");
+    xg_plot_residual(figure, solution);
     save_picture(figure, work->given, "residual");
     if (work->has_exact) {
         xg_plot_field(figure, solution, error_of(work), XG_LOG_SCALE, "error");

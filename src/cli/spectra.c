@@ -9,14 +9,13 @@
 /* In that product, in which one exponent is about pi from the next. */
 static const double FARTHEST_JOIN = 0.9;
 
-void print_spectra(const spectra *table) {
+void print_spectra(const spectra *table, size_t count) {
     fputs("degrees", stdout);
-    for (size_t k = 1; k <= table->count; k++)
+    for (size_t k = 1; k <= count; k++)
         printf(",real %zu,imag %zu", k, k);
     for (size_t row = 0; row < table->angle_count; row++) {
         printf("\n%.10g", table->degrees[row]);
-        for (size_t k = row * table->count; k < (row + 1) * table->count; k++)
-            printf(",%.12f,%.12f", table->real[k], table->imag[k]);
+        for (size_t k = row * table->count; k < row * table->count + count; k++) printf(",%.12f,%.12f", table->real[k], table->imag[k]);
     }
     putchar('\n');
 }
@@ -37,9 +36,7 @@ static size_t nearest(const spectra *table, size_t from, size_t row) {
 }
 
 static bool are_joined(const spectra *table, size_t a, size_t b) {
-    const bool forwards = nearest(table, a, b / table->count) == b,
-               backwards = nearest(table, b, a / table->count) == a;
-    return (forwards && backwards) || ((forwards || backwards) && (table->imag[a] == 0) != (table->imag[b] == 0));
+    return nearest(table, a, b / table->count) == b || nearest(table, b, a / table->count) == a;
 }
 
 /* One curve of the real exponents, or of the complex ones, as segments between gaps. */
@@ -49,13 +46,15 @@ static void add_branches(xg_figure *figure, const spectra *table, const double *
     for (size_t a = 0; a + table->count < table->angle_count * table->count; a++)
         for (size_t k = 0, row = a / table->count + 1; k < table->count; k++) {
             const size_t b = row * table->count + k;
-            if ((table->imag[a] != 0 || table->imag[b] != 0) != complex || table->real[a] > ceiling ||
-                !are_joined(table, a, b))
+            const size_t low = table->real[a] < table->real[b] ? a : b, high = a + b - low;
+            if ((table->imag[a] != 0 || table->imag[b] != 0) != complex || table->real[low] > ceiling || !are_joined(table, a, b))
                 continue;
-            const size_t ends[] = {a, b};
+            const double share = fmin(1, (ceiling - table->real[low]) / (table->real[high] - table->real[low]));
+            const double from = table->degrees[low / table->count], to = table->degrees[high / table->count];
             for (size_t j = 0; j < 3; j++, used++) {
-                x[used] = j < 2 ? table->degrees[ends[j] / table->count] : NAN;
-                y[used] = j < 2 ? values[ends[j]] : NAN;
+                const double t = j < 2 ? (double)j * share : NAN;
+                x[used] = from + t * (to - from);
+                y[used] = values[low] + t * (values[high] - values[low]);
             }
         }
     if (used > 0)
@@ -69,8 +68,8 @@ int plot_spectra(const spectra *table, const char *title, const char *path) {
         complain("out of memory");
         return CANNOT_WRITE;
     }
-    /* Exponents grow without bound as the corner closes. */
-    const double ceiling = 1.5 * table->real[(table->angle_count / 2 + 1) * table->count - 1];
+    double ceiling = INFINITY; /* below which no exponent is missing at any opening */
+for (size_t row = 1; row <= table->angle_count; row++) ceiling = fmin(ceiling, 0.97 * table->real[row * table->count - 1]);
     bool any_complex = false;
     for (size_t k = 0; k < size; k++)
         any_complex |= fabs(table->imag[k]) > 0 && !(table->real[k] > ceiling);

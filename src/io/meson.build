@@ -6,9 +6,9 @@ library_sources += files(
   'formula/formula.c', 'formula/functions.c', 'formula/lexer.c', 'formula/names.c', 'formula/parser.c',
   'script/conditions.c', 'script/declarations.c', 'script/options.c', 'script/script.c', 'script/shapes.c',
   'files/cells.c', 'files/csv.c', 'files/json.c', 'files/load.c', 'files/points.c', 'files/report.c',
-  'files/samples.c', 'files/save.c', 'files/vtu.c',
+  'files/save.c', 'files/vtu.c',
   'picture/chart.c', 'picture/colour.c', 'picture/eddies.c', 'picture/figure.c', 'picture/learning.c',
-  'picture/raster.c', 'picture/streamlines.c', 'picture/ticks.c', 'picture/view.c')
+  'picture/raster.c', 'picture/residual.c', 'picture/streamlines.c', 'picture/ticks.c', 'picture/view.c')
 if cairo.found()
   library_dependencies += cairo
   library_sources += files('picture/frame.c', 'picture/paint.c', 'picture/render.c')

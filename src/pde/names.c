@@ -25,22 +25,6 @@ xg_named xg_problem_parameter(xg_problem *problem, size_t k) {
     return (xg_named){problem->parameters[k].name, problem->parameters[k].leaf};
 }
 
-xg_expr xg_problem_residual(xg_problem *problem) {
-    if (!xgi_usable(problem))
-        return xgi_problem_failure(problem);
-    xg_expr joined[2];
-    size_t count = 0;
-    for (size_t k = 0; k < problem->term_count; k++) {
-        const xgi_term *term = &problem->terms[k];
-        if (term->kind != XGI_TERM_POINTWISE || term->region.kind != XGI_REGION_INSIDE)
-            continue;
-        joined[count] = xg_reshape(term->residual, xgi_entry_count(term->residual), 1);
-        joined[0] = xg_vector(count + 1, joined);
-        count = 1;
-    }
-    return count ? joined[0]
-                 : xgi_failure(problem->tape, "xg_problem_residual: the problem has no equation inside its domain");
-}
 
 bool xg_parameter_bounds(xg_expr parameter, double *bounds) {
     const xg_problem *problem = xgi_problem_of(parameter);

@@ -26,27 +26,66 @@ const xg_problem *xgi_solution_problem(const xg_solution *solution, xgi_error *e
     return solution ? solution->problem : NULL;
 }
 
-xg_expr xgi_solution_unknown(const xg_solution *solution, size_t k) {
-    xgi_solution_lock(solution);
-    const xg_expr unknown = xg_problem_unknown(solution->problem, k).value;
-    return release(solution, NULL) ? unknown : xgi_failure(NULL, "out of memory");
+static double near_radius(const xg_solution *solution, size_t vertex) {
+    return solution->near_radii ? solution->near_radii[vertex]
+                                : XGI_NEAR_FRACTION * solution->problem->domain->vertices[vertex].reach;
 }
 
-double *xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, xg_expr f, size_t count,
-                            const xgi_place *places) {
+static bool is_near(const xg_solution *solution, const xgi_place *place) {
+    const xgi_domain *domain = solution->problem->domain;
+    for (size_t k = 0; k < domain->vertex_count; k++) {
+        const double x = place->anchor[0] - domain->vertices[k].at[0] + place->offset[0];
+        const double y = place->anchor[1] - domain->vertices[k].at[1] + place->offset[1];
+        if (x * x + y * y < near_radius(solution, k) * near_radius(solution, k))
+            return true;
+    }
+    return false;
+}
+
+static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solution, bool near, size_t count,
+                                    const xg_expr *exprs) {
     const xg_problem *problem = solution->problem;
-    xgi_arena scratch = {.error = problem->error};
-    xgi_solution_lock(solution);
-    const xg_expr *fields = xgi_solution_near_fields(solution);
-    f = xgi_import(problem->tape, f, "a field");
-    if (fields)
-        f = xgi_insert_fields(problem, f, fields, solution->parameters);
-    const xgi_evaluator *evaluator = xgi_evaluator_new(&scratch, problem, 1, &f, solution->threads);
-    double *values = evaluator ? xgi_allocate(arena, count, evaluator->entry_count * sizeof *values) : NULL;
+    const xg_expr *fields = near ? xgi_solution_near_fields(solution) : solution->fields;
+    xg_expr *filled = XGI_NEW(arena, xg_expr, count);
+    if (!fields || !filled)
+        return NULL;
+    for (size_t k = 0; k < count; k++)
+        filled[k] = xgi_insert_fields(problem, xgi_import(problem->tape, exprs[k], "a field"), fields, solution->parameters);
+    return xgi_evaluator_new(arena, problem, count, filled, solution->threads);
+}
+
+/* Fills in the places near to corners, or first the others. */
+static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near, size_t expr_count, const xg_expr *exprs,
+                        const xgi_place *places, xgi_samples *samples) {
+    xgi_arena scratch = {.error = solution->problem->error};
+    xgi_place *chosen = XGI_NEW(&scratch, xgi_place, samples->count);
+    size_t *indices = XGI_NEW(&scratch, size_t, samples->count), count = 0;
+    for (size_t p = 0; chosen && indices && p < samples->count; p++)
+        if (is_near(solution, &places[p]) == near) {
+            chosen[count] = places[p];
+            indices[count++] = p;
+        }
+    const xgi_evaluator *evaluator = count > 0 || !near ? compile(&scratch, solution, near, expr_count, exprs) : NULL;
+    if (evaluator && !near) {
+        samples->entries = evaluator->entry_count;
+        samples->values = xgi_allocate(arena, samples->count, samples->entries * sizeof(double));
+    }
+    double *values = evaluator && samples->values ? xgi_allocate(&scratch, count, samples->entries * sizeof *values) : NULL;
     if (values)
-        xgi_evaluator_run(evaluator, count, places, values);
+        xgi_evaluator_run(evaluator, count, chosen, values);
+    for (size_t k = 0; values && k < count * samples->entries; k++)
+        samples->values[k / count * samples->count + indices[k % count]] = values[k];
     xgi_arena_clear(&scratch);
-    return release(solution, arena->error) ? values : NULL;
+}
+
+xgi_samples xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, size_t expr_count, const xg_expr *exprs,
+                                size_t count, const xgi_place *places) {
+    xgi_samples samples = {.count = count};
+    xgi_solution_lock(solution);
+    sample_zone(arena, solution, false, expr_count, exprs, places, &samples);
+    if (samples.values)
+        sample_zone(arena, solution, true, expr_count, exprs, places, &samples);
+    return release(solution, arena->error) ? samples : (xgi_samples){0};
 }
 
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,
@@ -57,8 +96,8 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
     release(solution, NULL);
     for (size_t k = found; k < count; k++)
         exponents[k] = exponents[count + k] = NAN;
-    for (size_t k = 0; k < count; k++)
-        intensities[k] = intensities[count + k] = NAN;
+    const size_t measured = found > 0 ? xg_solution_intensities(solution, corner, found, intensities, intensities + count) : 0;
+for (size_t k = measured; k < count; k++) intensities[k] = intensities[count + k] = NAN;
 }
 
 static bool list_fields(xgi_arena *arena, const xg_solution *solution, bool with_near, xgi_listing *listing) {
@@ -77,11 +116,13 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
     const xg_problem *problem = solution->problem;
     xgi_listing fields = {0};
     bool *by_corner = XGI_NEW(arena, bool, problem->parameter_count);
-    if (!by_corner || (with_fields && !list_fields(arena, solution, true, &fields)))
+    double *radii = XGI_NEW(arena, double, problem->domain->vertex_count);
+if (!by_corner || !radii || (with_fields && !list_fields(arena, solution, true, &fields)))
         return false;
     for (size_t k = 0; k < problem->parameter_count; k++)
         by_corner[k] = problem->parameters[k].sharp;
-    *parts = (xgi_solution_parts){.fields = fields,
+    for (size_t k = 0; k < problem->domain->vertex_count; k++) radii[k] = near_radius(solution, k);
+*parts = (xgi_solution_parts){.fields = fields, .near_radii = radii,
                                   .hole_centres = problem->domain->hole_centres,
                                   .parameters = solution->parameters,
                                   .path = solution->path.values,
@@ -100,7 +141,8 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
     xg_problem *problem = solution->problem;
     xgi_arena *arena = &problem->arena;
     const size_t count = problem->parameter_count;
-    solution->stop = parts->stop;
+    solution->near_radii = xgi_duplicate(arena, parts->near_radii, problem->domain->vertex_count, sizeof(double));
+solution->stop = parts->stop;
     solution->estimate = parts->estimate;
     for (size_t k = 0; k < count; k++) {
         solution->parameters[k] = parts->parameters[k];

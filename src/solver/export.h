@@ -1,4 +1,4 @@
-/* What files and pictures need of a solution. No call here leaves an error on the solution. */
+/* What files and pictures need of a solution. Errors go to the caller's arena. */
 #ifndef XGNN_SOLVER_EXPORT_H
 #define XGNN_SOLVER_EXPORT_H
 
@@ -8,12 +8,14 @@
 /* The solution's own copy of its problem, to read the domain and the names from. NULL, with an error, for NULL. */
 const xg_problem *xgi_solution_problem(const xg_solution *solution, xgi_error *error);
 
-/* Unknown k, as an expression for xgi_solution_sample. */
-xg_expr xgi_solution_unknown(const xg_solution *solution, size_t k);
+/* Entry e of the expressions, counted through all of them, at place p is values[e * count + p]. */
+typedef struct {
+    size_t count, entries;
+    double *values; /* NULL on failure */
+} xgi_samples;
 
-/* Entry e of f at place p is at [e * count + p]; NULL on failure. */
-double *xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, xg_expr f, size_t count,
-                            const xgi_place *places);
+xgi_samples xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, size_t expr_count, const xg_expr *exprs,
+                                size_t count, const xgi_place *places);
 
 /* As xg_corner_exponents and xg_solution_intensities, each as real parts and then imaginary parts. What the corner
  * does not have is NaN. */
@@ -23,7 +25,8 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
 /* The parts of a solution beside its problem. */
 typedef struct {
     xgi_listing fields; /* its roots are the fields for integrals, and then those for point values */
-    const double *hole_centres, *parameters, *path;
+    const double *near_radii; /* by vertex: within which the fields for point values apply */
+ const double *hole_centres, *parameters, *path;
     const bool *by_corner; /* for each parameter, whether it has XG_CORNER_OBJECTIVE */
     size_t path_steps, stage_count, warning_count;
     const xg_stage *stages;

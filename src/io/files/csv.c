@@ -1,5 +1,5 @@
 /* Samples and history as CSV, after RFC 4180 but with "\n" ending each row. */
-#include "io/files/samples.h"
+#include "io/files/fields.h"
 #include "io/support/call.h"
 #include "io/support/file.h"
 #include "io/support/text.h"
@@ -36,37 +36,50 @@ static void write_number(FILE *stream, const char *separator, double value) {
     fputs(text, stream);
 }
 
-static const xgi_place *locate(xgi_arena *arena, const xgi_domain *domain, size_t count, const double *points) {
-    xgi_place *places =
-        points || count == 0 || XGI_FAIL(arena->error, "the points are NULL") ? XGI_NEW(arena, xgi_place, count) : NULL;
-    for (size_t p = 0; places && p < count; p++)
-        if (!xgi_domain_locate(domain, points + p * domain->dimension, &places[p])) {
-            xgi_error_set(arena->error, "point %zu of %zu, %s, is outside the domain", p + 1, count,
+static bool check_points(xgi_error *error, const xgi_domain *domain, size_t count, const double *points) {
+    if (count > 0 && !points)
+        return XGI_FAIL(error, "the points are NULL");
+    xgi_place place;
+    for (size_t p = 0; p < count; p++)
+        if (!xgi_domain_locate(domain, points + p * domain->dimension, &place))
+            return XGI_FAIL(error, "point %zu of %zu, %s, is outside the domain", p + 1, count,
                           xgi_describe_point(domain->dimension, points + p * domain->dimension).text);
+    return true;
+}
+
+/* The values of each field, as xg_solution_values gives them. */
+static double **evaluate(xgi_arena *arena, const xg_solution *solution, size_t field_count, const xg_named *fields,
+                         size_t count, const double *points) {
+    double **values = XGI_NEW(arena, double *, field_count);
+    for (size_t k = 0; values && k < field_count; k++) {
+        values[k] = xgi_allocate(arena, count, xgi_entry_count(fields[k].value) * sizeof(double));
+        if (!values[k] || xg_solution_values(solution, fields[k].value, count, points, values[k]) < count) {
+            xgi_error_set(arena->error, "field %zu cannot be evaluated: %s", k, values[k] ? xg_solution_error(solution) : "");
             return NULL;
         }
-    return places;
+    }
+    return values;
 }
 
 static void write_samples(xgi_arena *arena, const xg_solution *solution, size_t field_count, const xg_named *fields,
                           size_t count, const double *points, const char *path) {
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
-    const xgi_place *places = problem ? locate(arena, problem->domain, count, points) : NULL;
-    const xgi_samples *samples =
-        places ? xgi_sample_fields(arena, solution, &field_count, fields, count, places) : NULL;
-    xgi_output *output = samples ? xgi_output_open(arena, path) : NULL;
+    if (!problem || !xgi_check_fields(arena->error, field_count, fields) || !check_points(arena->error, problem->domain, count, points))
+        return;
+    double **values = evaluate(arena, solution, field_count, fields, count, points);
+    xgi_output *output = values ? xgi_output_open(arena, path) : NULL;
     if (!output)
         return;
     fprintf(output->stream, "%.*s", (int)(2 * problem->dimension - 1), "x,y,z");
-    for (const xgi_samples *field = samples; field < samples + field_count; field++)
-        for (size_t e = 0; e < field->rows * field->columns; e++)
-            write_name(output->stream, xgi_entry_name(arena, field->name, field->rows, field->columns, e));
+    for (size_t k = 0; k < field_count; k++)
+        for (size_t e = 0; e < xgi_entry_count(fields[k].value); e++)
+            write_name(output->stream, xgi_entry_name(arena, fields[k].name, xg_rows(fields[k].value), xg_columns(fields[k].value), e));
     for (size_t p = 0; p < count; p++) {
         for (size_t axis = 0; axis < problem->dimension; axis++)
             write_number(output->stream, axis ? "," : "\n", points[p * problem->dimension + axis]);
-        for (const xgi_samples *field = samples; field < samples + field_count; field++)
-            for (size_t e = 0; e < field->rows * field->columns; e++)
-                write_number(output->stream, ",", field->values[e * count + p]);
+        for (size_t k = 0; k < field_count; k++)
+            for (size_t e = 0, entries = xgi_entry_count(fields[k].value); e < entries; e++)
+                write_number(output->stream, ",", values[k][p * entries + e]);
     }
     fputc('\n', output->stream);
     xgi_output_commit(output);

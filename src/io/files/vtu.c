@@ -1,6 +1,6 @@
 /* VTK's XML unstructured grid. Each cell of a graded cover of the domain is cut into a small lattice of its own, so
  * the two faces of a slit have their own values. Arrays are in base64, which keeps every bit and can hold NaN. */
-#include "io/files/samples.h"
+#include "io/files/fields.h"
 #include "io/support/call.h"
 #include "io/support/file.h"
 #include "io/support/text.h"
@@ -11,6 +11,8 @@
 
 enum { VTK_LINE = 3, VTK_TRIANGLE = 5, VTK_QUAD = 9, VTK_HEXAHEDRON = 12 };
 enum { CUTS = 4, REENTRANT_LAYERS = 8, CONVEX_LAYERS = 3 };
+
+static const double SHORTFALL = 1e-3; /* of the innermost cell */
 
 typedef struct {
     size_t point_count, cell_count, link_count;
@@ -60,6 +62,14 @@ static void add_box(grid *g, size_t dimension, size_t first) {
     g->ends[g->cell_count++] = (int64_t)g->link_count;
 }
 
+/* At a vertex a field may have no value, so the lattice stops just short of it. */
+static xgi_place place_in(const xgi_domain *domain, const xgi_cell *cell, const double *coordinates) {
+    const xgi_place place = xgi_cell_place(domain, cell, coordinates);
+    if (domain->dimension != 2 || place.offset[0] != 0 || place.offset[1] != 0)
+        return place;
+    return xgi_cell_place(domain, cell, (const double[3]){SHORTFALL, coordinates[1]});
+}
+
 /* From the last point to the first, so that the other corners of each cell are there already. */
 static void add_lattice(grid *g, const xgi_domain *domain, const xgi_cell *cell, size_t size) {
     for (size_t k = size; k-- > 0;) {
@@ -70,7 +80,7 @@ static void add_lattice(grid *g, const xgi_domain *domain, const xgi_cell *cell,
             starts_cell &= rest % (CUTS + 1) < CUTS;
         }
         const size_t point = g->point_count + k;
-        g->places[point] = xgi_cell_place(domain, cell, coordinates);
+        g->places[point] = place_in(domain, cell, coordinates);
         for (size_t axis = 0; axis < 3; axis++)
             g->points[point][axis] = g->places[point].anchor[axis] + g->places[point].offset[axis];
         if (starts_cell && domain->dimension == 2)
@@ -134,17 +144,17 @@ static void write_array(FILE *stream, const char *type, const char *name, size_t
 }
 
 /* VTK's vectors have three components, and its tensors nine. An infinite value would ruin a colour range. */
-static void write_field(xgi_error *error, FILE *stream, const xgi_samples *field, size_t count) {
+static void write_field(xgi_error *error, FILE *stream, xg_named field, const double *samples, size_t count) {
     xgi_arena scratch = {.error = error};
-    const bool padded = field->rows == 2 && field->columns <= 2;
-    const size_t width = padded && field->columns == 2 ? 3 : field->columns,
-                 components = (padded ? 3 : field->rows) * width;
+    const size_t rows = xg_rows(field.value), columns = xg_columns(field.value);
+    const bool padded = rows == 2 && columns <= 2;
+    const size_t width = padded && columns == 2 ? 3 : columns, components = (padded ? 3 : rows) * width;
     double *values = xgi_allocate(&scratch, count, components * sizeof *values);
-    const char *name = xgi_printable(&scratch, field->name);
-    for (size_t e = 0; values && e < field->rows * field->columns; e++)
+    const char *name = xgi_printable(&scratch, field.name);
+    for (size_t e = 0; values && e < rows * columns; e++)
         for (size_t p = 0; p < count; p++) {
-            const double value = field->values[e * count + p];
-            values[p * components + e / field->columns * width + e % field->columns] = isinf(value) ? NAN : value;
+            const double value = samples[e * count + p];
+            values[p * components + e / columns * width + e % columns] = isinf(value) ? NAN : value;
         }
     if (values && name)
         write_array(stream, "Float64", name, components, values, count * components * sizeof *values);
@@ -155,9 +165,11 @@ static void write_vtu(xgi_arena *arena, const xg_solution *solution, size_t fiel
                       const char *path) {
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
     grid g;
-    if (!problem || !make_grid(arena, problem->domain, &g))
+    xg_expr *exprs = XGI_NEW(arena, xg_expr, field_count);
+if (!problem || !exprs || !xgi_check_fields(arena->error, field_count, fields) || !make_grid(arena, problem->domain, &g))
         return;
-    const xgi_samples *samples = xgi_sample_fields(arena, solution, &field_count, fields, g.point_count, g.places);
+    for (size_t k = 0; k < field_count; k++) exprs[k] = fields[k].value;
+const double *samples = xgi_solution_sample(arena, solution, field_count, exprs, g.point_count, g.places).values;
     xgi_output *output = samples ? xgi_output_open(arena, path) : NULL;
     if (!output)
         return;
@@ -173,8 +185,7 @@ static void write_vtu(xgi_arena *arena, const xg_solution *solution, size_t fiel
     write_array(stream, "Int64", "offsets", 1, g.ends, g.cell_count * sizeof *g.ends);
     write_array(stream, "UInt8", "types", 1, g.types, g.cell_count);
     fputs("</Cells>\n<PointData>\n", stream);
-    for (size_t k = 0; k < field_count; k++)
-        write_field(arena->error, stream, &samples[k], g.point_count);
+    for (size_t k = 0; k < field_count; samples += xgi_entry_count(exprs[k++]) * g.point_count) write_field(arena->error, stream, fields[k], samples, g.point_count);
     fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", stream);
     xgi_output_commit(output);
 }

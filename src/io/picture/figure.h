@@ -98,6 +98,8 @@ double xgi_nearby_value(const xgi_raster *raster, size_t column, size_t row);
 /* ticks.c */
 
 #define XGI_MAX_TICKS 16
+/* A logarithmic range this long has two ticks at least. */
+#define XGI_LEAST_DECADES 0.8
 
 typedef struct {
     size_t count;

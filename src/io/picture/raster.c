@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { CONTOURS = 16, MOST_DECADES = 16, REACH = 2 };
+enum { CONTOURS = 16, MOST_DECADES = 10, REACH = 2 };
 
 /* The share of the cells at each end that a singularity may push out of the range. */
 static const double TAIL = 0.003;
@@ -35,11 +35,7 @@ static void fit_linear(xgi_panel *panel, double least, double low, double high, 
 /* A logarithmic range leaves out the depths where a field passes through zero. */
 static void fit_logarithmic(xgi_axis *bar, double low, double greatest) {
     bar->high = greatest;
-    bar->low = fmax(low, greatest - MOST_DECADES);
-    if (bar->high - bar->low < 2) {
-        bar->high = ceil(bar->high);
-        bar->low = fmin(floor(bar->low), bar->high - 1);
-    }
+    bar->low = fmin(fmax(low, greatest - MOST_DECADES), greatest - XGI_LEAST_DECADES);
 }
 
 void xgi_fit_colours(xgi_arena *arena, xgi_panel *panel) {

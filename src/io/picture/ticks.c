@@ -16,7 +16,28 @@ static void write_power(char *text, size_t size, const char *prefix, int exponen
              n >= 10 ? raised[n / 10 % 10] : "", raised[n % 10]);
 }
 
+/* Over few decades: 1, 2 and 5 times each power. */
+static xgi_ticks within_decades(const xgi_axis *axis) {
+    static const char *const prefixes[] = {"", "2×", "5×"};
+    static const double factors[] = {1, 2, 5};
+    xgi_ticks ticks = {0};
+    for (size_t k = 0; k < 9; k++) {
+        const int power = (int)floor(axis->low) + (int)(k / 3);
+        const double value = power + log10(factors[k % 3]);
+        if (value < axis->low || value > axis->high)
+            continue;
+        if (axis->low > -3 && axis->high < 3)
+            snprintf(ticks.labels[ticks.count], sizeof *ticks.labels, "%g", factors[k % 3] * pow(10, power));
+        else
+            write_power(ticks.labels[ticks.count], sizeof *ticks.labels, prefixes[k % 3], power);
+        ticks.values[ticks.count++] = value;
+    }
+    return ticks;
+}
+
 xgi_ticks xgi_choose_ticks(const xgi_axis *axis, double wanted) {
+    if (axis->logarithmic && axis->high - axis->low < 2)
+        return within_decades(axis);
     xgi_ticks ticks = {0};
     double step = xgi_round_step((axis->high - axis->low) / fmin(wanted, XGI_MAX_TICKS - 2));
     if (!(step > 0 && isfinite(step)))
@@ -44,8 +65,8 @@ static void widen(xgi_axis *axis) {
     if (!(axis->low <= axis->high))
         axis->low = axis->high = 0;
     if (axis->logarithmic) {
-        axis->low = floor(axis->low - 0.05);
-        axis->high = ceil(axis->high + 0.05);
+        const double span = axis->high - axis->low, margin = fmax(0.04 * span, (XGI_LEAST_DECADES - span) / 2);
+axis->low -= margin; axis->high += margin;
         return;
     }
     const double size = fmax(fabs(axis->low), fabs(axis->high)), span = axis->high - axis->low;

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { CELLS = 70000, LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
+enum {  LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
 
 xgi_window xgi_whole_window(const xgi_domain *domain) {
     return (xgi_window){{0, 0, (domain->low[2] + domain->high[2]) / 2},
@@ -11,11 +11,15 @@ xgi_window xgi_whole_window(const xgi_domain *domain) {
                         {domain->high[0], domain->high[1]}};
 }
 
-double xgi_sample_norm(const double *values, size_t entries, size_t count, size_t p) {
+double xgi_sample_norm(const xgi_samples *samples, size_t p) {
     double norm = 0;
-    for (size_t e = 0; e < entries; e++)
-        norm = hypot(norm, values[e * count + p]);
+    for (size_t e = 0; e < samples->entries; e++)
+        norm = hypot(norm, samples->values[e * samples->count + p]);
     return norm;
+}
+
+static double shown_value(const xgi_shown_field *field, const xgi_samples *samples, size_t p) {
+    return field->keep_sign && samples->entries == 1 ? samples->values[p] : xgi_sample_norm(samples, p);
 }
 
 /* An arc has more points towards its ends, where zooms look. */
@@ -47,10 +51,8 @@ static xgi_polyline outline_of(xgi_arena *arena, const xgi_domain *domain, const
     return line;
 }
 
-static double *sample_raster(xgi_arena *arena, const xg_solution *solution, xg_expr f, const xgi_window *window,
-                             const xgi_raster *raster) {
-    const xgi_domain *domain = xgi_solution_problem(solution, arena->error)->domain;
-    const size_t size = raster->columns * raster->rows, entries = xgi_entry_count(f);
+static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, const xgi_shown_field *field, const xgi_window *window, const xgi_raster *raster) {
+const size_t size = raster->columns * raster->rows;
     xgi_arena scratch = {.error = arena->error};
     xgi_place *places = XGI_NEW(&scratch, xgi_place, size);
     size_t *cells = XGI_NEW(&scratch, size_t, size), count = 0;
@@ -64,62 +66,62 @@ static double *sample_raster(xgi_arena *arena, const xg_solution *solution, xg_e
         cells[count] = k;
         count += xgi_domain_locate(domain, point, &places[count]);
     }
-    const double *inside = places && cells ? xgi_solution_sample(&scratch, solution, f, count, places) : NULL;
-    double *values = inside ? xgi_allocate(arena, size, entries * sizeof *values) : NULL;
-    for (size_t k = 0; values && k < size * entries; k++)
+    const xgi_samples inside = places && cells ? xgi_solution_sample(&scratch, field->solution, field->count, field->exprs, count, places) : (xgi_samples){0};
+    double *values = inside.values ? xgi_allocate(arena, size, inside.entries * sizeof *values) : NULL;
+    for (size_t k = 0; values && k < size * inside.entries; k++)
         values[k] = NAN;
-    for (size_t k = 0; values && k < count * entries; k++)
-        values[k / count * size + cells[k % count]] = inside[k];
+    for (size_t k = 0; values && k < count * inside.entries; k++)
+        values[k / count * size + cells[k % count]] = inside.values[k];
     xgi_arena_clear(&scratch);
-    return values;
+    return (xgi_samples){size, inside.entries, values};
 }
 
-xgi_panel *xgi_add_view(xg_figure *figure, const xg_solution *solution, xg_expr f, bool keep_sign,
-                        const xgi_window *window, const char *title, const double **entries) {
+xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
+                        xgi_samples *samples) {
+    const xgi_domain *domain = xgi_solution_problem(field->solution, &figure->error)->domain;
     const double width = window->high[0] - window->low[0], height = window->high[1] - window->low[1];
-    const double cell = fmax(sqrt(width / CELLS) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
+    const double cell = fmax(sqrt(width / field->cells) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
     xgi_raster raster = {(size_t)fmax(8, round(width / cell)), (size_t)fmax(8, round(height / cell)), NULL};
-    const size_t size = raster.columns * raster.rows, count = xgi_entry_count(f);
-    *entries = sample_raster(&figure->arena, solution, f, window, &raster);
-    raster.values = XGI_NEW(&figure->arena, double, size);
+    *samples = sample_raster(&figure->arena, domain, field, window, &raster);
+    raster.values = XGI_NEW(&figure->arena, double, samples->count);
     xgi_panel *panel = xgi_add_panel(figure, title, "x", "y");
-    if (!panel || !*entries || !raster.values)
+    if (!panel || !samples->values || !raster.values)
         return NULL;
-    for (size_t k = 0; k < size; k++)
-        raster.values[k] = keep_sign && count == 1 ? (*entries)[k] : xgi_sample_norm(*entries, count, size, k);
+    for (size_t k = 0; k < samples->count; k++)
+        raster.values[k] = shown_value(field, samples, k);
     for (size_t axis = 0; axis < 2; axis++) {
         panel->axes[axis].low = window->low[axis];
         panel->axes[axis].high = window->high[axis];
     }
     panel->fixed = panel->to_scale = true;
     panel->raster = raster;
-    panel->outline = outline_of(&figure->arena, xgi_solution_problem(solution, &figure->error)->domain, window->origin);
+    panel->outline = outline_of(&figure->arena, domain, window->origin);
     return panel;
 }
 
-static void plot_profile(xg_figure *figure, const xg_solution *solution, const xgi_domain *domain, xg_expr f,
-                         xg_plot_scale scale, const char *title) {
+static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
     xgi_arena *arena = &figure->arena;
     xgi_place *places = XGI_NEW(arena, xgi_place, CURVE_POINTS);
-    double *x = XGI_NEW(arena, double, CURVE_POINTS);
-    for (size_t p = 0; places && x && p < CURVE_POINTS; p++) {
+    double x[CURVE_POINTS], y[CURVE_POINTS];
+    if (!places)
+        return;
+    for (size_t p = 0; p < CURVE_POINTS; p++) {
         x[p] = fmin(domain->high[0], domain->low[0] + domain->measure * (double)p / (CURVE_POINTS - 1));
         xgi_domain_locate(domain, &x[p], &places[p]);
     }
-    double *y = places && x ? xgi_solution_sample(arena, solution, f, CURVE_POINTS, places) : NULL;
-    if (!y)
+    const xgi_samples samples = xgi_solution_sample(arena, field->solution, field->count, field->exprs, CURVE_POINTS, places);
+    if (!samples.values)
         return;
-    for (size_t p = 0; (scale == XG_LOG_SCALE || xgi_entry_count(f) > 1) && p < CURVE_POINTS; p++)
-        y[p] = xgi_sample_norm(y, xgi_entry_count(f), CURVE_POINTS, p);
+    for (size_t p = 0; p < CURVE_POINTS; p++)
+        y[p] = shown_value(field, &samples, p);
     xg_plot_axes(figure, title, "x", XG_LINEAR_SCALE, NULL, scale);
     xg_plot_curve(figure, CURVE_POINTS, x, y, XG_LINE, NULL);
 }
 
-static void plot_plane(xg_figure *figure, const xg_solution *solution, const xgi_domain *domain, xg_expr f,
-                       xg_plot_scale scale, const char *title) {
+static void add_plane(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
     const xgi_window window = xgi_whole_window(domain);
-    const double *entries;
-    xgi_panel *panel = xgi_add_view(figure, solution, f, scale != XG_LOG_SCALE, &window, title, &entries);
+    xgi_samples samples;
+    xgi_panel *panel = xgi_add_view(figure, field, &window, title, &samples);
     if (!panel)
         return;
     panel->bar.logarithmic = scale == XG_LOG_SCALE;
@@ -128,11 +130,15 @@ static void plot_plane(xg_figure *figure, const xg_solution *solution, const xgi
         xgi_add_contours(figure, panel);
 }
 
+void xgi_add_field(xg_figure *figure, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
+    const xg_problem *problem = xgi_solution_problem(field->solution, &figure->error);
+    if (problem)
+        (problem->dimension == 1 ? add_profile : add_plane)(figure, problem->domain, field, scale, title);
+}
+
 void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_expr f, xg_plot_scale scale, const char *title) {
     if (!xgi_figure_usable(figure))
         return;
-    const xg_problem *problem = xgi_solution_problem(solution, &figure->error);
-    if (problem)
-        (problem->dimension == 1 ? plot_profile : plot_plane)(figure, solution, problem->domain, f, scale, title);
+    xgi_add_field(figure, &(xgi_shown_field){solution, 1, &f, scale != XG_LOG_SCALE, XGI_FINE_CELLS}, scale, title);
     xgi_name_failure(figure, __func__);
 }

@@ -5,6 +5,8 @@
 #include "io/picture/figure.h"
 #include "solver/export.h"
 
+#define XGI_FINE_CELLS 70000
+
 /* The rectangle, and the panel's coordinates, are relative to the origin. */
 typedef struct {
     double origin[3], low[2], high[2];
@@ -13,13 +15,24 @@ typedef struct {
 /* The bounding box; in 3D, its slice at the middle z. */
 xgi_window xgi_whole_window(const xgi_domain *domain);
 
-/* A panel to scale, with the domain's outline, and with the Euclidean norm of f as its raster, or f itself if it is a
- * scalar and `keep_sign`. `*entries` gets a raster's worth of values for each entry of f. NULL on failure. */
-xgi_panel *xgi_add_view(xg_figure *figure, const xg_solution *solution, xg_expr f, bool keep_sign,
-                        const xgi_window *window, const char *title, const double **entries);
+/* Expressions of a solution, and about how many cells their raster has. */
+typedef struct {
+    const xg_solution *solution;
+    size_t count;
+    const xg_expr *exprs;
+    bool keep_sign; /* of a scalar */
+    double cells;
+} xgi_shown_field;
 
-/* Of the entries at [e * count + p]. */
-double xgi_sample_norm(const double *values, size_t entries, size_t count, size_t p);
+/* A panel to scale, with the domain's outline, and with the Euclidean norm of the field as its raster. `samples` gets
+ * the entries at each cell. NULL on failure. */
+xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
+                        xgi_samples *samples);
+
+/* The field over the whole domain, in any dimension. */
+void xgi_add_field(xg_figure *figure, const xgi_shown_field *field, xg_plot_scale scale, const char *title);
+
+double xgi_sample_norm(const xgi_samples *samples, size_t p);
 
 /* Adds streamlines of the field whose components are two rasters like the panel's. (streamlines.c) */
 void xgi_add_streamlines(xg_figure *figure, xgi_panel *panel, const double *components);

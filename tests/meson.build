@@ -9,6 +9,8 @@ long_tests = []
 subdir('ad')
 subdir('pde')
 subdir('solver')
+subdir('io')
+subdir('cli')
 
 add_test_setup('quick', exclude_suites: 'long', is_default: true)
 add_test_setup('long')

@@ -64,6 +64,10 @@ XG_API const xg_options *xg_script_options(const xg_script *script);
 /* The names from `let` that have real values, for xg_formula. Writes their number to `count`. */
 XG_API const xg_named *xg_script_names(const xg_script *script, size_t *count);
 
+/* The root mean square of the Euclidean norm of f over the domain, to two or three digits; NaN on failure. Its rule is
+ * fixed, so it is quick also for an error, whose rounding would make xg_solution_integral refine on and on. */
+XG_API double xg_solution_rms(const xg_solution *solution, xg_expr f, xg_message *error);
+
 /* Saved solutions */
 
 /* Writes the domain, the fields and the record of the solve. Fields that hold a C function cannot be saved. */

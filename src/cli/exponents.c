@@ -96,7 +96,7 @@ static bool fill_spectra(const arguments *given, xg_script *script, const double
 }
 
 static int tabulate(const arguments *given, xg_script *script, const double *range, size_t shown, const char *title) {
-const size_t count = given->plot ? (size_t)fmin(MOST_EXPONENTS, 3 * (double)shown) : shown;
+    const size_t count = given->plot ? (size_t)fmin(MOST_EXPONENTS, 3 * (double)shown) : shown;
     const size_t angles = (size_t)((range[1] - range[0]) / range[2] + 1e-9) + 1;
     double *numbers = calloc(angles * (1 + 2 * count), sizeof *numbers);
     if (!numbers) {

@@ -53,10 +53,8 @@ static void print_corner(FILE *stream, const xg_solution *solution, xg_corner co
         else
             fprintf(stream, "%30s", "");
         const int length = print_complex(stream, true, found->real[k], found->imag[k]);
-        if (k < intensities) {
-            fprintf(stream, "%*s", length < 36 ? 36 - length : 1, "");
-            print_complex(stream, false, real[k], imag[k]);
-        }
+        fprintf(stream, "%*s", length < 36 ? 36 - length : 1, "");
+if (k < intensities) print_complex(stream, false, real[k], imag[k]); else fputs("not found", stream);
         fputc('\n', stream);
     }
 }
@@ -75,6 +73,7 @@ static void print_corners(FILE *stream, const job *work, const xg_solution *solu
     if (printed > 0)
         fputc('\n', stream);
     fflush(stream);
+if (xg_solution_error(solution)) complain("warning: %s", xg_solution_error(solution));
 }
 
 static bool find_exact(job *work) {
@@ -98,10 +97,7 @@ static xg_expr error_of(const job *work) {
 
 /* In the L2 norm. */
 static double relative_error(const job *work, const xg_solution *solution) {
-    const xg_region domain = xg_problem_domain(xg_script_problem(work->script));
-    const xg_expr error = error_of(work);
-    return sqrt(xg_solution_integral(solution, domain, xg_sum(xg_mul(error, error))) /
-                xg_solution_integral(solution, domain, xg_sum(xg_mul(work->exact, work->exact))));
+    return xg_solution_rms(solution, error_of(work), NULL) / xg_solution_rms(solution, work->exact, NULL);
 }
 
 static int show_progress(const xg_stage *stage, void *context) {

@@ -15,7 +15,8 @@ void print_spectra(const spectra *table, size_t count) {
         printf(",real %zu,imag %zu", k, k);
     for (size_t row = 0; row < table->angle_count; row++) {
         printf("\n%.10g", table->degrees[row]);
-        for (size_t k = row * table->count; k < row * table->count + count; k++) printf(",%.12f,%.12f", table->real[k], table->imag[k]);
+        for (size_t k = row * table->count; k < row * table->count + count; k++)
+            printf(",%.12f,%.12f", table->real[k], table->imag[k]);
     }
     putchar('\n');
 }
@@ -47,7 +48,8 @@ static void add_branches(xg_figure *figure, const spectra *table, const double *
         for (size_t k = 0, row = a / table->count + 1; k < table->count; k++) {
             const size_t b = row * table->count + k;
             const size_t low = table->real[a] < table->real[b] ? a : b, high = a + b - low;
-            if ((table->imag[a] != 0 || table->imag[b] != 0) != complex || table->real[low] > ceiling || !are_joined(table, a, b))
+            if ((table->imag[a] != 0 || table->imag[b] != 0) != complex || table->real[low] > ceiling ||
+                !are_joined(table, a, b))
                 continue;
             const double share = fmin(1, (ceiling - table->real[low]) / (table->real[high] - table->real[low]));
             const double from = table->degrees[low / table->count], to = table->degrees[high / table->count];
@@ -69,7 +71,8 @@ int plot_spectra(const spectra *table, const char *title, const char *path) {
         return CANNOT_WRITE;
     }
     double ceiling = INFINITY; /* below which no exponent is missing at any opening */
-for (size_t row = 1; row <= table->angle_count; row++) ceiling = fmin(ceiling, 0.97 * table->real[row * table->count - 1]);
+    for (size_t row = 1; row <= table->angle_count; row++)
+        ceiling = fmin(ceiling, 0.97 * table->real[row * table->count - 1]);
     bool any_complex = false;
     for (size_t k = 0; k < size; k++)
         any_complex |= fabs(table->imag[k]) > 0 && !(table->real[k] > ceiling);

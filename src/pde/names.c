@@ -25,7 +25,6 @@ xg_named xg_problem_parameter(xg_problem *problem, size_t k) {
     return (xg_named){problem->parameters[k].name, problem->parameters[k].leaf};
 }
 
-
 bool xg_parameter_bounds(xg_expr parameter, double *bounds) {
     const xg_problem *problem = xgi_problem_of(parameter);
     const size_t index = problem && bounds ? xgi_parameter_index(problem, parameter) : SIZE_MAX;

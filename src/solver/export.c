@@ -50,13 +50,14 @@ static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solutio
     if (!fields || !filled)
         return NULL;
     for (size_t k = 0; k < count; k++)
-        filled[k] = xgi_insert_fields(problem, xgi_import(problem->tape, exprs[k], "a field"), fields, solution->parameters);
+        filled[k] =
+            xgi_insert_fields(problem, xgi_import(problem->tape, exprs[k], "a field"), fields, solution->parameters);
     return xgi_evaluator_new(arena, problem, count, filled, solution->threads);
 }
 
 /* Fills in the places near to corners, or first the others. */
-static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near, size_t expr_count, const xg_expr *exprs,
-                        const xgi_place *places, xgi_samples *samples) {
+static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near, size_t expr_count,
+                        const xg_expr *exprs, const xgi_place *places, xgi_samples *samples) {
     xgi_arena scratch = {.error = solution->problem->error};
     xgi_place *chosen = XGI_NEW(&scratch, xgi_place, samples->count);
     size_t *indices = XGI_NEW(&scratch, size_t, samples->count), count = 0;
@@ -70,7 +71,8 @@ static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near
         samples->entries = evaluator->entry_count;
         samples->values = xgi_allocate(arena, samples->count, samples->entries * sizeof(double));
     }
-    double *values = evaluator && samples->values ? xgi_allocate(&scratch, count, samples->entries * sizeof *values) : NULL;
+    double *values =
+        evaluator && samples->values ? xgi_allocate(&scratch, count, samples->entries * sizeof *values) : NULL;
     if (values)
         xgi_evaluator_run(evaluator, count, chosen, values);
     for (size_t k = 0; values && k < count * samples->entries; k++)
@@ -96,8 +98,10 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
     release(solution, NULL);
     for (size_t k = found; k < count; k++)
         exponents[k] = exponents[count + k] = NAN;
-    const size_t measured = found > 0 ? xg_solution_intensities(solution, corner, found, intensities, intensities + count) : 0;
-for (size_t k = measured; k < count; k++) intensities[k] = intensities[count + k] = NAN;
+    const size_t measured =
+        found > 0 ? xg_solution_intensities(solution, corner, found, intensities, intensities + count) : 0;
+    for (size_t k = measured; k < count; k++)
+        intensities[k] = intensities[count + k] = NAN;
 }
 
 static bool list_fields(xgi_arena *arena, const xg_solution *solution, bool with_near, xgi_listing *listing) {
@@ -117,12 +121,14 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
     xgi_listing fields = {0};
     bool *by_corner = XGI_NEW(arena, bool, problem->parameter_count);
     double *radii = XGI_NEW(arena, double, problem->domain->vertex_count);
-if (!by_corner || !radii || (with_fields && !list_fields(arena, solution, true, &fields)))
+    if (!by_corner || !radii || (with_fields && !list_fields(arena, solution, true, &fields)))
         return false;
     for (size_t k = 0; k < problem->parameter_count; k++)
         by_corner[k] = problem->parameters[k].sharp;
-    for (size_t k = 0; k < problem->domain->vertex_count; k++) radii[k] = near_radius(solution, k);
-*parts = (xgi_solution_parts){.fields = fields, .near_radii = radii,
+    for (size_t k = 0; k < problem->domain->vertex_count; k++)
+        radii[k] = near_radius(solution, k);
+    *parts = (xgi_solution_parts){.fields = fields,
+                                  .near_radii = radii,
                                   .hole_centres = problem->domain->hole_centres,
                                   .parameters = solution->parameters,
                                   .path = solution->path.values,
@@ -142,7 +148,7 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
     xgi_arena *arena = &problem->arena;
     const size_t count = problem->parameter_count;
     solution->near_radii = xgi_duplicate(arena, parts->near_radii, problem->domain->vertex_count, sizeof(double));
-solution->stop = parts->stop;
+    solution->stop = parts->stop;
     solution->estimate = parts->estimate;
     for (size_t k = 0; k < count; k++) {
         solution->parameters[k] = parts->parameters[k];

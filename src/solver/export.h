@@ -24,9 +24,9 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
 
 /* The parts of a solution beside its problem. */
 typedef struct {
-    xgi_listing fields; /* its roots are the fields for integrals, and then those for point values */
+    xgi_listing fields;       /* its roots are the fields for integrals, and then those for point values */
     const double *near_radii; /* by vertex: within which the fields for point values apply */
- const double *hole_centres, *parameters, *path;
+    const double *hole_centres, *parameters, *path;
     const bool *by_corner; /* for each parameter, whether it has XG_CORNER_OBJECTIVE */
     size_t path_steps, stage_count, warning_count;
     const xg_stage *stages;

@@ -43,7 +43,7 @@ static bool check_points(xgi_error *error, const xgi_domain *domain, size_t coun
     for (size_t p = 0; p < count; p++)
         if (!xgi_domain_locate(domain, points + p * domain->dimension, &place))
             return XGI_FAIL(error, "point %zu of %zu, %s, is outside the domain", p + 1, count,
-                          xgi_describe_point(domain->dimension, points + p * domain->dimension).text);
+                            xgi_describe_point(domain->dimension, points + p * domain->dimension).text);
     return true;
 }
 
@@ -54,7 +54,8 @@ static double **evaluate(xgi_arena *arena, const xg_solution *solution, size_t f
     for (size_t k = 0; values && k < field_count; k++) {
         values[k] = xgi_allocate(arena, count, xgi_entry_count(fields[k].value) * sizeof(double));
         if (!values[k] || xg_solution_values(solution, fields[k].value, count, points, values[k]) < count) {
-            xgi_error_set(arena->error, "field %zu cannot be evaluated: %s", k, values[k] ? xg_solution_error(solution) : "");
+            xgi_error_set(arena->error, "field %zu cannot be evaluated: %s", k,
+                          values[k] ? xg_solution_error(solution) : "");
             return NULL;
         }
     }
@@ -64,7 +65,8 @@ static double **evaluate(xgi_arena *arena, const xg_solution *solution, size_t f
 static void write_samples(xgi_arena *arena, const xg_solution *solution, size_t field_count, const xg_named *fields,
                           size_t count, const double *points, const char *path) {
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
-    if (!problem || !xgi_check_fields(arena->error, field_count, fields) || !check_points(arena->error, problem->domain, count, points))
+    if (!problem || !xgi_check_fields(arena->error, field_count, fields) ||
+        !check_points(arena->error, problem->domain, count, points))
         return;
     double **values = evaluate(arena, solution, field_count, fields, count, points);
     xgi_output *output = values ? xgi_output_open(arena, path) : NULL;
@@ -73,7 +75,8 @@ static void write_samples(xgi_arena *arena, const xg_solution *solution, size_t 
     fprintf(output->stream, "%.*s", (int)(2 * problem->dimension - 1), "x,y,z");
     for (size_t k = 0; k < field_count; k++)
         for (size_t e = 0; e < xgi_entry_count(fields[k].value); e++)
-            write_name(output->stream, xgi_entry_name(arena, fields[k].name, xg_rows(fields[k].value), xg_columns(fields[k].value), e));
+            write_name(output->stream,
+                       xgi_entry_name(arena, fields[k].name, xg_rows(fields[k].value), xg_columns(fields[k].value), e));
     for (size_t p = 0; p < count; p++) {
         for (size_t axis = 0; axis < problem->dimension; axis++)
             write_number(output->stream, axis ? "," : "\n", points[p * problem->dimension + axis]);

@@ -188,7 +188,8 @@ static xg_solution *read_solution(xgi_arena *arena, const json_t *document, xg_p
     read_unknowns(arena, get_array(arena, document, "unknowns", XGI_MAX_FIELDS), problem, &parts.fields);
     read_parameters(arena, get_array(arena, document, "parameters", MOST_ITEMS), problem, &parts);
     read_record(arena, document, problem->parameter_count, &parts);
-if (xgi_usable(problem) && problem->domain) parts.near_radii = get_numbers(arena, document, "near_radii", problem->domain->vertex_count);
+    if (xgi_usable(problem) && problem->domain)
+        parts.near_radii = get_numbers(arena, document, "near_radii", problem->domain->vertex_count);
     const json_t *items = get_array(arena, document, "operations", XGI_LISTING_BUDGET);
     parts.fields.count = json_array_size(items);
     parts.fields.operations = XGI_NEW(arena, xgi_operation, parts.fields.count);

@@ -62,7 +62,7 @@ static json_t *describe_solution(xgi_arena *arena, const xg_problem *problem, co
     object = xgi_json_set(object, "domain", describe_domain(problem, parts));
     object = xgi_json_set(object, "unknowns", describe_unknowns(arena, problem, parts->fields.roots));
     object = xgi_json_set(object, "near_radii", xgi_json_numbers(problem->domain->vertex_count, parts->near_radii));
-object = xgi_json_record(arena, object, problem, parts);
+    object = xgi_json_record(arena, object, problem, parts);
     object = xgi_json_set(object, "operations", operations);
     return object ? xgi_json_set(object, "checksum", json_string(xgi_json_checksum(object).text)) : NULL;
 }

@@ -166,10 +166,12 @@ static void write_vtu(xgi_arena *arena, const xg_solution *solution, size_t fiel
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
     grid g;
     xg_expr *exprs = XGI_NEW(arena, xg_expr, field_count);
-if (!problem || !exprs || !xgi_check_fields(arena->error, field_count, fields) || !make_grid(arena, problem->domain, &g))
+    if (!problem || !exprs || !xgi_check_fields(arena->error, field_count, fields) ||
+        !make_grid(arena, problem->domain, &g))
         return;
-    for (size_t k = 0; k < field_count; k++) exprs[k] = fields[k].value;
-const double *samples = xgi_solution_sample(arena, solution, field_count, exprs, g.point_count, g.places).values;
+    for (size_t k = 0; k < field_count; k++)
+        exprs[k] = fields[k].value;
+    const double *samples = xgi_solution_sample(arena, solution, field_count, exprs, g.point_count, g.places).values;
     xgi_output *output = samples ? xgi_output_open(arena, path) : NULL;
     if (!output)
         return;
@@ -185,7 +187,8 @@ const double *samples = xgi_solution_sample(arena, solution, field_count, exprs,
     write_array(stream, "Int64", "offsets", 1, g.ends, g.cell_count * sizeof *g.ends);
     write_array(stream, "UInt8", "types", 1, g.types, g.cell_count);
     fputs("</Cells>\n<PointData>\n", stream);
-    for (size_t k = 0; k < field_count; samples += xgi_entry_count(exprs[k++]) * g.point_count) write_field(arena->error, stream, fields[k], samples, g.point_count);
+    for (size_t k = 0; k < field_count; samples += xgi_entry_count(exprs[k++]) * g.point_count)
+        write_field(arena->error, stream, fields[k], samples, g.point_count);
     fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", stream);
     xgi_output_commit(output);
 }

@@ -13,7 +13,8 @@ static const double RESOLUTION = 1e-12, DEPTH = 1e-20;
 static xgi_panel *add_flow(xg_figure *figure, const xg_solution *solution, xg_expr velocity, const xgi_window *window,
                            const char *title) {
     xgi_samples components;
-xgi_panel *panel = xgi_add_view(figure, &(xgi_shown_field){solution, 1, &velocity, false, XGI_FINE_CELLS}, window, title, &components);
+    xgi_panel *panel = xgi_add_view(figure, &(xgi_shown_field){solution, 1, &velocity, false, XGI_FINE_CELLS}, window,
+                                    title, &components);
     if (!panel)
         return NULL;
     panel->bar = (xgi_axis){.label = "speed", .logarithmic = true};

@@ -18,7 +18,8 @@ static void add_inside(xg_figure *figure, const xg_solution *solution, const xg_
     if (count == 0)
         xgi_error_set(&figure->error, "the solution has no equations inside its domain, as a loaded one has none");
     else
-        xgi_add_field(figure, &(xgi_shown_field){solution, count, residuals, false, CELLS}, XG_LOG_SCALE, "residual inside");
+        xgi_add_field(figure, &(xgi_shown_field){solution, count, residuals, false, CELLS}, XG_LOG_SCALE,
+                      "residual inside");
 }
 
 /* Points along the edges as typed. */
@@ -30,7 +31,8 @@ typedef struct {
 
 static bool walk_boundary(xgi_arena *arena, const xgi_domain *domain, walk *w) {
     const size_t room = BOUNDARY_POINTS + (LEAST_EDGE_POINTS + 1) * domain->edge_count;
-    *w = (walk){0, XGI_NEW(arena, size_t, room), XGI_NEW(arena, xgi_place, room), XGI_NEW(arena, double, room), XGI_NEW(arena, double, room)};
+    *w = (walk){0, XGI_NEW(arena, size_t, room), XGI_NEW(arena, xgi_place, room), XGI_NEW(arena, double, room),
+                XGI_NEW(arena, double, room)};
     if (!w->edges || !w->places || !w->lengths || !w->sizes)
         return false;
     double start = 0;
@@ -68,7 +70,8 @@ static void add_boundary(xg_figure *figure, const xg_solution *solution, const x
         return;
     for (size_t k = 0; k < problem->term_count; k++)
         add_term(&figure->error, solution, &problem->terms[k], &w);
-    xg_plot_axes(figure, "residual on the boundary", "length along the boundary, from vertex 0", XG_LINEAR_SCALE, NULL, XG_LOG_SCALE);
+    xg_plot_axes(figure, "residual on the boundary", "length along the boundary, from vertex 0", XG_LINEAR_SCALE, NULL,
+                 XG_LOG_SCALE);
     xg_plot_curve(figure, w.count, w.lengths, w.sizes, XG_LINE, NULL);
 }
 

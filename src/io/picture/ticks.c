@@ -66,7 +66,8 @@ static void widen(xgi_axis *axis) {
         axis->low = axis->high = 0;
     if (axis->logarithmic) {
         const double span = axis->high - axis->low, margin = fmax(0.04 * span, (XGI_LEAST_DECADES - span) / 2);
-axis->low -= margin; axis->high += margin;
+        axis->low -= margin;
+        axis->high += margin;
         return;
     }
     const double size = fmax(fabs(axis->low), fabs(axis->high)), span = axis->high - axis->low;

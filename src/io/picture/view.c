@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum {  LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
+enum { LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
 
 xgi_window xgi_whole_window(const xgi_domain *domain) {
     return (xgi_window){{0, 0, (domain->low[2] + domain->high[2]) / 2},
@@ -51,8 +51,9 @@ static xgi_polyline outline_of(xgi_arena *arena, const xgi_domain *domain, const
     return line;
 }
 
-static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, const xgi_shown_field *field, const xgi_window *window, const xgi_raster *raster) {
-const size_t size = raster->columns * raster->rows;
+static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, const xgi_shown_field *field,
+                                 const xgi_window *window, const xgi_raster *raster) {
+    const size_t size = raster->columns * raster->rows;
     xgi_arena scratch = {.error = arena->error};
     xgi_place *places = XGI_NEW(&scratch, xgi_place, size);
     size_t *cells = XGI_NEW(&scratch, size_t, size), count = 0;
@@ -66,7 +67,9 @@ const size_t size = raster->columns * raster->rows;
         cells[count] = k;
         count += xgi_domain_locate(domain, point, &places[count]);
     }
-    const xgi_samples inside = places && cells ? xgi_solution_sample(&scratch, field->solution, field->count, field->exprs, count, places) : (xgi_samples){0};
+    const xgi_samples inside =
+        places && cells ? xgi_solution_sample(&scratch, field->solution, field->count, field->exprs, count, places)
+                        : (xgi_samples){0};
     double *values = inside.values ? xgi_allocate(arena, size, inside.entries * sizeof *values) : NULL;
     for (size_t k = 0; values && k < size * inside.entries; k++)
         values[k] = NAN;
@@ -99,7 +102,8 @@ xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const x
     return panel;
 }
 
-static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
+static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale,
+                        const char *title) {
     xgi_arena *arena = &figure->arena;
     xgi_place *places = XGI_NEW(arena, xgi_place, CURVE_POINTS);
     double x[CURVE_POINTS], y[CURVE_POINTS];
@@ -109,7 +113,8 @@ static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_s
         x[p] = fmin(domain->high[0], domain->low[0] + domain->measure * (double)p / (CURVE_POINTS - 1));
         xgi_domain_locate(domain, &x[p], &places[p]);
     }
-    const xgi_samples samples = xgi_solution_sample(arena, field->solution, field->count, field->exprs, CURVE_POINTS, places);
+    const xgi_samples samples =
+        xgi_solution_sample(arena, field->solution, field->count, field->exprs, CURVE_POINTS, places);
     if (!samples.values)
         return;
     for (size_t p = 0; p < CURVE_POINTS; p++)
@@ -118,7 +123,8 @@ static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_s
     xg_plot_curve(figure, CURVE_POINTS, x, y, XG_LINE, NULL);
 }
 
-static void add_plane(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
+static void add_plane(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale,
+                      const char *title) {
     const xgi_window window = xgi_whole_window(domain);
     xgi_samples samples;
     xgi_panel *panel = xgi_add_view(figure, field, &window, title, &samples);

@@ -1,0 +1,82 @@
+#!/bin/bash
+# The xgnn command, as a user runs it. Arguments: the command, the folder of problem files, and whether it can draw.
+set -eu
+xgnn=$(realpath "$1") problems=$2 draws=$3
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+fail() {
+    echo "FAILED: $*" >&2
+    cat out err >&2
+    exit 1
+}
+
+# Runs xgnn with the words after the exit code that is expected.
+run() {
+    local expected=$1 code=0
+    shift
+    "$xgnn" "$@" >out 2>err || code=$?
+    [ "$code" = "$expected" ] || fail "xgnn $* gave $code, not $expected"
+}
+
+has() {
+    grep -qE -- "$2" "$1" || fail "$1 lacks /$2/"
+}
+
+run 0 --version && has out '^xgnn [0-9]+\.[0-9]+\.[0-9]+$'
+run 0 --help && has out 'xgnn exponents --operator stokes --angle 90'
+run 0 solve --help && has out '--tolerance'
+
+run 0 exponents --operator stokes --angle 90
+has out '^2\.7395933563[0-9]* \+ 1\.1190245343[0-9]*i$' && has out 'exponents of the velocity'
+run 0 exponents --operator biharmonic --angle 270 && has out '^1\.5444837367'
+run 0 exponents --operator Elasticity --edges clamped,free --angle=90 && has out '^0\.7111729329'
+run 0 exponents --operator laplace --edges dirichlet,neumann --angle 90:360:90 --count 1
+has out '^180,0\.500000000000,0' && has out '^360,0\.250000000000,0'
+# Stretching the plane to make this operator the Laplacian opens its corner from 270 to 300 degrees.
+run 0 exponents "$problems/anisotropic.xgnn" --angle 270 && has out '^0\.300000000000$'
+
+[ "$(wc -l <"$problems/lshape.xgnn")" -le 10 ] || fail "the L-shape takes over ten lines"
+printf 'x;y\r\n0,5;0,5\r\n' >points.csv
+run 0 solve "$problems/lshape.xgnn" --points points.csv --at −0.5,0.5 --csv solved.csv --save saved.json --integral u
+has err '^stage +1 ' && has out '^converged' && has out 'integral of u = 0\.21407580268'
+has out '^\(0, 0\) +270 +0\.666666666667 +0\.401931'
+has solved.csv '^0\.5,0\.5,0\.131052962' && has solved.csv '^-0\.5,0\.5,0\.102362157'
+run 0 eval saved.json --points solved.csv
+cmp out solved.csv || fail "a new process gives other values"
+run 0 solve "$problems/wedge.xgnn" --quiet --at 0,-1 --csv - --count 0 && has out '^0,-1,-0\.150393'
+[ "$(wc -l <out)" = 2 ] || fail "the standard output holds more than the data"
+
+run 0 learn "$problems/learn_lshape.xgnn" --starts 3 --quiet
+[ "$(grep -c ',0\.666666666666[0-9]*,[0-9]*,corner,' out)" = 3 ] || fail "not every start learned 2/3"
+
+run 3 solve "$problems/lshape.xgnn" --max-stages 1 --save rough.json --count 0 && has out 'limit on stages'
+run 0 solve "$problems/lshape.xgnn" --resume rough.json --tolerance 1e-5 --count 0
+run 2 solve absent.xgnn && has err 'absent.xgnn: cannot open'
+run 2 solve points.csv && has err 'points.csv: line 1, column 1'
+run 2 solve "$problems/lshape.xgnn" --tolerance 0,1 && has err 'expected a number'
+run 2 solve "$problems/lshape.xgnn" --angle 90 && has err 'no option --angle'
+run 2 eval saved.json --at -0.5,-0.5 && has err 'outside the domain'
+run 2 eval saved.json --at 0,0 --field 'u +' && has err 'column 4'
+run 2 exponents --operator stokes --angle 400
+run 2 learn "$problems/lshape.xgnn" && has err "no 'parameter'"
+run 2
+run 1 solve "$problems/lshape.xgnn" --save absent/saved.json && has err 'cannot write'
+
+if [ "$draws" = true ]; then
+    run 0 eval rough.json --out pictures --svg && has pictures/field-u.svg '<svg' && has pictures/history.svg '<svg'
+    run 0 exponents --operator laplace --angle 90:360:30 --plot exponents.svg && has exponents.svg '<svg'
+else
+    run 1 eval rough.json --out pictures && has err 'install cairo'
+fi
+
+# A tolerance out of reach, and Ctrl-C once the first stage has shown.
+: >err
+"$xgnn" solve "$problems/lshape.xgnn" --tolerance 1e-30 --count 0 --save kept.json >out 2>err &
+until grep -q stage err || ! kill -0 $! 2>/dev/null; do sleep 0.01; done
+kill -INT $!
+code=0
+wait $! || code=$?
+[ "$code" = 130 ] || fail "Ctrl-C gave $code"
+run 0 eval kept.json --at 0.5,0.5 && has out '^0\.5,0\.5,0\.13' && has err cancelled

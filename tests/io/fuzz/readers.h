@@ -1,0 +1,73 @@
+/* Each reader, on any bytes at all. It returns whether it took them, and aborts if it fails without a cause. */
+#ifndef XGNN_TESTS_IO_FUZZ_READERS_H
+#define XGNN_TESTS_IO_FUZZ_READERS_H
+
+#include "io/files/json.h"
+#include "io/files/points.h"
+#include "io/script/reader.h"
+#include "io/support/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static inline bool outcome(bool taken, const char *cause) {
+    if (!taken && !(cause && cause[0]))
+        abort();
+    return taken;
+}
+
+static inline bool fuzz_formula(const char *bytes, size_t size) {
+    xg_problem *problem = xg_problem_new(2);
+    xg_polygon(problem, 3, (const double[]){0, 0, 1, 0, 0, 1});
+    xg_unknown(problem, "u");
+    xg_vector_unknown(problem, "v");
+    xg_parameter(problem, "k", 1);
+    char *text = strndup(bytes, size);
+    xg_formula(problem, text, 0, NULL);
+    const bool taken = outcome(!xg_problem_error(problem), xg_problem_error(problem));
+    free(text);
+    xg_problem_free(problem);
+    return taken;
+}
+
+static inline bool fuzz_script(const char *bytes, size_t size) {
+    xg_message error;
+    xg_script *script = xgi_script_from_bytes(size, bytes, &error);
+    const bool taken = outcome(script != NULL, error.text);
+    xg_script_free(script);
+    return taken;
+}
+
+static inline bool fuzz_points(const char *bytes, size_t size) {
+    xgi_error error = {0};
+    xgi_arena arena = {.error = &error};
+    size_t count;
+    const char *text = xgi_decode_text(&arena, size, bytes);
+    const bool taken = outcome(text && xgi_parse_points(&arena, text, 1 + size % 3, &count), error.message);
+    xgi_arena_clear(&arena);
+    return taken;
+}
+
+/* Past the checksum, which would stop nearly all input, and on to a value and a gradient. */
+static inline bool fuzz_solution(const char *bytes, size_t size) {
+    json_t *document = json_loadb(bytes, size, 0, NULL);
+    if (!document)
+        return false;
+    xgi_error error = {0};
+    xgi_arena arena = {.error = &error};
+    xg_problem *problem;
+    xg_solution *solution = xgi_solution_from_json(&arena, document, &problem);
+    const bool taken = outcome(solution != NULL, error.message);
+    double values[9];
+    for (size_t k = 0; taken && xg_problem_unknown(problem, k).name; k++) {
+        const xg_expr unknown = xg_problem_unknown(problem, k).value;
+        xg_solution_values(solution, k % 2 ? unknown : xg_gradient(unknown), 1, (const double[]){0.3, 0.8, 0.5}, values);
+    }
+    xg_solution_free(solution);
+    xg_problem_free(problem);
+    xgi_arena_clear(&arena);
+    json_decref(document);
+    return taken;
+}
+
+#endif

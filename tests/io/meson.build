@@ -1,0 +1,19 @@
+io_test_arguments = ['-DDATA="@0@/"'.format(meson.current_source_dir() / 'data')]
+io_tests = {'formula': [], 'script': [], 'points': [], 'saving': [], 'writers': [], 'locale': [], 'mutations': [],
+  'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
+io_tests += cairo.found() ? {'pictures': []} : {'no_pictures': []}
+foreach name, link_arguments : io_tests
+  program = executable(name, name + '.c',
+    include_directories: [private_includes, include_directories('..')],
+    c_args: io_test_arguments,
+    link_args: link_arguments,
+    link_with: xgnn.get_static_lib(),
+    dependencies: [library_dependencies, cmocka])
+  test('io/' + name, program, suite: 'io', timeout: 300, is_parallel: false)
+endforeach
+
+# It skips itself without meshio.
+python = find_program('python3', required: false)
+if python.found()
+  test('io/read_vtu', python, args: [files('read_vtu.py'), command], suite: 'io', timeout: 300, is_parallel: false)
+endif

@@ -1,0 +1,246 @@
+/* Saved solutions come back whole, in this release and later ones, or are refused with the cause. */
+#include "io/files/json.h"
+#include "io/scratch.h"
+
+#include <signal.h>
+#include <sys/resource.h>
+
+static void save(solved s, const char *path) {
+    xg_message error;
+    if (!xg_solution_save(s.solution, path, &error))
+        fail_msg("%s", error.text);
+}
+
+static void assert_same_values(solved a, solved b, const char *field, const double *point, double tolerance) {
+    assert_near(value_at(a, field, point), value_at(b, field, point), tolerance);
+}
+
+static void values_and_record_come_back_to_the_bit(void **state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"u", LSHAPE "parameter m = 0.5; enrich u at (0,0): radius(0)^m*sin(m*angle(0)); max_stages 2"},
+        {"u[1] + p", "polygon (0,-3) (1,0) (-1,0); vector u; unknown p; inside: grad(p) = laplacian(u); inside: div(u) = 0\n"
+                     "inside: mean(p) = 0; edges 0, 2: u = 0; edge 1: u = (1 - x^2, 0); max_stages 2"},
+        {"u", "disc (0,0) radius 2; hole polygon (1,0) (1.5,0) (1,1); unknown u; inside: laplacian(u) = x\n"
+              "boundary: u = 0; max_stages 1"},
+        {"u", "interval -3 to 1; unknown u; inside: diff(u,x,x) = sin(x); boundary: u = 0; max_stages 2"},
+        {"u", "box (-1,-3,0) to (1,1,1); unknown u; inside: laplacian(u) = 1; boundary: u = 0; max_stages 1"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const solved s = solve_text(cases[k][1]);
+        save(s, "first");
+        const solved copy = load("first");
+        for (size_t p = 0; p < 40; p++) {
+            const double t = pow(0.5, (double)p), depth = k == 1 ? -3 + t : -t;
+            assert_same_values(s, copy, cases[k][0], AT(0.1 * t, depth, 0.5), 0);
+        }
+        const size_t last = xg_solution_stage_count(s.solution) - 1;
+        assert_int_equal(xg_solution_stop(copy.solution), xg_solution_stop(s.solution));
+        assert_near(xg_solution_estimate(copy.solution), xg_solution_estimate(s.solution), 0);
+        assert_near(xg_solution_stage(copy.solution, last)->eta, xg_solution_stage(s.solution, last)->eta, 0);
+        if (k == 0) {
+            size_t steps;
+            assert_same_values(s, copy, "m", NULL, 0);
+            assert_same_values(s, copy, "grad(u)[0]", AT(0.5, 0.5), 1e-13);
+            assert_true(xg_solution_path(copy.solution, &steps)[0] == 0.5 && steps > 1);
+            assert_int_equal(xg_solution_objective(copy.solution, formula(copy.problem, "m")), XG_CORNER_OBJECTIVE);
+        }
+        save(copy, "second");
+        free_solved(copy);
+        free_solved(s);
+    }
+}
+
+static void write_sealed(json_t *document, const char *path) {
+    json_object_set_new(document, "checksum", json_string(xgi_json_checksum(document).text));
+    assert_int_equal(json_dump_file(document, path, JSON_INDENT(1)), 0);
+}
+
+/* A loop with more vertices on its closing edge is the same curve, and makes other tiles. */
+static void subdivide_closing_edge(json_t *document, size_t pieces) {
+    json_t *loop = json_array_get(json_object_get(json_object_get(document, "domain"), "loops"), 0);
+    json_t *vertices = json_object_get(loop, "vertices");
+    const size_t last = json_array_size(vertices) - 2;
+    for (size_t k = 1; k < pieces; k++) {
+        for (size_t axis = 0; axis < 2; axis++) {
+            const double from = json_number_value(json_array_get(vertices, last + axis));
+            const double to = json_number_value(json_array_get(vertices, axis));
+            json_array_append_new(vertices, json_real(from + (to - from) * (double)k / (double)pieces));
+        }
+        json_array_append_new(json_object_get(loop, "sweeps"), json_real(0));
+        json_array_append_new(json_object_get(document, "near_radii"), json_real(0));
+    }
+}
+
+/* In this spiral the angle about the inner end passes 2 pi. */
+static void a_file_does_not_depend_on_the_tiling(void **state) {
+    (void)state;
+    const solved s = solve_text("polygon (0,0) (5,0) (5,5) (2,5) (2,2) (3,2) (3,4) (4,4) (4,1) (1,1) (1,5) (0,5)\n"
+                                "unknown u; let f = radius(4)^1.3*sin(1.3*angle(4)); enrich u: f\n"
+                                "inside: laplacian(u) = 0; boundary: u = f; max_stages 1; manual_enrichment");
+    save(s, "spiral");
+    json_t *document = json_load_file("spiral", 0, NULL);
+    subdivide_closing_edge(document, 16);
+    write_sealed(document, "retiled");
+    json_decref(document);
+    const solved copy = load("retiled");
+    assert_true(copy.problem->domain->tile_count > s.problem->domain->tile_count);
+    for (size_t k = 0; k < 20; k++) {
+        const double t = 0.25 * (double)k;
+        const double points[][2] = {{0.5, t}, {t, 0.5}, {4.5, t}, {2.5, 2 + 0.6 * t}};
+        for (size_t p = 0; p < 4; p++)
+            assert_same_values(s, copy, "u", points[p], 1e-11);
+    }
+    free_solved(copy);
+    free_solved(s);
+}
+
+/* These two files must never be written again: they stand for the files that users keep. */
+static void files_of_version_1_open(void **state) {
+    (void)state;
+    const solved lshape = load(DATA "lshape-v1.json");
+    assert_below(lshape_error(lshape.solution, formula(lshape.problem, "u")), 1e-7);
+    assert_near(xg_solution_integral(lshape.solution, xg_problem_domain(lshape.problem), formula(lshape.problem, "u")),
+                0.214075802686, 1e-7);
+    assert_true(xg_solution_converged(lshape.solution));
+    free_solved(lshape);
+
+    /* Its unknowns are sums, which together hold every operation of the format. */
+    const solved all = load(DATA "operations-v1.json");
+    const double x = 0.3, y = 0.8, t = tanh(x), slope = 1 - t * t;
+    const double expected[] = {
+        y + 1 + 1 + 1 + 1 + (x + y) + (x - y) + x * y + x / y + x * x + x,
+        sqrt(x) + cbrt(x) + hypot(x, y) + pow(x, y) + pow(x, y) * log(x) * log(x) + exp(x) + expm1(x),
+        log(x) + log1p(x) + 1 / x + sin(x) + cos(x) + tan(x) + asin(x) + acos(x) + atan(x) + atan2(x, y),
+        sinh(x) + cosh(x) + t + slope - 2 * t * slope + asinh(x) + acosh(x + y) + atanh(x) + erf(x) + erfc(y) + j1(x),
+        (1 * x + 3 * y) + 2 * x};
+    for (size_t k = 0; k < sizeof expected / sizeof *expected; k++)
+        assert_near(xg_solution_value(all.solution, xg_problem_unknown(all.problem, k).value, AT(x, y)), expected[k], 1e-14);
+    free_solved(all);
+}
+
+static void a_solve_continues_from_a_file(void **state) {
+    (void)state;
+    const solved saved = load(DATA "lshape-v1.json");
+    const plane p = torsion_on(6, lshape_vertices), other = torsion_on(4, square_vertices);
+    const double estimate = xg_solution_estimate(saved.solution);
+    xg_start_from(p.problem, saved.solution);
+    xg_start_from(other.problem, saved.solution);
+    free_solved(saved);
+    assert_refused(other.problem, "its domain is not the problem's");
+    xg_solution *solution = converge(p.problem, 1e-10);
+    assert_below(xg_solution_stage(solution, 0)->estimate, 2 * estimate);
+    assert_below(lshape_error(solution, p.u), 1e-10);
+    finish(p.problem, solution);
+}
+
+static void assert_unreadable(const char *words) {
+    xg_message error;
+    xg_problem *problem;
+    assert_null(xg_solution_load("bad", &problem, &error));
+    assert_null(problem);
+    assert_mentions(error.text, words);
+}
+
+static void damaged_and_newer_files_are_refused(void **state) {
+    (void)state;
+    char *text = contents(DATA "operations-v1.json");
+    for (size_t size = 0; size + 2 < strlen(text); size += 37) {
+        write_bytes("bad", text, size);
+        assert_unreadable("truncated");
+    }
+    char *digit = strstr(text, "0.25") + 3;
+    *digit = '6';
+    write_text("bad", text);
+    assert_unreadable("altered");
+    *digit = 'x';
+    write_text("bad", text);
+    assert_unreadable("damaged: line");
+    write_text("bad", "{\"format\": \"xgnn solution\", \"version\": 2}");
+    assert_unreadable("needs a newer xgnn");
+    write_text("bad", LSHAPE);
+    assert_unreadable("no saved solution");
+
+    static const char *const operations[][2] = {{"[\"gamma\",1,1,0]", "no such operation"},
+                                                {"[\"add\",1,1,0,9999]", "does not come before"},
+                                                {"[\"add\",2,1,0,1]", "do not fit"},
+                                                {"[\"slice\",1,1,1,0]", "do not fit"},
+                                                {"[\"tanh_derivative\",1,1,0,1]", "do not fit"},
+                                                {"[\"user\",1,1,0]", "do not fit"},
+                                                {"[\"branch\",1,1,99]", "no vertex 99"},
+                                                {"[\"fill\",100000,100000,0]", "limit"},
+                                                {"[\"constant\",2,1,0]", "malformed"}};
+    for (size_t k = 0; k < sizeof operations / sizeof *operations; k++) {
+        json_t *document = json_load_file(DATA "operations-v1.json", 0, NULL);
+        json_array_append_new(json_object_get(document, "operations"), json_loads(operations[k][0], 0, NULL));
+        write_sealed(document, "bad");
+        json_decref(document);
+        assert_unreadable(operations[k][1]);
+    }
+}
+
+static void squares(size_t count, const double *const *coordinates, double *values, void *context) {
+    (void)context;
+    for (size_t k = 0; k < count; k++)
+        values[k] = coordinates[0][k] * coordinates[0][k];
+}
+
+static xg_expr twice(const xg_expr *arguments, xg_expr value, size_t index, void *context) {
+    (void)value, (void)index, (void)context;
+    return xg_scale(2, arguments[0]);
+}
+
+static void a_c_function_is_refused_in_a_field_but_not_in_the_data(void **state) {
+    (void)state;
+    for (int in_field = 0; in_field < 2; in_field++) {
+        xg_message error;
+        const plane p = plane_on(4, square_vertices);
+        xg_equation(p.domain, xg_laplacian(p.u), xg_data(p.problem, squares, NULL));
+        xg_equation(xg_boundary(p.domain), p.u, xg_const(0));
+        if (in_field)
+            xg_enrich_domain(p.domain, p.u, xg_sin(xg_apply(&(xg_primitive){"mine", 1, squares, twice, NULL}, &p.x)));
+        xg_solution *solution = solve(p.problem, (xg_options){.max_stages = 1});
+        assert_int_equal(xg_solution_save(solution, "callback", &error), !in_field);
+        if (in_field)
+            assert_mentions(error.text, "cannot be saved: it holds the C function \"mine\"");
+        finish(p.problem, solution);
+    }
+}
+
+/* A limit on the size of files fails a write as a full disk does. */
+static void a_failed_write_leaves_the_old_file(void **state) {
+    (void)state;
+    const solved s = load(DATA "lshape-v1.json");
+    assert_int_equal(mkdir("full", 0777), 0);
+    write_text("full/old", "old");
+    struct rlimit limit;
+    getrlimit(RLIMIT_FSIZE, &limit);
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){40, limit.rlim_max});
+    xg_message error;
+    const bool written = xg_solution_save(s.solution, "full/old", &error) || xg_write_history(s.solution, "full/old", NULL) ||
+                         xg_write_report(s.solution, "full/old", NULL) || xg_write_vtu(s.solution, 0, NULL, "full/old", NULL);
+    setrlimit(RLIMIT_FSIZE, &limit);
+    assert_false(written);
+    assert_mentions(error.text, "full/old: cannot write the file: File too large");
+    assert_string_equal(contents("full/old"), "old");
+    assert_int_equal(remove("full/old"), 0);
+    assert_int_equal(rmdir("full"), 0);
+
+    struct stat status;
+    write_text("private", "old");
+    assert_true(chmod("private", 0600) == 0 && symlink("private", "link") == 0);
+    save(s, "link");
+    assert_true(lstat("private", &status) == 0 && status.st_size > 3 && (status.st_mode & 0777) == 0600);
+    free_solved(s);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(values_and_record_come_back_to_the_bit),
+                                       cmocka_unit_test(a_file_does_not_depend_on_the_tiling),
+                                       cmocka_unit_test(files_of_version_1_open),
+                                       cmocka_unit_test(a_solve_continues_from_a_file),
+                                       cmocka_unit_test(damaged_and_newer_files_are_refused),
+                                       cmocka_unit_test(a_c_function_is_refused_in_a_field_but_not_in_the_data),
+                                       cmocka_unit_test(a_failed_write_leaves_the_old_file)};
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+}

@@ -120,6 +120,8 @@ XG_API void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_exp
 /* The size of left minus right in the equations inside the domain, and on a plane domain a second panel for those on
  * the boundary, against the length along it. */
 XG_API void xg_plot_residual(xg_figure *figure, const xg_solution *solution);
+/* After the published method: a panel for each of the first twelve stages, with xg_solution_basis of f. */
+XG_API void xg_plot_basis(xg_figure *figure, const xg_solution *solution, xg_basis_part part, xg_expr f);
 /* The streamlines of a plane vector field, over its speed. */
 XG_API void xg_plot_streamlines(xg_figure *figure, const xg_solution *solution, xg_expr velocity, const char *title);
 /* The same, and then a panel for each zoom towards a corner: an eddy further in, or four times closer if there is

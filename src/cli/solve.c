@@ -54,7 +54,10 @@ static void print_corner(FILE *stream, const xg_solution *solution, xg_corner co
             fprintf(stream, "%30s", "");
         const int length = print_complex(stream, true, found->real[k], found->imag[k]);
         fprintf(stream, "%*s", length < 36 ? 36 - length : 1, "");
-if (k < intensities) print_complex(stream, false, real[k], imag[k]); else fputs("not found", stream);
+        if (k < intensities)
+            print_complex(stream, false, real[k], imag[k]);
+        else
+            fputs("not found", stream);
         fputc('\n', stream);
     }
 }
@@ -73,7 +76,8 @@ static void print_corners(FILE *stream, const job *work, const xg_solution *solu
     if (printed > 0)
         fputc('\n', stream);
     fflush(stream);
-if (xg_solution_error(solution)) complain("warning: %s", xg_solution_error(solution));
+    if (xg_solution_error(solution))
+        complain("warning: %s", xg_solution_error(solution));
 }
 
 static bool find_exact(job *work) {
@@ -137,6 +141,10 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
         return finish_pictures(work->given, figure);
     xg_plot_residual(figure, solution);
     save_picture(figure, work->given, "residual");
+    if (xg_script_options(work->script)->method != XG_ADAPTIVE) {
+        xg_plot_basis(figure, solution, XG_WHOLE, wanted->fields[0].value);
+        save_picture(figure, work->given, "basis");
+    }
     if (work->has_exact) {
         xg_plot_field(figure, solution, error_of(work), XG_LOG_SCALE, "error");
         save_picture(figure, work->given, "error");

@@ -15,7 +15,8 @@ static double measure(xgi_arena *arena, const xg_solution *solution, const xgi_d
         layers[k] = LAYERS;
     xgi_mesh mesh;
     xgi_rule rule;
-    if (!layers || !xgi_mesh_cover(arena, domain, XGI_INSIDE, size, layers, &mesh) || !xgi_rule_new(arena, domain, &mesh, ORDER, 0, &rule))
+    if (!layers || !xgi_mesh_cover(arena, domain, XGI_INSIDE, size, layers, &mesh) ||
+        !xgi_rule_new(arena, domain, &mesh, ORDER, 0, &rule))
         return NAN;
     const xgi_samples samples = xgi_solution_sample(arena, solution, 1, &f, rule.count, rule.places);
     double norm = samples.values ? 0 : NAN;

@@ -38,25 +38,27 @@ static void values_are_those_of_the_c_library(void **state) {
     const struct {
         const char *text;
         double value;
-    } cases[] = {{"1 - 2 - 3 + 2^3^2 / 4 / 2", 60},
-                 {"-x^2 + 2**-1", 0.5 - x * x},
-                 {"−1.5e−1 × x ÷ .5", -0.3 * x},
-                 {"sin(90°) + cos(60*deg) + π - PI", 1.5},
-                 {"(x < y) + 2*(x >= y) + 4*(x <= x) + 8*(y > x)", 13},
-                 {"select(x > y, 1, 2) + min(x, y) + max(x, y) + abs(-x) + round(y)", 3 + 2 * x + y},
-                 {"tan(x) + asin(x) + acos(y) + atan(x) + atan2(y, x)", tan(x) + asin(x) + acos(y) + atan(x) + atan2(y, x)},
-                 {"sinh(x) + cosh(y) + tanh(x) + asinh(y) + acosh(1 + x) + atanh(y)",
-                  sinh(x) + cosh(y) + tanh(x) + asinh(y) + acosh(1 + x) + atanh(y)},
-                 {"log(x) + log2(y) + log10(x) + log1p(y) + expm1(x)", log(x) + log2(y) + log10(x) + log1p(y) + expm1(x)},
-                 {"sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2*erfc(y)", sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2 * erfc(y)},
-                 {"bessel_j(1, x)", j1(x)},
-                 {"re((x + i*y)^(1.5 + 2*i))", creal(cpow(z, 1.5 + 2 * I))},
-                 {"im(sin(x + i*y)/exp(x - i*y) + log(x + i*y)^3)", cimag(csin(z) / cexp(conj(z)) + cpow(clog(z), 3))},
-                 {"abs(x + i*y) + arg(conj(sqrt(x + i*y)))", cabs(z) - carg(z) / 2},
-                 {"im(grad((x + i*y)^2))[1] + im((x, i))[0]", 2 * x},
-                 {"dot([[1, 2], [3, 4]], (x, y))[1] + trace(I) + norm((3, 4))", 3 * x + 4 * y + 7},
-                 {"sum(mul((1, 2), slice(vector(5, (x, y)), 1, 2)))", x + 2 * y},
-                 {"opening(0) + laplacian(1)", M_PI / 2}};
+    } cases[] = {
+        {"1 - 2 - 3 + 2^3^2 / 4 / 2", 60},
+        {"-x^2 + 2**-1", 0.5 - x * x},
+        {"−1.5e−1 × x ÷ .5", -0.3 * x},
+        {"sin(90°) + cos(60*deg) + π - PI", 1.5},
+        {"(x < y) + 2*(x >= y) + 4*(x <= x) + 8*(y > x)", 13},
+        {"select(x > y, 1, 2) + min(x, y) + max(x, y) + abs(-x) + round(y)", 3 + 2 * x + y},
+        {"tan(x) + asin(x) + acos(y) + atan(x) + atan2(y, x)", tan(x) + asin(x) + acos(y) + atan(x) + atan2(y, x)},
+        {"sinh(x) + cosh(y) + tanh(x) + asinh(y) + acosh(1 + x) + atanh(y)",
+         sinh(x) + cosh(y) + tanh(x) + asinh(y) + acosh(1 + x) + atanh(y)},
+        {"log(x) + log2(y) + log10(x) + log1p(y) + expm1(x)", log(x) + log2(y) + log10(x) + log1p(y) + expm1(x)},
+        {"sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2*erfc(y)",
+         sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2 * erfc(y)},
+        {"bessel_j(1, x)", j1(x)},
+        {"re((x + i*y)^(1.5 + 2*i))", creal(cpow(z, 1.5 + 2 * I))},
+        {"im(sin(x + i*y)/exp(x - i*y) + log(x + i*y)^3)", cimag(csin(z) / cexp(conj(z)) + cpow(clog(z), 3))},
+        {"abs(x + i*y) + arg(conj(sqrt(x + i*y)))", cabs(z) - carg(z) / 2},
+        {"im(grad((x + i*y)^2))[1] + im((x, i))[0]", 2 * x},
+        {"dot([[1, 2], [3, 4]], (x, y))[1] + trace(I) + norm((3, 4))", 3 * x + 4 * y + 7},
+        {"sum(mul((1, 2), slice(vector(5, (x, y)), 1, 2)))", x + 2 * y},
+        {"opening(0) + laplacian(1)", M_PI / 2}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++)
         assert_near(value_at(s, cases[k].text, AT(x, y)), cases[k].value, 1e-14);
     free_solved(s);
@@ -71,7 +73,8 @@ static void assert_wrong(const char *text, const char *words) {
 
 static void errors_show_the_position_and_what_was_expected(void **state) {
     (void)state;
-    assert_wrong("sin(π*x + )", "column 11: expected a number, a name or '(', but found ')'\n    sin(π*x + )\n              ^");
+    assert_wrong("sin(π*x + )",
+                 "column 11: expected a number, a name or '(', but found ')'\n    sin(π*x + )\n              ^");
     assert_wrong("2x", "column 2: expected an operator");
     assert_wrong("sin(x", "expected an operator, ',' or ')', but the text ends");
     assert_wrong("x +\n E", "line 2, column 2: expected a declared name, but 'E' is unknown");
@@ -108,8 +111,9 @@ static void nesting_and_length_are_limited(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(formulas_are_the_same_expressions), cmocka_unit_test(values_are_those_of_the_c_library),
-        cmocka_unit_test(errors_show_the_position_and_what_was_expected), cmocka_unit_test(nesting_and_length_are_limited)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(formulas_are_the_same_expressions),
+                                       cmocka_unit_test(values_are_those_of_the_c_library),
+                                       cmocka_unit_test(errors_show_the_position_and_what_was_expected),
+                                       cmocka_unit_test(nesting_and_length_are_limited)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -65,10 +65,12 @@ static bool write_tables(solved s, xg_message *error) {
 static void every_failed_allocation_is_reported(void **state) {
     (void)state;
     bool (*const calls[])(solved, xg_message *) = {read_script, read_points, save_and_load, write_tables};
-    write_text("problem", "let a = 1; polygon (0,0) (a,0) (0,1); unknown u; parameter m = 1; edges 0, 1: u = sin(m*x), norm 1");
+    write_text("problem",
+               "let a = 1; polygon (0,0) (a,0) (0,1); unknown u; parameter m = 1; edges 0, 1: u = sin(m*x), norm 1");
     write_text("points", "x,y\n0,0\n1,0\n0,1\n");
-    const solved s = solve_text("polygon (0,0) (1,0) (1,1) (0,1); unknown u; inside: laplacian(u) = 0; boundary: u = x\n"
-                                "max_stages 1; first_width 2; manual_enrichment; threads 1");
+    const solved s =
+        solve_text("polygon (0,0) (1,0) (1,1) (0,1); unknown u; inside: laplacian(u) = 0; boundary: u = x\n"
+                   "max_stages 1; first_width 2; manual_enrichment; threads 1");
     assert_true(xg_solution_save(s.solution, "first", NULL));
     const solved small = load("first");
     for (size_t k = 0; k < sizeof calls / sizeof *calls; k++)

@@ -20,7 +20,9 @@ static void mutate_and_read(bool (*reader)(const char *bytes, size_t size), cons
             if (kind == 0)
                 memmove(bytes + at, bytes + at + 1, size-- - at);
             else
-                bytes[at] = (char)(kind == 1 ? below(&random, 256) : kind < 5 ? '0' + below(&random, 10) : (size_t)bytes[below(&random, size)]);
+                bytes[at] = (char)(kind == 1  ? below(&random, 256)
+                                   : kind < 5 ? '0' + below(&random, 10)
+                                              : (size_t)bytes[below(&random, size)]);
         }
         taken += reader(bytes, size);
     }
@@ -30,7 +32,8 @@ static void mutate_and_read(bool (*reader)(const char *bytes, size_t size), cons
 static void readers_take_or_refuse_anything(void **state) {
     (void)state;
     mutate_and_read(fuzz_formula, "re((x + i*y)^k)*grad(v)[0, 1] - dot((1, 2), v) + diff(u, x)/radius(0, 0) < 1e-3");
-    mutate_and_read(fuzz_script, LSHAPE "hole disc (0.5, 0.5) radius 0.1\nhole 0 edges 0 to 1: dn(u) = 1, norm 1\nseed 3");
+    mutate_and_read(fuzz_script,
+                    LSHAPE "hole disc (0.5, 0.5) radius 0.1\nhole 0 edges 0 to 1: dn(u) = 1, norm 1\nseed 3");
     mutate_and_read(fuzz_points, "Title\n\"x\";y;z\n0,5;−1,25;3\n\n1;2;3e-1\n");
     mutate_and_read(fuzz_solution, contents(DATA "operations-v1.json"));
 }

@@ -79,7 +79,8 @@ static void each_zoom_goes_one_eddy_further(void **state) {
 
 static void charts_hold_the_record_and_names_stay_text(void **state) {
     (void)state;
-    const solved s = solve_text(LSHAPE "parameter m = 0.4; enrich u at (0,0): radius(0)^m*sin(m*angle(0)); max_stages 1");
+    const solved s =
+        solve_text(LSHAPE "parameter m = 0.4; enrich u at (0,0): radius(0)^m*sin(m*angle(0)); max_stages 1");
     xg_figure *figure = xg_figure_new(NULL);
     xg_plot_history(figure, s.solution, AT(1e-3));
     xg_plot_paths(figure, 1, &s.solution, "m", NULL);
@@ -104,9 +105,27 @@ static void charts_hold_the_record_and_names_stay_text(void **state) {
     free_solved(s);
 }
 
+static void each_basis_function_gets_a_panel(void **state) {
+    (void)state;
+    const solved s =
+        solve_text(LSHAPE "method adam; epochs 2; first_width 3; box_points 16; edge_points 8; max_stages 2");
+    xg_figure *figure = xg_figure_new(NULL);
+    xg_plot_basis(figure, s.solution, XG_WHOLE, formula(s.problem, "u"));
+    assert_int_equal(figure->panel_count, 2);
+    const xgi_raster *raster = &figure->panels[1].raster;
+    const double last = 1 - 1 / (double)raster->columns;
+    assert_near(raster->values[raster->columns * raster->rows - 1],
+                xg_solution_value(s.solution, xg_solution_basis(s.solution, 1, XG_WHOLE, formula(s.problem, "u")),
+                                  AT(last, last)),
+                1e-10);
+    xg_figure_free(figure);
+    free_solved(s);
+}
+
 /* CIE lightness, which is another measure than the one that the map is built on. */
 static double lightness(xgi_colour colour) {
-    const double luminance = 0.2126 * pow(colour.red, 2.2) + 0.7152 * pow(colour.green, 2.2) + 0.0722 * pow(colour.blue, 2.2);
+    const double luminance =
+        0.2126 * pow(colour.red, 2.2) + 0.7152 * pow(colour.green, 2.2) + 0.0722 * pow(colour.blue, 2.2);
     return 116 * cbrt(luminance) - 16;
 }
 
@@ -114,7 +133,8 @@ static void colours_brighten_evenly(void **state) {
     (void)state;
     const double mean = (lightness(xgi_map_colour(1, false)) - lightness(xgi_map_colour(0, false))) / 16;
     for (int k = 0; k < 16; k++)
-        assert_near(lightness(xgi_map_colour((k + 1) / 16.0, false)) - lightness(xgi_map_colour(k / 16.0, false)), mean, 0.25 * mean);
+        assert_near(lightness(xgi_map_colour((k + 1) / 16.0, false)) - lightness(xgi_map_colour(k / 16.0, false)), mean,
+                    0.25 * mean);
 }
 
 static void ticks_tell_values_apart(void **state) {
@@ -123,7 +143,8 @@ static void ticks_tell_values_apart(void **state) {
     const xgi_ticks small = xgi_choose_ticks(&(xgi_axis){.low = -2e-7, .high = 2e-7}, 4);
     assert_string_equal(small.labels[0], "−2");
     assert_string_equal(small.factor, "×10⁻⁷");
-    assert_string_equal(xgi_choose_ticks(&(xgi_axis){.low = -12.5, .high = 0, .logarithmic = true}, 7).labels[0], "10⁻¹²");
+    assert_string_equal(xgi_choose_ticks(&(xgi_axis){.low = -12.5, .high = 0, .logarithmic = true}, 7).labels[0],
+                        "10⁻¹²");
 }
 
 static void assert_fails(xg_figure *figure, const char *name, const char *words) {
@@ -156,7 +177,9 @@ int main(void) {
                                        cmocka_unit_test(streamlines_follow_the_stream_function),
                                        cmocka_unit_test(each_zoom_goes_one_eddy_further),
                                        cmocka_unit_test(charts_hold_the_record_and_names_stay_text),
-                                       cmocka_unit_test(colours_brighten_evenly), cmocka_unit_test(ticks_tell_values_apart),
+                                       cmocka_unit_test(each_basis_function_gets_a_panel),
+                                       cmocka_unit_test(colours_brighten_evenly),
+                                       cmocka_unit_test(ticks_tell_values_apart),
                                        cmocka_unit_test(errors_stick)};
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

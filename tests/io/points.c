@@ -13,7 +13,8 @@ static void assert_two_points(const char *form) {
 static void tables_are_read_as_people_save_them(void **state) {
     (void)state;
     static const char *const forms[] = {"x,y\r\n0.5,-1.25\r\n3,1e-3\r\n",
-                                        "\xEF\xBB\xBF" "0.5,-1.25\r3,1e-3",
+                                        "\xEF\xBB\xBF"
+                                        "0.5,-1.25\r3,1e-3",
                                         "  0.5   -1.25\n\n\n3\t1.0D-3 \n",
                                         "0.5\t-1.25\n3\t.001\n",
                                         "0.5,\t-1.25\n3 , +1E-3,\n",
@@ -21,7 +22,8 @@ static void tables_are_read_as_people_save_them(void **state) {
                                         "sep=;\n0.5;−1.25\n3;1e−3\n",
                                         "\"x\",\"y\"\n\"0,5\",\"-1,25\"\n\"3\",\"0,001\"\n",
                                         "Probes of run 12\n\n0.5,-1.25\n# and\n3,0.001\n",
-                                        "Probes, 2024\nMa\xDF" "e,,\nname,Y (m),X (m),u\n\"a, b\",-1.25,0.5,7\nc,0.001,3\n",
+                                        "Probes, 2024\nMa\xDF"
+                                        "e,,\nname,Y (m),X (m),u\n\"a, b\",-1.25,0.5,7\nc,0.001,3\n",
                                         "first,second\n0.5,-1.25\n3,0.001\n",
                                         "(0.5, -1.25)\n(3, 0.001)\n"};
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
@@ -36,22 +38,23 @@ static void tables_are_read_as_people_save_them(void **state) {
 
 static void doubtful_tables_are_refused_with_line_and_cause(void **state) {
     (void)state;
-    static const char *const cases[][2] = {{"0,5,1,25\n", "line 1: expected 2 columns, but found 4"},
-                                           {"x,y\n0,5,1\n", "line 2: expected 2 columns"},
-                                           {"x;y\n1,250;2\n", "line 2: in '1,250' the ',' may mark decimals or thousands"},
-                                           {"0,5;1\n1.250;2\n", "line 2: in '1.250'"},
-                                           {"0,5;1\n0.5;2\n", "line 2: '0.5' has a decimal point"},
-                                           {"0.5,O.5\n1,2\n", "line 1: expected a number for y, but found 'O.5'"},
-                                           {"O.5,0.5\n1,2\n", "line 1"},
-                                           {"O.5 0.5\n1 2\n", "line 1"},
-                                           {"nan,nan\n1,2\n", "line 1"},
-                                           {"pi/4,pi/4\n1,2\n", "line 1"},
-                                           {"y,u\n1,2\n", "line 1"},
-                                           {"1,2\n3\n", "line 2: expected 2 columns, but found 1"},
-                                           {"1,2\n,3\n", "line 2: expected a number for x"},
-                                           {"1,2\n3,1e999\n", "line 2"},
-                                           {"1,2\ntotal,3\n", "line 2"},
-                                           {"x,y\n", "no points"}};
+    static const char *const cases[][2] = {
+        {"0,5,1,25\n", "line 1: expected 2 columns, but found 4"},
+        {"x,y\n0,5,1\n", "line 2: expected 2 columns"},
+        {"x;y\n1,250;2\n", "line 2: in '1,250' the ',' may mark decimals or thousands"},
+        {"0,5;1\n1.250;2\n", "line 2: in '1.250'"},
+        {"0,5;1\n0.5;2\n", "line 2: '0.5' has a decimal point"},
+        {"0.5,O.5\n1,2\n", "line 1: expected a number for y, but found 'O.5'"},
+        {"O.5,0.5\n1,2\n", "line 1"},
+        {"O.5 0.5\n1 2\n", "line 1"},
+        {"nan,nan\n1,2\n", "line 1"},
+        {"pi/4,pi/4\n1,2\n", "line 1"},
+        {"y,u\n1,2\n", "line 1"},
+        {"1,2\n3\n", "line 2: expected 2 columns, but found 1"},
+        {"1,2\n,3\n", "line 2: expected a number for x"},
+        {"1,2\n3,1e999\n", "line 2"},
+        {"1,2\ntotal,3\n", "line 2"},
+        {"x,y\n", "no points"}};
     xg_message error;
     size_t count;
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {

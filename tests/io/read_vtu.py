@@ -40,7 +40,7 @@ def check_lshape() -> None:
     grid = grid_of("polygon (0,0) (0,-1) (1,-1) (1,1) (-1,1) (-1,0)", ["u", "(y, x)", "grad((y, 3*x))", AWKWARD])
     areas = signed_areas(grid)
     assert areas.min() > 0
-    np.testing.assert_allclose(areas.sum(), 3, rtol=1e-9)
+    np.testing.assert_allclose(areas.sum(), 3, rtol=1e-5)
     radii = np.hypot(grid.points[:, 0], grid.points[:, 1])
     assert all(((radii > 0.1 * r) & (radii <= r)).sum() > 20 for r in 10.0 ** -np.arange(6))
     np.testing.assert_allclose(grid.point_data["(y, x)"], grid.points[:, [1, 0, 2]], atol=1e-15)

@@ -19,10 +19,12 @@ static void values_and_record_come_back_to_the_bit(void **state) {
     (void)state;
     static const char *const cases[][2] = {
         {"u", LSHAPE "parameter m = 0.5; enrich u at (0,0): radius(0)^m*sin(m*angle(0)); max_stages 2"},
-        {"u[1] + p", "polygon (0,-3) (1,0) (-1,0); vector u; unknown p; inside: grad(p) = laplacian(u); inside: div(u) = 0\n"
-                     "inside: mean(p) = 0; edges 0, 2: u = 0; edge 1: u = (1 - x^2, 0); max_stages 2"},
+        {"u[1] + p",
+         "polygon (0,-3) (1,0) (-1,0); vector u; unknown p; inside: grad(p) = laplacian(u); inside: div(u) = 0\n"
+         "inside: mean(p) = 0; edges 0, 2: u = 0; edge 1: u = (1 - x^2, 0); max_stages 2"},
         {"u", "disc (0,0) radius 2; hole polygon (1,0) (1.5,0) (1,1); unknown u; inside: laplacian(u) = x\n"
               "boundary: u = 0; max_stages 1"},
+        {"u", LSHAPE "method adam; depth 2; epochs 2; first_width 12; box_points 16; edge_points 8; max_stages 2"},
         {"u", "interval -3 to 1; unknown u; inside: diff(u,x,x) = sin(x); boundary: u = 0; max_stages 2"},
         {"u", "box (-1,-3,0) to (1,1,1); unknown u; inside: laplacian(u) = 1; boundary: u = 0; max_stages 1"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
@@ -114,7 +116,8 @@ static void files_of_version_1_open(void **state) {
         sinh(x) + cosh(x) + t + slope - 2 * t * slope + asinh(x) + acosh(x + y) + atanh(x) + erf(x) + erfc(y) + j1(x),
         (1 * x + 3 * y) + 2 * x};
     for (size_t k = 0; k < sizeof expected / sizeof *expected; k++)
-        assert_near(xg_solution_value(all.solution, xg_problem_unknown(all.problem, k).value, AT(x, y)), expected[k], 1e-14);
+        assert_near(xg_solution_value(all.solution, xg_problem_unknown(all.problem, k).value, AT(x, y)), expected[k],
+                    1e-14);
     free_solved(all);
 }
 
@@ -217,8 +220,9 @@ static void a_failed_write_leaves_the_old_file(void **state) {
     signal(SIGXFSZ, SIG_IGN);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){40, limit.rlim_max});
     xg_message error;
-    const bool written = xg_solution_save(s.solution, "full/old", &error) || xg_write_history(s.solution, "full/old", NULL) ||
-                         xg_write_report(s.solution, "full/old", NULL) || xg_write_vtu(s.solution, 0, NULL, "full/old", NULL);
+    const bool written =
+        xg_solution_save(s.solution, "full/old", &error) || xg_write_history(s.solution, "full/old", NULL) ||
+        xg_write_report(s.solution, "full/old", NULL) || xg_write_vtu(s.solution, 0, NULL, "full/old", NULL);
     setrlimit(RLIMIT_FSIZE, &limit);
     assert_false(written);
     assert_mentions(error.text, "full/old: cannot write the file: File too large");

@@ -142,9 +142,9 @@ static void doubtful_files_are_refused_with_line_and_cause(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_lshape_file_agrees_with_c_to_the_bit),
-                                       cmocka_unit_test(files_are_read_as_people_save_them),
-                                       cmocka_unit_test(all_statements_are_declared), cmocka_unit_test(values_can_be_set),
-                                       cmocka_unit_test(doubtful_files_are_refused_with_line_and_cause)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_lshape_file_agrees_with_c_to_the_bit),
+        cmocka_unit_test(files_are_read_as_people_save_them), cmocka_unit_test(all_statements_are_declared),
+        cmocka_unit_test(values_can_be_set), cmocka_unit_test(doubtful_files_are_refused_with_line_and_cause)};
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

@@ -9,10 +9,10 @@ static void samples_read_back_exactly(void **state) {
     (void)state;
     const solved s = solve_text(SADDLE);
     const xg_named fields[] = {{hostile, formula(s.problem, "x")}, {"g\n\xFF", formula(s.problem, "(2, y)")}};
-    const double points[] = {0.1, 1.0 / 3, 1, 0};
+    const double points[] = {0.1, 1.0 / 3, 1, 0.5};
     assert_true(xg_write_samples(s.solution, 2, fields, 2, points, "samples", NULL));
     assert_string_equal(contents("samples"), "x,y,\"'=<a>&\"\"b\"\",'c'\",\"g \xEF\xBF\xBD[0]\",\"g \xEF\xBF\xBD[1]\"\n"
-                                             "0.1,0.33333333333333331,0.1,2,0.33333333333333331\n1,0,1,2,0\n");
+                                             "0.1,0.33333333333333331,0.1,2,0.33333333333333331\n1,0.5,1,2,0.5\n");
     size_t count;
     double *again = xg_read_points("samples", 2, &count, NULL);
     assert_true(again && count == 2 && again[1] == points[1]);
@@ -43,7 +43,8 @@ static void report_history_and_grid_keep_names_as_text(void **state) {
     assert_string_equal(json_string_value(json_object_get(report, "exponents_of")), hostile);
     assert_true(json_is_true(json_object_get(report, "converged")));
     assert_near(json_real_value(json_object_get(report, "estimate")), xg_solution_estimate(solution), 0);
-    const json_t *mode = json_array_get(json_object_get(json_array_get(json_object_get(report, "corners"), 0), "modes"), 0);
+    const json_t *mode =
+        json_array_get(json_object_get(json_array_get(json_object_get(report, "corners"), 0), "modes"), 0);
     assert_near(number_in(mode, "exponent"), 2.0 / 3, 1e-10);
     assert_near(number_in(mode, "intensity"), 0.40193103, 1e-6);
     json_decref(report);
@@ -73,8 +74,9 @@ static void bad_arguments_get_errors(void **state) {
     assert_false(xg_write_report(s.solution, "absent/report", &error));
     assert_mentions(error.text, "absent/report: cannot write the file: No such file");
     assert_false(xg_write_samples(s.solution, 0, NULL, 1, AT(NAN, 0), "samples", NULL));
-    assert_false(xg_write_report(NULL, "a", NULL) || xg_write_history(NULL, "a", NULL) || xg_solution_save(NULL, "a", NULL) ||
-                 xg_write_vtu(NULL, 0, NULL, "a", NULL) || xg_write_samples(NULL, 0, NULL, 0, NULL, "a", NULL));
+    assert_false(xg_write_report(NULL, "a", NULL) || xg_write_history(NULL, "a", NULL) ||
+                 xg_solution_save(NULL, "a", NULL) || xg_write_vtu(NULL, 0, NULL, "a", NULL) ||
+                 xg_write_samples(NULL, 0, NULL, 0, NULL, "a", NULL));
     assert_null(xg_solution_load("saved", NULL, NULL));
     assert_null(xg_solution_error(s.solution));
     xg_problem_free(other.problem);

@@ -89,24 +89,35 @@ static bool is_header(table *t) {
     return t->named = true;
 }
 
-/* Words; not "nan", "pi/4", a row with a number in it, or a header that names only some of the axes. */
+static bool is_letter(uint32_t c) {
+    return ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (c >= 0xC0 && c != 0x3C0);
+}
+
+/* A number, or one that is mistyped or spelt out: "O.5", "nan" or "pi/4". */
+static bool resembles_number(xgi_table_cell cell) {
+    const char *rest = cell.start;
+    if (!is_letter(xgi_plain_character(xgi_next_character(&rest))))
+        return true;
+    const size_t left = cell.length - (size_t)(rest - cell.start);
+    const bool mistyped =
+        left > 1 && strspn(rest, "0123456789.,") >= left && (memchr(rest, '.', left) || memchr(rest, ',', left));
+    return mistyped || xgi_is_word(cell.start, cell.length, "nan") || xgi_is_word(cell.start, cell.length, "inf") ||
+           xgi_is_word(cell.start, cell.length, "pi") || (cell.length > 3 && xgi_is_word(cell.start, 3, "pi/"));
+}
+
+/* Words, but not a header that has an axis out of its place. Among words with spaces between, a number may stand after
+ * the first, if there are more of them than a point has. */
 static bool is_title(const table *t) {
-    for (size_t k = 0; k < kept_cells(&t->row); k++) {
+    const bool sentence = t->separator == ' ' && t->row.count > t->dimension;
+    for (size_t k = 0; k < kept_cells(&t->row) && !(sentence && k > 0); k++) {
         const xgi_table_cell cell = t->row.cells[k];
-        const char *first = cell.start;
-        const uint32_t c = cell.length ? xgi_plain_character(xgi_next_character(&first)) : 'a';
-        const bool letter = ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (c >= 0xC0 && c != 0x3C0);
-        const bool opens_line = k == 0 || t->separator != ' ';
-        if ((opens_line && !letter) || xgi_is_word(cell.start, cell.length, "nan") ||
-            xgi_is_word(cell.start, cell.length, "inf") ||
-            xgi_is_word(cell.start, cell.length < 3 ? cell.length : 3, "pi/") ||
-            xgi_is_word(cell.start, cell.length, "pi"))
+        if (cell.length > 0 && resembles_number(cell))
             return false;
-        for (size_t axis = 0; t->separator != ' ' && axis < t->dimension; axis++)
+        for (size_t axis = 0; axis < t->dimension; axis++)
             if (cell.length == 1 && names_axis(cell, axis) && axis != k)
                 return false;
     }
-    return t->separator != ' ' || count_numbers(&t->row) < t->dimension || t->row.count > t->dimension + 1;
+    return !sentence || count_numbers(&t->row) < t->dimension || t->row.count > t->dimension + 1;
 }
 
 /* Moves to the first line of data: after the header if there is one, else after the titles. */

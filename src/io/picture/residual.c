@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { BOUNDARY_POINTS = 1200, LEAST_EDGE_POINTS = 8, CELLS = 25000 };
+enum { BOUNDARY_POINTS = 1200, LEAST_EDGE_POINTS = 8 };
 
 static bool is_pointwise_on(const xgi_term *term, size_t part) {
     return term->kind == XGI_TERM_POINTWISE && xgi_region_has(term->region, part);
@@ -18,7 +18,7 @@ static void add_inside(xg_figure *figure, const xg_solution *solution, const xg_
     if (count == 0)
         xgi_error_set(&figure->error, "the solution has no equations inside its domain, as a loaded one has none");
     else
-        xgi_add_field(figure, &(xgi_shown_field){solution, count, residuals, false, CELLS}, XG_LOG_SCALE,
+        xgi_add_field(figure, &(xgi_shown_field){solution, count, residuals, false, XGI_COARSE_CELLS}, XG_LOG_SCALE,
                       "residual inside");
 }
 

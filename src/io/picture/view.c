@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96 };
+enum { LONGEST_SIDE = 700, CURVE_POINTS = 1201, ARC_POINTS = 96, MOST_BASIS_FUNCTIONS = 12 };
 
 xgi_window xgi_whole_window(const xgi_domain *domain) {
     return (xgi_window){{0, 0, (domain->low[2] + domain->high[2]) / 2},
@@ -146,5 +146,22 @@ void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_expr f, xg
     if (!xgi_figure_usable(figure))
         return;
     xgi_add_field(figure, &(xgi_shown_field){solution, 1, &f, scale != XG_LOG_SCALE, XGI_FINE_CELLS}, scale, title);
+    xgi_name_failure(figure, __func__);
+}
+
+void xg_plot_basis(xg_figure *figure, const xg_solution *solution, xg_basis_part part, xg_expr f) {
+    if (!xgi_figure_usable(figure))
+        return;
+    const size_t count = xgi_solution_problem(solution, &figure->error) ? xg_solution_stage_count(solution) : 0;
+    for (size_t k = 0; k < count && k < MOST_BASIS_FUNCTIONS && !figure->error.failed; k++) {
+        char title[64];
+        snprintf(title, sizeof title, "basis function %zu%s", k + 1,
+                 part == XG_SMOOTH_PART     ? ", smooth part"
+                 : part == XG_SINGULAR_PART ? ", singular part"
+                                            : "");
+        const xg_expr function = xg_solution_basis(solution, k, part, f);
+        xgi_add_field(figure, &(xgi_shown_field){solution, 1, &function, true, XGI_COARSE_CELLS}, XG_LINEAR_SCALE,
+                      title);
+    }
     xgi_name_failure(figure, __func__);
 }

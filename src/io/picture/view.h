@@ -5,7 +5,9 @@
 #include "io/picture/figure.h"
 #include "solver/export.h"
 
+/* Coarse rasters are for what is costly to evaluate, or comes in many panels. */
 #define XGI_FINE_CELLS 70000
+#define XGI_COARSE_CELLS 25000
 
 /* The rectangle, and the panel's coordinates, are relative to the origin. */
 typedef struct {

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-typedef enum { POSITIVE, COUNT, SEED, SWITCH, TRAINING } option_kind;
+typedef enum { POSITIVE, COUNT, SEED, SWITCH, TRAINING, METHOD } option_kind;
 
 #define OPTION(member, kind)                                                                                           \
     { #member, kind, offsetof(xg_options, member) }
@@ -13,12 +13,26 @@ static const struct {
     const char *name;
     option_kind kind;
     size_t offset;
-} options[] = {OPTION(tolerance, POSITIVE),       OPTION(seed, SEED),
-               OPTION(max_stages, COUNT),         OPTION(max_columns, COUNT),
-               OPTION(time_limit, POSITIVE),      OPTION(threads, COUNT),
-               OPTION(first_width, COUNT),        OPTION(training, TRAINING),
-               OPTION(manual_enrichment, SWITCH), OPTION(plain_norms, SWITCH),
-               OPTION(joint_learning, SWITCH)};
+} options[] = {OPTION(tolerance, POSITIVE),
+               OPTION(seed, SEED),
+               OPTION(max_stages, COUNT),
+               OPTION(max_columns, COUNT),
+               OPTION(time_limit, POSITIVE),
+               OPTION(threads, COUNT),
+               OPTION(first_width, COUNT),
+               OPTION(training, TRAINING),
+               OPTION(manual_enrichment, SWITCH),
+               OPTION(plain_norms, SWITCH),
+               OPTION(joint_learning, SWITCH),
+               OPTION(method, METHOD),
+               OPTION(epochs, COUNT),
+               OPTION(learning_rate, POSITIVE),
+               OPTION(rate_decay, POSITIVE),
+               OPTION(width_growth, POSITIVE),
+               OPTION(depth, COUNT),
+               OPTION(fourier_features, COUNT),
+               OPTION(box_points, COUNT),
+               OPTION(edge_points, COUNT)};
 
 uint64_t xgi_read_whole(xgi_script_reader *reader, const char *what) {
     const xgi_token token = reader->parser.lexer.token;
@@ -31,14 +45,16 @@ uint64_t xgi_read_whole(xgi_script_reader *reader, const char *what) {
     return 0;
 }
 
-static xg_training read_training(xgi_lexer *lexer) {
-    if (xgi_accept_word(lexer, "never"))
-        return XG_TRAIN_NEVER;
-    if (xgi_accept_word(lexer, "always"))
-        return XG_TRAIN_ALWAYS;
-    if (!xgi_accept_word(lexer, "auto"))
-        xgi_expected(lexer, "'auto', 'never' or 'always'");
-    return XG_TRAIN_WHERE_IT_PAYS;
+/* Which of three words, in the order of their enumeration. */
+static int read_choice(xgi_lexer *lexer, const char *first, const char *second, const char *third) {
+    const char *const words[] = {first, second, third};
+    for (int k = 0; k < 3; k++)
+        if (xgi_accept_word(lexer, words[k]))
+            return k;
+    char expectation[64];
+    snprintf(expectation, sizeof expectation, "'%s', '%s' or '%s'", first, second, third);
+    xgi_expected(lexer, expectation);
+    return 0;
 }
 
 static void read_member(xgi_script_reader *reader, option_kind kind, void *member) {
@@ -61,7 +77,10 @@ static void read_member(xgi_script_reader *reader, option_kind kind, void *membe
         *(int *)member = 1;
         break;
     case TRAINING:
-        *(xg_training *)member = read_training(lexer);
+        *(xg_training *)member = (xg_training)read_choice(lexer, "auto", "never", "always");
+        break;
+    case METHOD:
+        *(xg_method *)member = (xg_method)read_choice(lexer, "adaptive", "adam", "ascent");
     }
 }
 

@@ -61,7 +61,8 @@ static inline bool fuzz_solution(const char *bytes, size_t size) {
     double values[9];
     for (size_t k = 0; taken && xg_problem_unknown(problem, k).name; k++) {
         const xg_expr unknown = xg_problem_unknown(problem, k).value;
-        xg_solution_values(solution, k % 2 ? unknown : xg_gradient(unknown), 1, (const double[]){0.3, 0.8, 0.5}, values);
+        xg_solution_values(solution, k % 2 ? unknown : xg_gradient(unknown), 1, (const double[]){0.3, 0.8, 0.5},
+                           values);
     }
     xg_solution_free(solution);
     xg_problem_free(problem);

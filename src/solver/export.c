@@ -95,11 +95,17 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
     const xg_corner corner = {solution->problem, vertex};
     xgi_solution_lock(solution);
     const size_t found = xg_corner_exponents(corner, count, exponents, exponents + count);
+    const bool had_error = solution->evaluation->error.failed;
     release(solution, NULL);
     for (size_t k = found; k < count; k++)
         exponents[k] = exponents[count + k] = NAN;
     const size_t measured =
         found > 0 ? xg_solution_intensities(solution, corner, found, intensities, intensities + count) : 0;
+    if (measured < found) { /* the caller's own evaluations have not failed by this */
+        xgi_solution_lock(solution);
+        solution->evaluation->error.failed = had_error;
+        release(solution, NULL);
+    }
     for (size_t k = measured; k < count; k++)
         intensities[k] = intensities[count + k] = NAN;
 }

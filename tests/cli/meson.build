@@ -1,3 +1,3 @@
 test('cli/command', find_program('command.sh'),
   args: [command, meson.project_source_root() / 'examples/problems', cairo.found().to_string()],
-  suite: 'cli', timeout: 300, is_parallel: false)
+  env: leak_suppressions, suite: 'cli', timeout: 300, is_parallel: false)

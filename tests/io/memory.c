@@ -68,17 +68,14 @@ static void every_failed_allocation_is_reported(void **state) {
     write_text("problem",
                "let a = 1; polygon (0,0) (a,0) (0,1); unknown u; parameter m = 1; edges 0, 1: u = sin(m*x), norm 1");
     write_text("points", "x,y\n0,0\n1,0\n0,1\n");
-    const solved s =
-        solve_text("polygon (0,0) (1,0) (1,1) (0,1); unknown u; inside: laplacian(u) = 0; boundary: u = x\n"
-                   "max_stages 1; first_width 2; manual_enrichment; threads 1");
-    assert_true(xg_solution_save(s.solution, "first", NULL));
-    const solved small = load("first");
+    const solved line = solve_text("interval 0 to 1; unknown u; inside: u = x; max_stages 1; first_width 2; threads 1");
+    const solved saved = load(DATA "operations-v1.json");
     for (size_t k = 0; k < sizeof calls / sizeof *calls; k++)
         for (size_t nth = 1;; nth++) {
             xg_message error;
             fault.countdown = nth;
             fault.struck = false;
-            const bool done = calls[k](small, &error);
+            const bool done = calls[k](calls[k] == save_and_load ? saved : line, &error);
             fault.countdown = 0;
             if (!done)
                 assert_mentions(error.text, "memory");
@@ -87,8 +84,8 @@ static void every_failed_allocation_is_reported(void **state) {
                 break;
             }
         }
-    free_solved(small);
-    free_solved(s);
+    free_solved(saved);
+    free_solved(line);
 }
 
 int main(void) {

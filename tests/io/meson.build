@@ -1,3 +1,4 @@
+leak_suppressions = {'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp'}
 io_test_arguments = ['-DDATA="@0@/"'.format(meson.current_source_dir() / 'data')]
 io_tests = {'formula': [], 'script': [], 'points': [], 'saving': [], 'writers': [], 'locale': [], 'mutations': [],
   'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
@@ -9,7 +10,7 @@ foreach name, link_arguments : io_tests
     link_args: link_arguments,
     link_with: xgnn.get_static_lib(),
     dependencies: [library_dependencies, cmocka])
-  test('io/' + name, program, suite: 'io', timeout: 300, is_parallel: false)
+  test('io/' + name, program, env: leak_suppressions, suite: 'io', timeout: 300, is_parallel: false)
 endforeach
 
 # It skips itself without meshio.

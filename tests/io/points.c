@@ -25,6 +25,7 @@ static void tables_are_read_as_people_save_them(void **state) {
                                         "Probes, 2024\nMa\xDF"
                                         "e,,\nname,Y (m),X (m),u\n\"a, b\",-1.25,0.5,7\nc,0.001,3\n",
                                         "first,second\n0.5,-1.25\n3,0.001\n",
+                                        "####\n# y x\n-1.25 0.5\n0.001 3\n",
                                         "(0.5, -1.25)\n(3, 0.001)\n"};
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
         write_text("points", forms[k]);
@@ -50,6 +51,8 @@ static void doubtful_tables_are_refused_with_line_and_cause(void **state) {
         {"nan,nan\n1,2\n", "line 1"},
         {"pi/4,pi/4\n1,2\n", "line 1"},
         {"y,u\n1,2\n", "line 1"},
+        {"1,2\n#N/A,3\n", "line 2: expected a number for x, but found '#N/A'"},
+        {"#WERT!;3\n1;2\n", "line 1"},
         {"1,2\n3\n", "line 2: expected 2 columns, but found 1"},
         {"1,2\n,3\n", "line 2: expected a number for x"},
         {"1,2\n3,1e999\n", "line 2"},

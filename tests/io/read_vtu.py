@@ -53,7 +53,7 @@ def check_other_domains() -> None:
     assert areas.min() > 0
     np.testing.assert_allclose(areas.sum(), 4 * np.pi - 0.5, rtol=1e-4)
     line = grid_of("interval -1 to 2", ["u"])
-    np.testing.assert_allclose(np.diff(line.points[line.cells_dict["line"], 0]).sum(), 3)
+    np.testing.assert_allclose(np.ptp(line.points[line.cells_dict["line"], 0], axis=1).sum(), 3)
     box = grid_of("box (0,0,0) to (1,2,3)", ["u"])
     corners = box.points[box.cells_dict["hexahedron"]]
     np.testing.assert_allclose(np.linalg.det(corners[:, [1, 3, 4]] - corners[:, :1]).sum(), 6)

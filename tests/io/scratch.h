@@ -110,6 +110,8 @@ static inline solved load(const char *path) {
 #define LSHAPE                                                                                                         \
     "polygon (0,0) (0,-1) (1,-1) (1,1) (-1,1) (-1,0)\nunknown u\ninside: -laplacian(u) = 1\nboundary: u = 0\n"
 /* Its solution, x y, is found exactly in one stage. */
-#define SADDLE SQUARE "inside: laplacian(u) = 0; boundary: u = x*y; enrich u: x*y; max_stages 1; first_width 2; manual_enrichment\n"
+#define SADDLE                                                                                                         \
+    SQUARE                                                                                                             \
+    "inside: laplacian(u) = 0; boundary: u = x*y; enrich u: x*y; max_stages 1; first_width 2; manual_enrichment\n"
 
 #endif

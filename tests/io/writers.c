@@ -33,8 +33,10 @@ static void report_history_and_grid_keep_names_as_text(void **state) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region domain = xg_polygon(problem, 6, lshape_vertices);
     const xg_expr u = xg_unknown(problem, hostile), mu = xg_parameter(problem, "@μ", 0.5);
-    xg_equation(domain, xg_neg(xg_laplacian(u)), xg_const(1));
-    xg_equation(xg_boundary(domain), u, xg_const(0));
+    xg_equation(domain, xg_laplacian(u), xg_const(0));
+    xg_equation(xg_edge(domain, 0), u, xg_const(0));
+    xg_equation(xg_edge(domain, 5), u, xg_const(0));
+    xg_equation(xg_edges(domain, 1, 4), u, xg_scale(3, wedge_mode(xg_vertex(domain, 0), xg_const(2.0 / 3))));
     xg_enrich(xg_vertex(domain, 0), u, wedge_mode(xg_vertex(domain, 0), mu));
     xg_solution *solution = converge(problem, 1e-6);
 
@@ -46,7 +48,7 @@ static void report_history_and_grid_keep_names_as_text(void **state) {
     const json_t *mode =
         json_array_get(json_object_get(json_array_get(json_object_get(report, "corners"), 0), "modes"), 0);
     assert_near(number_in(mode, "exponent"), 2.0 / 3, 1e-10);
-    assert_near(number_in(mode, "intensity"), 0.40193103, 1e-6);
+    assert_near(number_in(mode, "intensity"), 3, 1e-6);
     json_decref(report);
 
     assert_true(xg_write_history(solution, "history", NULL));

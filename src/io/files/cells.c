@@ -59,10 +59,21 @@ static const char *cell_end(const char *at, const char *end, char separator) {
     return at;
 }
 
+/* A spreadsheet's #N/A, #DIV/0! or ##### is a cell, in any language. */
+const char *xgi_row_comment(const char *line) {
+    const char *start = whole_line(line).start;
+    if (*start != '#')
+        return NULL;
+    const size_t length = strspn(start, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?¡¿");
+    const bool marked = length > 2 && (strchr("!?", start[length - 1]) || memchr(start, '/', length));
+    const bool before_cell = length > 2 && start[length] && strchr(",;\t", start[length]);
+    return marked || before_cell ? NULL : start + 1;
+}
+
 void xgi_split_row(const char *line, char separator, xgi_row *row) {
     xgi_table_cell text = whole_line(line);
     row->count = 0;
-    if (text.length == 0 || text.start[0] == '#')
+    if (text.length == 0 || xgi_row_comment(line))
         return;
     if (is_enclosed(text, "()") || is_enclosed(text, "[]"))
         line = (text = inner(text)).start;

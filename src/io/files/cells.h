@@ -21,8 +21,11 @@ typedef struct {
 /* ';' or '\t' if the line has one between cells, else ',' if it has that, else ' '. */
 char xgi_row_separator(const char *line);
 
+/* The text after the '#' if the line is a comment, else NULL. */
+const char *xgi_row_comment(const char *line);
+
 /* Splits a line that ends in '\n' or 0. The separator ' ' is any run of blanks. Brackets round the line are dropped,
- * and a line that opens with '#' has no cells. */
+ * and a comment has no cells. */
 void xgi_split_row(const char *line, char separator, xgi_row *row);
 
 typedef struct {

@@ -182,6 +182,7 @@ static void read_operation(xgi_arena *arena, const json_t *item, xgi_operation *
         operation->operands[k] = size_of(arena, json_array_get(item, next + k), what);
 }
 
+/* The arena reports to the problem. */
 static xg_solution *read_solution(xgi_arena *arena, const json_t *document, xg_problem *problem) {
     xgi_solution_parts parts = {0};
     read_domain(arena, json_object_get(document, "domain"), problem, &parts);
@@ -195,12 +196,14 @@ static xg_solution *read_solution(xgi_arena *arena, const json_t *document, xg_p
     parts.fields.operations = XGI_NEW(arena, xgi_operation, parts.fields.count);
     for (size_t place = 0; parts.fields.operations && !arena->error->failed && place < parts.fields.count; place++)
         read_operation(arena, json_array_get(items, place), &parts.fields.operations[place]);
-    return !arena->error->failed && xgi_usable(problem) ? xgi_put_together(problem, &parts) : NULL;
+    return xgi_usable(problem) ? xgi_put_together(problem, &parts) : NULL;
 }
 
 xg_solution *xgi_solution_from_json(xgi_arena *arena, const json_t *document, xg_problem **problem) {
     *problem = xg_problem_new(get_size(arena, json_object_get(document, "domain"), "dimension"));
-    xg_solution *solution = xgi_usable(*problem) ? read_solution(arena, document, *problem) : NULL;
+    xgi_arena scratch = {.error = *problem ? (*problem)->error : arena->error};
+    xg_solution *solution = xgi_usable(*problem) ? read_solution(&scratch, document, *problem) : NULL;
+    xgi_arena_clear(&scratch);
     if (solution)
         return solution;
     if (!arena->error->failed)

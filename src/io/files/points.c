@@ -120,10 +120,21 @@ static bool is_title(const table *t) {
     return !sentence || count_numbers(&t->row) < t->dimension || t->row.count > t->dimension + 1;
 }
 
+/* NumPy writes its header as a comment, "# y x". It counts if it opens with the coordinates. */
+static void read_commented_header(table *t, const char *comment) {
+    xgi_split_row(comment, xgi_row_separator(comment), &t->row);
+    for (size_t k = 0; k < t->dimension; k++)
+        if (k >= t->row.count || t->row.cells[k].length != 1)
+            return;
+    is_header(t);
+}
+
 /* Moves to the first line of data: after the header if there is one, else after the titles. */
 static void skip_heading(table *t) {
     const char *first = t->line;
     for (size_t titles = 0; t->line && titles < MOST_TITLES; next_line(t)) {
+        if (xgi_row_comment(t->line))
+            read_commented_header(t, xgi_row_comment(t->line));
         split_by_own_separator(t);
         if (is_header(t)) {
             next_line(t);

@@ -46,7 +46,7 @@ static bool add_cells(tally *self, const xgi_mesh *mesh) {
     const size_t order = self->order;
     piece *pieces = XGI_NEW(self->arena, piece, self->count + mesh->count);
     if (!pieces || !sum_cells(self, mesh, order, pieces + self->count) ||
-        !sum_cells(self, mesh, order + 1 + order / 4, pieces + self->count))
+        !sum_cells(self, mesh, order + (order > 8 ? 4 : 2), pieces + self->count))
         return false;
     for (size_t k = 0; k < self->count; k++)
         pieces[k] = self->pieces[k];
@@ -101,7 +101,7 @@ bool xgi_integrate(const xg_problem *problem, const xgi_evaluator *integrand, xg
                    double *integral, double *reached) {
     xgi_arena scratch = {.error = problem->error};
     tally self = {.arena = &scratch, .domain = problem->domain, .integrand = integrand};
-    self.order = (size_t)fmax(4, fmin(problem->dimension == 3 ? 8 : 12, -0.9 * log10(tolerance)));
+    self.order = 2 * (size_t)fmax(2, fmin(problem->dimension == 3 ? 4 : 6, -0.5 * log10(tolerance)));
     xgi_mesh mesh;
     xgi_rule point;
     *integral = *reached = 0;

@@ -115,7 +115,7 @@ static bool check_row(const xgi_form *form, const xgi_sample *sample, size_t r, 
 bool xgi_sample_fill(const xgi_form *form, xgi_sample *sample, xgi_error *error) {
     const xgi_group *group = sample->group;
     const xgi_rule *rule = &sample->rule;
-    xgi_run_sampler(form, sample);
+    xgi_run(sample->sampler, rule->count, sample->inputs, rule->count, sample->outputs, rule->count);
     double measure = 0;
     for (size_t p = 0; p < rule->count; p++)
         measure += rule->weights[p];

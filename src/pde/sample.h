@@ -30,9 +30,6 @@ bool xgi_find_coupling(xgi_arena *arena, const xgi_form *form, const xgi_mesh *m
  * `error` is not NULL, it says where. */
 bool xgi_sample_fill(const xgi_form *form, xgi_sample *sample, xgi_error *error);
 
-/* The first step of that. It moves the odd point inside the domain at which the data alone have no value. */
-void xgi_run_sampler(const xgi_form *form, xgi_sample *sample);
-
 static inline double *xgi_sample_column(const xgi_sample *sample, size_t column) {
     return sample->table + column * sample->rule.count;
 }

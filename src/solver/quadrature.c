@@ -11,7 +11,7 @@ enum { MAX_DATA_ROUNDS = 12, MAX_CELL_ORDER = 64 };
 static const double allowed_gap = 0.3;
 
 static xgi_resolution finer(xgi_resolution rule) {
-    return (xgi_resolution){rule.order + 1 + rule.order / 4, 1.35 * rule.density};
+    return (xgi_resolution){rule.order + 2, 1.35 * rule.density};
 }
 
 /* A fixed number of points for each unknown in a field, inside; on the boundary, enough for the neurons' traces and
@@ -193,14 +193,14 @@ static bool resolve_data(xgi_solver *solver) {
     const double scan = pow(scan_points[domain->dimension - 1] / domain->measure, 1 / dimension);
     const double inside = has_varying_data(context->form, true) ? scan : 0;
     const double boundary = has_varying_data(context->form, false) ? scan : 0;
-    const xgi_resolution modest = {domain->dimension == 3 ? 5 : 8, 0};
+    const xgi_resolution modest = {domain->dimension == 3 ? 4 : 8, 0};
     if (inside == 0 && boundary == 0)
         return true;
     for (size_t round = 0; round < MAX_DATA_ROUNDS; round++) {
         xgi_residual coarse;
         if (!xgi_sampling_build(context, solver->meshes, modest, modest, &solver->training) ||
-            !xgi_sampling_build(context, solver->meshes, (xgi_resolution){modest.order + 3, inside},
-                                (xgi_resolution){modest.order + 3, boundary}, &solver->checking) ||
+            !xgi_sampling_build(context, solver->meshes, (xgi_resolution){modest.order + 4, inside},
+                                (xgi_resolution){modest.order + 4, boundary}, &solver->checking) ||
             !measure_on(solver, &solver->training, &coarse) ||
             !measure_on(solver, &solver->checking, &solver->residual))
             return false;

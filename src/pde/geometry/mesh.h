@@ -49,8 +49,9 @@ typedef struct {
 } xgi_rule;
 
 /* Along each direction of a cell the rule has `order` points, plus `density` points per unit of its length that
- * way, measured through its middle and rounded to the nearest count. It has at least one, and past the highest Gauss
- * order it uses equal panels. */
+ * way, measured through its middle and rounded to the nearest even count. It has at least one, and past the highest
+ * Gauss order it uses equal panels. An even order keeps all points off the middle of a cell, where data are apt to be
+ * singular or to jump. */
 bool xgi_rule_new(xgi_arena *arena, const xgi_domain *domain, const xgi_mesh *mesh, size_t order, double density,
                   xgi_rule *rule);
 

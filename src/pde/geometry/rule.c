@@ -32,7 +32,8 @@ static double plan_cell(const xgi_domain *domain, const xgi_cell *cell, size_t o
     double total = 1;
     for (size_t axis = 0; axis < 3; axis++) {
         /* The shift keeps rounding from deciding between equal cells. */
-        const double wanted = axis < dimension ? (double)order + floor(density * middle.speeds[axis] + 0.5001) : 1;
+        const double wanted =
+            axis < dimension ? (double)order + 2 * floor(density * middle.speeds[axis] / 2 + 0.5001) : 1;
         const double points = fmax(1, fmin(wanted, XGI_MAX_POINTS + 1.0)), panels = ceil(points / XGI_MAX_GAUSS_ORDER);
         plan->axes[axis] = (axis_rule){(size_t)ceil(points / panels), (size_t)panels};
         total *= (double)plan->axes[axis].order * panels;

@@ -93,8 +93,9 @@ XG_API xg_expr xg_radius(xg_corner corner);
  * impossible: there it jumps on the outward bisector of the corner, and a function of it needs a cutoff. */
 XG_API xg_expr xg_angle(xg_corner corner);
 /* Writes the first `count` exponents of the declared equations at the corner, and returns how many it wrote. They are
- * those of the first unknown, u ~ r^exponent, that have a positive real part: smallest first, and one of each
- * conjugate pair. It is an error if the equations are not elliptic there, with the right conditions on both edges. */
+ * those of the first unknown, u ~ r^exponent, of finite energy: with a real part above 0, or above 1 for
+ * fourth order. The smallest comes first, and one of each conjugate pair. It is an error if the equations are not
+ * elliptic there, with the right conditions on both edges. */
 XG_API size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag);
 /* Turns off, or on again, the singular functions that the solver derives for this corner. */
 XG_API void xg_corner_automatic(xg_corner corner, int enabled);

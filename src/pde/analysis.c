@@ -247,6 +247,26 @@ const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
     return xgi_usable(problem) ? analysis : NULL;
 }
 
+bool xgi_finite_energy_exponents(xgi_arena *arena, xgi_pencil *pencil, size_t count, double *real, double *imag,
+                                 size_t *skipped) {
+    enum { MOST_SKIPPED = 16, MOST_EXPONENTS = 1000 };
+    if (count > MOST_EXPONENTS)
+        return XGI_FAIL(arena->error, "%zu exponents asked for, but the limit is %d", count, MOST_EXPONENTS);
+    double *all_real = XGI_NEW(arena, double, count + MOST_SKIPPED),
+           *all_imag = XGI_NEW(arena, double, count + MOST_SKIPPED);
+    for (*skipped = 0; all_real && all_imag && count > 0; ++*skipped) {
+        if (!xgi_pencil_exponents(pencil, *skipped + count, all_real, all_imag))
+            return false;
+        if (*skipped == MOST_SKIPPED || all_real[*skipped] > xgi_pencil_energy_degree(pencil) + 1e-9)
+            break;
+    }
+    for (size_t k = 0; all_real && all_imag && k < count; k++) {
+        real[k] = all_real[*skipped + k];
+        imag[k] = all_imag[*skipped + k];
+    }
+    return all_real && all_imag;
+}
+
 size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag) {
     if (isnan(xg_corner_opening(corner)))
         return 0;
@@ -259,7 +279,8 @@ size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double 
     const xgi_system *system = xgi_system_new(&scratch, problem, __func__);
     const xgi_analysis *analysis = system ? xgi_analyse(&scratch, system) : NULL;
     xgi_pencil *pencil = analysis ? analysis->corners[corner.vertex].pencil : NULL;
-    const bool found = pencil && xgi_pencil_exponents(pencil, count, real, imag);
+    size_t skipped;
+    const bool found = pencil && xgi_finite_energy_exponents(&scratch, pencil, count, real, imag, &skipped);
     if (!found)
         xgi_error_set(problem->error,
                       "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "

@@ -39,6 +39,10 @@ const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system);
  * corners and singular sources of (r / hypot(r, length))^(beta - deficit), where that power is positive. */
 xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit);
 
+/* The pencil's exponents above the energy degree. `skipped` gets the number of those before them. */
+bool xgi_finite_energy_exponents(xgi_arena *arena, xgi_pencil *pencil, size_t count, double *real, double *imag,
+                                 size_t *skipped);
+
 /* Coordinates about a point. */
 xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin);
 

@@ -68,7 +68,7 @@ static bool raise_ladder(xgi_solver *solver, size_t vertex, xgi_family *family) 
     if (!xgi_pencil_ladder(context->arena, pencil, &frame, analysis->general ? reached : -1, high,
                            fmax(high, energy + plan.least_depth), family))
         return false;
-    const xg_expr selector = analysis->general ? xg_const(1) : xgi_face_selector(solver, vertex);
+    const xg_expr selector = analysis->general ? xg_const(1) : xgi_face_selector(context->problem, vertex);
     for (size_t j = 0; family->count > 0 && j < context->problem->field_count; j++)
         family->fields[j] = xg_mul(selector, family->fields[j]);
     return true;

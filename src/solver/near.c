@@ -1,6 +1,7 @@
 /* Results at a corner. The solver's error is about the same everywhere, so it swamps a solution that decays like
  * r^lambda; the corner's own expansion keeps the relative accuracy of its leading terms however small r is. */
 #include "solver/expansion.h"
+#include "solver/slits.h"
 
 #include <math.h>
 
@@ -34,7 +35,8 @@ static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
     const xg_expr aside = xg_abs(xg_sub(xg_angle((xg_corner){problem, vertex}), xg_const(corner->opening / 2)));
     const xg_expr beyond = xg_mul(r, xg_sub(aside, xg_add(xg_const(corner->opening / 2), xg_scale(bending, r))));
     const double rounding = 1e-15 * (problem->domain->diameter + fabs(corner->at[0]) + fabs(corner->at[1]));
-    return xg_mul(xg_less(r, xg_const(radius)), xg_less(beyond, xg_const(rounding)));
+    const xg_expr own_face = xg_less(xg_const(0.5), xgi_face_selector(problem, vertex));
+    return xg_mul(own_face, xg_mul(xg_less(r, xg_const(radius)), xg_less(beyond, xg_const(rounding))));
 }
 
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
@@ -70,7 +72,8 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
     if (!pencil)
         return XGI_FAIL(arena->error, "xg_solution_intensities: the equations have no exponents at %s", where.text);
     xgi_expansion expansion;
-    if (!xgi_pencil_exponents(pencil, count, real, imag) ||
+    size_t skipped;
+    if (!xgi_finite_energy_exponents(arena, pencil, count, real, imag, &skipped) ||
         !xgi_expand_solution(arena, solution, analysis, vertex, real[count - 1], &expansion))
         return false;
     if (!expansion.fits)
@@ -82,15 +85,16 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         real[k] = imag[k] = 0;
     for (size_t m = 0; m < expansion.mode_count; m++) {
         const xgi_mode *mode = &expansion.modes[m];
-        if (mode->index >= count)
+        const size_t k = mode->index - skipped;
+        if (mode->index < skipped || k >= count)
             continue;
         /* The frame's radius is r / scale. */
         const double size = expansion.coefficients[m] * analysis->units[0] * pow(analysis->scale, -mode->real);
         const double phase = -mode->imag * log(analysis->scale) - (mode->imaginary ? M_PI / 2 : 0);
-        real[mode->index] += size * cos(phase);
-        imag[mode->index] += size * sin(phase);
+        real[k] += size * cos(phase);
+        imag[k] += size * sin(phase);
         if (expansion.forced && mode->imag == 0 && fabs(mode->real - round(mode->real)) < 1e-6)
-            real[mode->index] = imag[mode->index] = NAN;
+            real[k] = imag[k] = NAN;
     }
     return true;
 }

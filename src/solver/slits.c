@@ -5,13 +5,16 @@
 
 #include <complex.h>
 
+static bool is_tip(const xgi_domain *domain, size_t vertex, double opening) {
+    return domain->vertices[vertex].opening >= opening && xgi_vertex_hole(domain, vertex) == SIZE_MAX;
+}
+
 size_t *xgi_find_tips(xgi_solver *solver, double opening, size_t *count) {
     const xgi_domain *domain = solver->context.problem->domain;
     size_t *tips = XGI_NEW(solver->context.arena, size_t, domain->vertex_count);
     *count = 0;
     for (size_t k = 0; tips && k < domain->vertex_count; k++)
-        if (domain->vertices[k].opening >= opening && xgi_vertex_hole(domain, k) == SIZE_MAX &&
-            xgi_corner_is_automatic(solver, k))
+        if (is_tip(domain, k, opening) && xgi_corner_is_automatic(solver, k))
             tips[(*count)++] = k;
     return tips;
 }
@@ -32,16 +35,15 @@ static size_t find_twin(const xgi_domain *domain, size_t vertex) {
 
 /* s = Re sqrt((z - tip) / (corner - tip)) is 1 at the corner and -1 at its twin, and the factor is the polynomial of
  * degree 7 in s that is flat at both. */
-xg_expr xgi_face_selector(xgi_solver *solver, size_t vertex) {
-    xg_problem *problem = solver->context.problem;
+xg_expr xgi_face_selector(xg_problem *problem, size_t vertex) {
     const xgi_domain *domain = problem->domain;
     const size_t twin = find_twin(domain, vertex);
-    size_t tip_count = 0;
-    const size_t *tips = twin == XGI_NO_CORNER ? NULL : xgi_find_tips(solver, XGI_SLIT_OPENING, &tip_count);
-    for (size_t k = 0; k < tip_count; k++) {
+    for (size_t tip = 0; twin != XGI_NO_CORNER && tip < domain->vertex_count; tip++) {
+        if (!is_tip(domain, tip, XGI_SLIT_OPENING))
+            continue;
         const xgi_place places[] = {xgi_edge_place(domain, domain->vertices[vertex].leaving, 0),
                                     xgi_edge_place(domain, domain->vertices[twin].leaving, 0)};
-        const xg_expr polar[] = {xg_radius((xg_corner){problem, tips[k]}), xgi_continued_angle(problem, tips[k])};
+        const xg_expr polar[] = {xg_radius((xg_corner){problem, tip}), xgi_continued_angle(problem, tip)};
         double values[4];
         if (!xgi_evaluate_once(problem, 2, polar, 2, places, values) || !(cos((values[2] - values[3]) / 2) < 0))
             continue;

@@ -16,7 +16,7 @@ xg_expr xgi_tip_angle(xg_problem *problem, size_t vertex);
 
 /* A corner's functions are singular on the other face too, if that has a vertex at the same point. This smooth factor
  * is 1 at the corner and 0 at such a twin, both to third order; without a twin it is 1. */
-xg_expr xgi_face_selector(xgi_solver *solver, size_t vertex);
+xg_expr xgi_face_selector(xg_problem *problem, size_t vertex);
 
 /* Adds poles for boundary cells that have no room outside them, under the opposite face where a tip allows. */
 bool xgi_add_opened_poles(xgi_solver *solver, size_t count, const xgi_cell *cells);

@@ -168,9 +168,10 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
                  "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such "
                  "as one on an edge or the mean of a pressure, or the operator is at an eigenvalue",
                  found.stability);
-    /* A rough source is far larger than its solution, and a residual that is small beside it may not be beside that. */
-    const double residual = solver->solution->estimate * solver->data_norm;
-    if (*verdict == XGI_ACCEPT && growth->stability == 0 && residual > solver->options.tolerance * found.size / 2)
+    /* The tolerance should hold for the largest error beside the solution's size, which for a rough source is far below
+     * the data's. A network's largest error is several times its mean. One more stage is worth that margin. */
+    const double margin = growth->neurons > 0 ? 8 : 2, residual = solver->solution->estimate * solver->data_norm;
+    if (*verdict == XGI_ACCEPT && growth->stability == 0 && margin * residual > solver->options.tolerance * found.size)
         *verdict = XGI_GO_ON;
     if (*verdict == XGI_GO_ON && !can_go_on(solver) && found.stability > 100 * solver->solution->estimate)
         *verdict = XGI_ACCEPT;

@@ -4,6 +4,7 @@
 #include "pde/system.h"
 
 #include <limits.h>
+#include <string.h>
 
 enum { ABSENT = INT_MIN / 32 };
 
@@ -63,6 +64,45 @@ static void raise_orders(const signature *matrix, const size_t *field_of, int *o
     }
 }
 
+static bool has_field_without_condition(const xgi_system *system) {
+    bool conditioned[XGI_MAX_FIELDS] = {false};
+    for (size_t i = 0; i < system->equation_count; i++) {
+        int sigma[XGI_MAX_FIELDS];
+        highest_derivatives(system, &system->equations[i], sigma);
+        for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
+            conditioned[j] |= sigma[j] != ABSENT && !xgi_equation_on(system, &system->equations[i], XGI_INSIDE);
+    }
+    for (size_t j = 0; j < system->problem->field_count; j++)
+        if (!conditioned[j] && system->orders[j] >= 2)
+            return true;
+    return false;
+}
+
+/* The least orders can uncouple fields that the boundary conditions need coupled, as in laplacian(u) = q,
+ * laplacian(q) = f with both conditions on u. This raises them until every field is principal wherever it appears,
+ * if that can be done. */
+static void couple_fields(const signature *matrix, int *orders) {
+    int raised[XGI_MAX_FIELDS];
+    memcpy(raised, orders, sizeof raised);
+    for (size_t round = 0; round <= matrix->size; round++) {
+        bool changed = false;
+        for (size_t i = 0; i < matrix->size; i++) {
+            const int *sigma = matrix->sigma[i];
+            int slack = 0;
+            for (size_t j = 0; j < matrix->size; j++)
+                slack = sigma[j] == ABSENT ? slack : larger(slack, raised[j] - sigma[j]);
+            for (size_t j = 0; j < matrix->size; j++) {
+                changed |= sigma[j] + slack > raised[j];
+                raised[j] = larger(raised[j], sigma[j] + slack);
+            }
+        }
+        if (!changed) {
+            memcpy(orders, raised, sizeof raised);
+            return;
+        }
+    }
+}
+
 /* A system that is not square keeps the highest derivative of each field as its order. */
 bool xgi_find_orders(xgi_system *system) {
     const size_t field_count = system->problem->field_count;
@@ -78,8 +118,11 @@ bool xgi_find_orders(xgi_system *system) {
     xgi_arena scratch = {.error = system->problem->error};
     int *best = XGI_NEW(&scratch, int, (size_t)1 << field_count);
     size_t field_of[XGI_MAX_FIELDS];
-    if (best && matrix.size == field_count && find_transversal(&matrix, best, field_of))
+    if (best && matrix.size == field_count && find_transversal(&matrix, best, field_of)) {
         raise_orders(&matrix, field_of, system->orders);
+        if (has_field_without_condition(system))
+            couple_fields(&matrix, system->orders);
+    }
     xgi_arena_clear(&scratch);
 
     for (size_t j = 0; j < field_count; j++)

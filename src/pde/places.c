@@ -133,6 +133,15 @@ double xgi_region_measure(const xgi_domain *domain, xg_region region) {
     return measure;
 }
 
+bool xgi_locate(const xgi_domain *domain, const double *point, xgi_place *place) {
+    if (!xgi_domain_locate(domain, point, place))
+        return false;
+    for (size_t k = 0; k < domain->vertex_count && place->offset[0] == 0 && place->offset[1] == 0; k++)
+        if (point[0] == domain->vertices[k].at[0] && point[1] == domain->vertices[k].at[1])
+            *place = xgi_vertex_place(domain, k, 1e-60 * domain->vertices[k].reach, 0);
+    return true;
+}
+
 bool xgi_region_rule(xgi_arena *arena, const xg_problem *problem, xg_region region, xgi_rule *rule) {
     const xgi_domain *domain = problem->domain;
     xgi_mesh mesh;
@@ -140,7 +149,7 @@ bool xgi_region_rule(xgi_arena *arena, const xg_problem *problem, xg_region regi
         return xgi_region_cover(arena, domain, region, domain->diameter, NULL, &mesh) &&
                xgi_rule_new(arena, domain, &mesh, 4, 0, rule);
     *rule = (xgi_rule){1, XGI_NEW(arena, xgi_place, 1), xgi_duplicate(arena, &(double){1}, 1, sizeof(double)), NULL};
-    return rule->places && rule->weights && xgi_domain_locate(domain, problem->points[region.first], rule->places);
+    return rule->places && rule->weights && xgi_locate(domain, problem->points[region.first], rule->places);
 }
 
 double xgi_root_mean_square(const xgi_rule *rule, const double *values) {

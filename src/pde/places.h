@@ -45,6 +45,9 @@ double xgi_region_measure(const xgi_domain *domain, xg_region region);
 /* Adds the cells of `more` to a mesh that only this function has filled. */
 bool xgi_mesh_join(xgi_arena *arena, xgi_mesh *mesh, const xgi_mesh *more);
 
+/* xgi_domain_locate. Polar coordinates fail at a vertex itself, so that gets the limit along its leaving edge. */
+bool xgi_locate(const xgi_domain *domain, const double *point, xgi_place *place);
+
 /* A rule of low order on a region, or its one point with weight 1. */
 bool xgi_region_rule(xgi_arena *arena, const xg_problem *problem, xg_region region, xgi_rule *rule);
 

@@ -46,21 +46,16 @@ typedef enum { OUTSIDE, FAR, NEAR } zone;
 /* The near fields equal the others away from the corners, but cost more, to find and to evaluate. */
 static zone zone_of(const xg_solution *solution, const double *point, xgi_place *place) {
     const xgi_domain *domain = solution->problem->domain;
-    if (!xgi_domain_locate(domain, point, place))
+    if (!xgi_locate(domain, point, place))
         return OUTSIDE;
-    zone found = FAR;
     for (size_t k = 0; k < domain->vertex_count; k++) {
         const xgi_vertex *vertex = &domain->vertices[k];
         const double radius = solution->near_radii ? solution->near_radii[k] : XGI_NEAR_FRACTION * vertex->reach;
         const double x = point[0] - vertex->at[0], y = point[1] - vertex->at[1];
-        found = x * x + y * y < radius * radius ? NEAR : found;
-        if (x == 0 && y == 0) {
-            /* Polar coordinates fail at the vertex itself, so it gets the limit along its leaving edge. */
-            *place = xgi_vertex_place(domain, k, 1e-60 * vertex->reach, 0);
-            break;
-        }
+        if (x * x + y * y < radius * radius)
+            return NEAR;
     }
-    return found;
+    return FAR;
 }
 
 typedef struct {

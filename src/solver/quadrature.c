@@ -162,12 +162,18 @@ static bool measure_on(xgi_solver *solver, xgi_sampling *sampling, xgi_residual 
 /* The training rule's residual is needed only to find where the rules disagree, if they do and it matters. */
 bool xgi_measure(xgi_solver *solver) {
     xgi_arena_clear(&solver->measurement);
-    if (!measure_on(solver, &solver->checking, &solver->residual) || !measure_data(solver))
+    /* A function that is not finite spoils all coefficients; with plain ones, the residual shows where it is. */
+    const bool spoilt = solver->context.form->system->linear && !isfinite(solver->fit.norm);
+    for (size_t m = 0; spoilt && m < solver->current.count; m++)
+        for (size_t k = 0; k < solver->current.members[m].block->columns; k++)
+            solver->current.members[m].coefficients[k] = 1;
+    xgi_residual coarse;
+    if ((spoilt && !measure_on(solver, &solver->training, &coarse)) ||
+        !measure_on(solver, &solver->checking, &solver->residual) || !measure_data(solver))
         return false;
     const double ratio = solver->residual.norm / solver->fit.norm;
     const bool agree = fabs(ratio * ratio - 1) < allowed_gap / 2 ||
                        xgi_relative_norm(solver, solver->residual.norm) < 0.1 * solver->options.tolerance;
-    xgi_residual coarse;
     if (!agree && !measure_on(solver, &solver->training, &coarse))
         return false;
     if (mark_gaps(solver, agree ? NULL : &coarse, &solver->residual, allowed_gap) > 0.3)

@@ -115,6 +115,8 @@ static bool run_stages(xgi_solver *solver) {
             solution->stop = XG_STAGE_LIMIT;
         else
             continue;
+        if (solution->stop != XG_CONVERGED)
+            xgi_warn_of_bare_corners(solver);
         return true;
     }
 }

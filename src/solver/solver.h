@@ -73,6 +73,9 @@ typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE } xgi_verdict;
 /* What to do with an estimate that is within the tolerance. */
 bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict);
 
+/* Warns of the first corner for which no singular functions could be derived. */
+void xgi_warn_of_bare_corners(const xgi_solver *solver);
+
 /* report.c */
 
 /* Measures eta against the best approximation so far, keeps the better of the two, and records the stage. */

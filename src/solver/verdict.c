@@ -178,3 +178,26 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     growth->stability = found.stability;
     return xgi_usable(context->problem);
 }
+
+static bool is_periodic(const xg_problem *problem, size_t edge) {
+    for (size_t t = 0; t < problem->term_count; t++)
+        if (problem->terms[t].kind == XGI_TERM_PERIODIC &&
+            (problem->terms[t].opposite == edge || xgi_region_has(problem->terms[t].region, edge)))
+            return true;
+    return false;
+}
+
+void xgi_warn_of_bare_corners(const xgi_solver *solver) {
+    xg_problem *problem = solver->context.problem;
+    for (size_t k = 0; !solver->options.manual_enrichment && k < problem->domain->vertex_count; k++) {
+        const xgi_vertex *vertex = &problem->domain->vertices[k];
+        if (solver->context.form->analysis->corners[k].pencil || is_periodic(problem, vertex->leaving) ||
+            is_periodic(problem, vertex->arriving))
+            continue;
+        xgi_warn(problem,
+                 "the corner %s has no singular functions: there the equations are not an elliptic system with one "
+                 "for each unknown, or an edge has too few, too many or unsuitable conditions",
+                 xgi_describe_point(2, vertex->at).text);
+        return;
+    }
+}

@@ -53,7 +53,7 @@ typedef struct {
     size_t max_columns;    /* 6000; memory is about 8 * (threads + 1) bytes times its square */
     double time_limit;     /* in seconds, checked between factorisations; none */
     size_t threads;        /* as many as OpenMP offers */
-    size_t first_width;    /* neurons in the first stage, doubled at each further one; 20 */
+    size_t first_width;    /* neurons in the first stage that has any; 20 */
     xg_training training;  /* XG_TRAIN_WHERE_IT_PAYS */
     int manual_enrichment; /* nonzero: no functions derived from the equations, only the network and xg_enrich's */
     int plain_norms;       /* nonzero: no default weights, and no scaling of terms to common units */

@@ -177,6 +177,25 @@ static bool lay_out_group(xgi_arena *arena, const xg_problem *problem, xgi_group
     return compile_sampler(arena, problem, group, count, sampled);
 }
 
+static bool same_coefficient(const xgi_group *a, xg_expr in_a, const xgi_group *b, xg_expr in_b) {
+    for (size_t k = a->place_count; k < a->leaf_count; k++)
+        if (xgi_same(a->leaves[k], in_a))
+            return xgi_same(b->leaves[k], in_b);
+    return xgi_same(in_a, in_b);
+}
+
+static bool same_rows(const xgi_group *a, const xgi_group *b) {
+    bool same = a->row_count == b->row_count && a->leaf_count == b->leaf_count && a->jet_count + b->jet_count == 0;
+    for (size_t r = 0; same && r < a->row_count; r++) {
+        const xgi_row *left = &a->rows[r], *right = &b->rows[r];
+        same = left->linearised.count == right->linearised.count;
+        for (size_t k = 0; same && k < left->linearised.count; k++)
+            same = xgi_same(left->linearised.entries[k].leaf, right->linearised.entries[k].leaf) &&
+                   same_coefficient(a, left->coefficients[k], b, right->coefficients[k]);
+    }
+    return same;
+}
+
 const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, bool plain) {
     const xgi_system *system = analysis->system;
     xg_problem *problem = system->problem;
@@ -199,6 +218,8 @@ const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, boo
     for (size_t g = 0; g < form->group_count + form->load_count; g++) {
         if (!lay_out_group(arena, problem, &groups[g]))
             return NULL;
+        while (groups[g].model < g && !same_rows(&groups[groups[g].model], &groups[g]))
+            groups[g].model++;
         if (groups[g].kind == XGI_TERM_MEAN && g < form->group_count)
             find_gauge(form, &groups[g]);
     }

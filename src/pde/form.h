@@ -37,6 +37,7 @@ typedef struct {
     size_t jet_count; /* of the current iterate, which nonlinear rows need */
     xgi_entry *jets;
     const xgi_program *sampler;
+    size_t model; /* the first group whose rows are the same but for their data, and whose programs serve this one */
 } xgi_group;
 
 typedef struct {

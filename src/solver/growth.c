@@ -108,11 +108,27 @@ static size_t room_left(const xgi_solver *solver) {
     return limit > columns ? limit - columns : 0;
 }
 
+/* The digits that are still missing, one for the verdict's margin included; any number while uniqueness is in doubt. */
+static double missing_digits(const xgi_solver *solver) {
+    if (solver->solution->stage_count == 0 || solver->growth->in_doubt)
+        return INFINITY;
+    return 1 + log10(solver->solution->estimate / solver->options.tolerance);
+}
+
+/* The network doubles, or grows by half once it is large; by less, if at the last stage's rate that will do. */
+static size_t wanted_neurons(const xgi_solver *solver) {
+    const size_t neurons = solver->growth->neurons, columns = neurons * solver->context.problem->field_count;
+    const double doublings =
+        last_gain(solver) > 2 && columns > 100 ? missing_digits(solver) / log10(last_gain(solver)) : 1;
+    const double growth = fmax(0.25, fmin(exp2(doublings) - 1, columns > 1000 ? 0.5 : 1));
+    return neurons == 0 ? solver->options.first_width : (size_t)ceil(growth * (double)neurons);
+}
+
 /* A step of training costs about ten solves, so it is tried only while the network is small and widening has failed. */
 static bool widen_network(xgi_solver *solver) {
     xgi_growth *growth = solver->growth;
     const size_t fields = solver->context.problem->field_count, columns = growth->neurons * fields;
-    const size_t wanted = columns == 0 ? solver->options.first_width : growth->neurons / (columns > 1000 ? 2 : 1);
+    const size_t wanted = wanted_neurons(solver);
     const size_t count = wanted * fields < room_left(solver) ? wanted : room_left(solver) / fields;
     const size_t local = (size_t)(local_share(solver) * (double)count);
     growth->try_training =
@@ -128,7 +144,9 @@ static bool grow_with_general_solution(xgi_solver *solver) {
     const double norm = solver->residual.norm, inside = solver->fit.inside_floor * norm / solver->fit.norm;
     const double goal = solver->options.tolerance * solver->data_norm;
     const bool first = !solver->cells;
-    const size_t budget = xgi_approximation_columns(&solver->current) + 40;
+    /* Doubling the columns gains five digits or more. */
+    const double share = fmax(0.3, fmin(1, missing_digits(solver) / 6));
+    const size_t budget = (size_t)(share * (double)(xgi_approximation_columns(&solver->current) + 40));
     if ((first || !(inside > 0.5 * norm)) &&
         !(xgi_raise_ladders(solver) &&
           xgi_add_exterior(solver, budget < room_left(solver) ? budget : room_left(solver))))

@@ -21,6 +21,7 @@ typedef struct xgi_growth {
     bool try_training;                /* whether this stage's neurons are to be trained, for as long as that pays */
     double *ladders;                  /* the degree reached at each corner, or -1 */
     double stability;                 /* when it was last measured, or 0 */
+    bool in_doubt;                    /* whether it was so low that the next stage must show if it keeps falling */
     unsigned degree;                  /* of the polynomial solutions and the multipoles */
 } xgi_growth;
 

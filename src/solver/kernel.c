@@ -104,7 +104,7 @@ const xgi_kernel *xgi_member_kernel(const xgi_context *context, const xgi_member
                                  XGI_TASK_COUNT * (context->form->group_count + context->form->load_count));
     if (!block->kernels)
         return NULL;
-    xgi_kernel **slot = &block->kernels[(size_t)(group - context->form->groups) * XGI_TASK_COUNT + task];
+    xgi_kernel **slot = &block->kernels[group->model * XGI_TASK_COUNT + task];
     if (!*slot)
         *slot = kernel_new(context, block, task, group);
     xgi_kernel *kernel = *slot;

@@ -163,6 +163,7 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     if (!examine(solver, &found))
         return false;
     *verdict = judge_stability(solver, found.stability);
+    growth->in_doubt = *verdict == XGI_GO_ON;
     if (*verdict == XGI_NOT_UNIQUE)
         xgi_warn(context->problem,
                  "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such "

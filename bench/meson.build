@@ -12,3 +12,14 @@ if dependency('adolc', required: false).found() and add_languages('cpp', require
     dependencies: [xgnn_dep, dependency('openmp'), cc.find_library('adolc')],
     build_by_default: false)
 endif
+
+# The programs of bench/run, which builds them.
+executable('solve', 'solve.c', 'problems.c', '../examples/paper/problems.c',
+  dependencies: [xgnn_dep, dependency('openmp')],
+  build_by_default: false)
+executable('qr', 'qr.c', dependencies: library_dependencies, build_by_default: false)
+executable('kernel', 'kernel.c', 'ad_tanh.c',
+  include_directories: private_includes,
+  link_with: xgnn.get_static_lib(),
+  dependencies: library_dependencies,
+  build_by_default: false)

@@ -1,0 +1,122 @@
+"""Runs the programs of both sides, each of which prints one line of JSON, and checks their answers."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from references import Problem
+
+BENCH = Path(__file__).resolve().parent
+BUILT = BENCH.parent / "build" / "bench"
+THREADS = (1, 2)
+MOST_RUNS = 9
+BUDGET_SECONDS = 2.5  # after which no further run starts
+
+
+class Failure(Exception):
+    """A program failed, or its answer is wrong."""
+
+
+class Timing(NamedTuple):
+    seconds: float  # as the program measured
+    process_seconds: float  # from its start to its exit
+    error: float
+    details: dict[str, Any]
+
+
+def execute(threads: int, *words: object) -> dict[str, Any]:
+    command = [str(word) for word in words]
+    limits = {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": str(threads), "JAX_PLATFORMS": "cpu"}
+    start = time.perf_counter()
+    done = subprocess.run(
+        command, env={"FF_LOADPATH": "/usr/lib/freefem++", **os.environ, **limits}, capture_output=True, text=True
+    )
+    seconds = time.perf_counter() - start
+    lines = [line for line in done.stdout.splitlines() if line.startswith("{")]
+    if done.returncode != 0 or len(lines) != 1:
+        raise Failure(f"{' '.join(command)} ended with status {done.returncode}:\n{done.stdout}{done.stderr}")
+    try:
+        return {"seconds": seconds, "process_seconds": seconds, **json.loads(lines[0])}
+    except json.JSONDecodeError as cause:
+        raise Failure(f"{' '.join(command)} printed {lines[0]}") from cause
+
+
+def best_of(run: Callable[[], dict[str, Any]], problem: Problem, most: int = MOST_RUNS) -> Timing:
+    """The least times, and the largest error."""
+    reports = [run()]
+    while len(reports) < most and sum(report["process_seconds"] for report in reports) < BUDGET_SECONDS:
+        reports.append(run())
+    best = min(reports, key=lambda report: report["seconds"])
+    error = max(problem.error(report["values"]) for report in reports)
+    return Timing(best["seconds"], min(report["process_seconds"] for report in reports), error, best)
+
+
+_solves: dict[tuple[str, float, int, int], Timing] = {}
+
+
+def xgnn(problem: Problem, tolerance: float, extra_points: int = 0) -> list[Timing]:
+    """On one thread and on two. Each run is a new process; rows that need the same solve share it."""
+
+    def on(threads: int) -> Timing:
+        key = (problem.name, tolerance, extra_points, threads)
+        if key not in _solves:
+            command = [BUILT / "solve", problem.name, tolerance, extra_points, *problem.coordinates()]
+            _solves[key] = best_of(lambda: execute(threads, *command), problem)
+        return _solves[key]
+
+    return [on(threads) for threads in THREADS]
+
+
+def ngsolve(problem: Problem) -> Timing:
+    """The better of one thread and two. The script repeats the solve itself, warm."""
+
+    def on(threads: int) -> Timing:
+        command = [sys.executable, BENCH / "peers" / "hp_fem.py", problem.name, threads, *problem.coordinates()]
+        return best_of(lambda: execute(1, *command), problem, most=1)
+
+    return min(map(on, THREADS), key=lambda timing: timing.seconds)
+
+
+def freefem(problem: Problem) -> Timing:
+    """The whole process, with the better of one thread and two for its BLAS."""
+    command = ["FreeFem++-nw", "-v", 0, BENCH / "peers" / f"{problem.name}.edp", *problem.coordinates()]
+
+    def on(threads: int) -> Timing:
+        return best_of(lambda: execute(threads, *command), problem)
+
+    return min(map(on, THREADS), key=lambda timing: timing.seconds)
+
+
+def lapack_qr(threads: int, rows: int, columns: int) -> float:
+    """With at most so many threads."""
+    return min(float(execute(count, BUILT / "qr", rows, columns)["seconds"]) for count in THREADS[:threads])
+
+
+class Kernel(NamedTuple):
+    seconds: list[float]
+    jax_seconds: list[float]  # with at most one core, and two
+    tanh_seconds: float
+    difference: float
+
+
+@cache
+def kernel(width: int, depth: int) -> Kernel:
+    """XLA sizes its thread pool by the cores that the process may use."""
+    cores = sorted(os.sched_getaffinity(0))
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [width, depth, Path(folder) / "network"]
+        ours = execute(2, BUILT / "kernel", *arguments)
+        script = [sys.executable, BENCH / "peers" / "residual.py", *arguments]
+        one, two = (execute(n, "taskset", "-c", ",".join(map(str, cores[:n])), *script) for n in THREADS)
+    differences = [one["difference"], two["difference"]]
+    difference = max(differences) if all(map(math.isfinite, differences)) else math.inf
+    jax_seconds = [one["seconds"], min(one["seconds"], two["seconds"])]
+    return Kernel(ours["seconds"], jax_seconds, ours["tanh_seconds"], difference)

@@ -60,6 +60,11 @@ void catch_interrupt(void);
 bool was_interrupted(void);
 /* Prints "a", "a + bi" or "a - bi", to 12 decimals if `fixed` and else to 9 digits; returns the length. */
 int print_complex(FILE *stream, bool fixed, double real, double imag);
+/* "(x, y)", without the rounding of a cosine that should be 0. */
+typedef struct {
+    char text[64];
+} position_text;
+position_text describe_position(xg_corner corner);
 /* Writes the figure and frees it; returns the exit code. */
 int save_figure(xg_figure *figure, const char *path);
 

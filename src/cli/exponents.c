@@ -30,14 +30,13 @@ static bool choose_corner(const arguments *given, xg_problem *problem, size_t k,
 }
 
 static bool print_corner(xg_corner corner, size_t count, bool with_position) {
-    double position[2], real[MOST_EXPONENTS], imag[MOST_EXPONENTS];
-    xg_corner_position(corner, position);
+    double real[MOST_EXPONENTS], imag[MOST_EXPONENTS];
     const double degrees = xg_corner_opening(corner) * 180 / M_PI;
     const size_t found = xg_corner_exponents(corner, count, real, imag);
     if (found == 0)
         return false;
     if (with_position)
-        printf("# at (%g, %g), opening %.10g degrees\n", position[0], position[1], degrees);
+        printf("# at %s, opening %.10g degrees\n", describe_position(corner).text, degrees);
     else
         printf("# opening %.10g degrees\n", degrees);
     for (size_t k = 0; k < found; k++) {

@@ -110,6 +110,16 @@ int print_complex(FILE *stream, bool fixed, double real, double imag) {
     return length;
 }
 
+position_text describe_position(xg_corner corner) {
+    double at[2];
+    xg_corner_position(corner, at);
+    const double rounding = 1e-15 * hypot(at[0], at[1]);
+    position_text place;
+    snprintf(place.text, sizeof place.text, "(%.8g, %.8g)", fabs(at[0]) > rounding ? at[0] : 0,
+             fabs(at[1]) > rounding ? at[1] : 0);
+    return place;
+}
+
 int save_figure(xg_figure *figure, const char *path) {
     const bool saved = xg_figure_save(figure, path) || complain("%s", xg_figure_error(figure));
     xg_figure_free(figure);

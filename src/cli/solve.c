@@ -42,22 +42,20 @@ static bool find_exponents(job *work) {
 }
 
 static void print_corner(FILE *stream, const xg_solution *solution, xg_corner corner, const corner_exponents *found) {
-    double position[2], real[MOST_EXPONENTS] = {0}, imag[MOST_EXPONENTS] = {0};
-    char place[64];
-    xg_corner_position(corner, position);
-    snprintf(place, sizeof place, "(%g, %g)", position[0], position[1]);
+    double real[MOST_EXPONENTS] = {0}, imag[MOST_EXPONENTS] = {0};
+    const position_text place = describe_position(corner);
     const size_t intensities = xg_solution_intensities(solution, corner, found->count, real, imag);
     for (size_t k = 0; k < found->count; k++) {
         if (k == 0)
-            fprintf(stream, "%-20s %7.6g  ", place, xg_corner_opening(corner) * 180 / M_PI);
+            fprintf(stream, "%-20s %7.6g  ", place.text, xg_corner_opening(corner) * 180 / M_PI);
         else
             fprintf(stream, "%30s", "");
         const int length = print_complex(stream, true, found->real[k], found->imag[k]);
         fprintf(stream, "%*s", length < 36 ? 36 - length : 1, "");
-        if (k < intensities)
+        if (k < intensities && !isnan(real[k]))
             print_complex(stream, false, real[k], imag[k]);
         else
-            fputs("not found", stream);
+            fputs(k < intensities ? "undefined" : "not found", stream);
         fputc('\n', stream);
     }
 }

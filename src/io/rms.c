@@ -18,7 +18,8 @@ static double measure(xgi_arena *arena, const xg_solution *solution, const xgi_d
     if (!layers || !xgi_mesh_cover(arena, domain, XGI_INSIDE, size, layers, &mesh) ||
         !xgi_rule_new(arena, domain, &mesh, ORDER, 0, &rule))
         return NAN;
-    const xgi_samples samples = xgi_solution_sample(arena, solution, 1, &f, rule.count, rule.places);
+    const xgi_samples samples =
+        xgi_solution_sample(arena, (xgi_quantity){solution, 1, &f, true}, rule.count, rule.places);
     double norm = samples.values ? 0 : NAN;
     for (size_t k = 0; samples.values && k < samples.entries * rule.count; k++)
         norm = hypot(norm, sqrt(rule.weights[k % rule.count] / domain->measure) * samples.values[k]);

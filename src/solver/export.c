@@ -56,17 +56,19 @@ static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solutio
 }
 
 /* Fills in the places near to corners, or first the others. */
-static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near, size_t expr_count,
-                        const xg_expr *exprs, const xgi_place *places, xgi_samples *samples) {
+static void sample_zone(xgi_arena *arena, xgi_quantity quantity, bool near, const xgi_place *places,
+                        xgi_samples *samples) {
+    const xg_solution *solution = quantity.solution;
     xgi_arena scratch = {.error = solution->problem->error};
     xgi_place *chosen = XGI_NEW(&scratch, xgi_place, samples->count);
     size_t *indices = XGI_NEW(&scratch, size_t, samples->count), count = 0;
     for (size_t p = 0; chosen && indices && p < samples->count; p++)
-        if (is_near(solution, &places[p]) == near) {
+        if ((!quantity.as_fitted && is_near(solution, &places[p])) == near) {
             chosen[count] = places[p];
             indices[count++] = p;
         }
-    const xgi_evaluator *evaluator = count > 0 || !near ? compile(&scratch, solution, near, expr_count, exprs) : NULL;
+    const xgi_evaluator *evaluator =
+        count > 0 || !near ? compile(&scratch, solution, near, quantity.count, quantity.exprs) : NULL;
     if (evaluator && !near) {
         samples->entries = evaluator->entry_count;
         samples->values = xgi_allocate(arena, samples->count, samples->entries * sizeof(double));
@@ -80,14 +82,13 @@ static void sample_zone(xgi_arena *arena, const xg_solution *solution, bool near
     xgi_arena_clear(&scratch);
 }
 
-xgi_samples xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, size_t expr_count, const xg_expr *exprs,
-                                size_t count, const xgi_place *places) {
+xgi_samples xgi_solution_sample(xgi_arena *arena, xgi_quantity quantity, size_t count, const xgi_place *places) {
     xgi_samples samples = {.count = count};
-    xgi_solution_lock(solution);
-    sample_zone(arena, solution, false, expr_count, exprs, places, &samples);
+    xgi_solution_lock(quantity.solution);
+    sample_zone(arena, quantity, false, places, &samples);
     if (samples.values)
-        sample_zone(arena, solution, true, expr_count, exprs, places, &samples);
-    return release(solution, arena->error) ? samples : (xgi_samples){0};
+        sample_zone(arena, quantity, true, places, &samples);
+    return release(quantity.solution, arena->error) ? samples : (xgi_samples){0};
 }
 
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,

@@ -14,8 +14,14 @@ typedef struct {
     double *values; /* NULL on failure */
 } xgi_samples;
 
-xgi_samples xgi_solution_sample(xgi_arena *arena, const xg_solution *solution, size_t expr_count, const xg_expr *exprs,
-                                size_t count, const xgi_place *places);
+typedef struct {
+    const xg_solution *solution;
+    size_t count;
+    const xg_expr *exprs;
+    bool as_fitted; /* whether to keep the fitted fields also where a corner's expansion gives point values */
+} xgi_quantity;
+
+xgi_samples xgi_solution_sample(xgi_arena *arena, xgi_quantity quantity, size_t count, const xgi_place *places);
 
 /* As xg_corner_exponents and xg_solution_intensities, each as real parts and then imaginary parts. What the corner
  * does not have is NaN. */

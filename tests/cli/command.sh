@@ -41,7 +41,7 @@ run 0 exponents "$problems/anisotropic.xgnn" --angle 270 && has out '^0\.3000000
 printf 'x;y\r\n0,5;0,5\r\n' >points.csv
 run 0 solve "$problems/lshape.xgnn" --points points.csv --at −0.5,0.5 --csv solved.csv --save saved.json --integral u
 has err '^stage +1 ' && has out '^converged' && has out 'integral of u = 0\.21407580268'
-has out '^\(0, 0\) +270 +0\.666666666667 '
+has out '^\(0, 0\) +270 +0\.666666666667 +0\.401931'
 has solved.csv '^0\.5,0\.5,0\.131052962' && has solved.csv '^-0\.5,0\.5,0\.102362157'
 run 0 eval saved.json --points solved.csv
 cmp out solved.csv || fail "a new process gives other values"

@@ -171,7 +171,8 @@ static void write_vtu(xgi_arena *arena, const xg_solution *solution, size_t fiel
         return;
     for (size_t k = 0; k < field_count; k++)
         exprs[k] = fields[k].value;
-    const double *samples = xgi_solution_sample(arena, solution, field_count, exprs, g.point_count, g.places).values;
+    const double *samples =
+        xgi_solution_sample(arena, (xgi_quantity){solution, field_count, exprs, false}, g.point_count, g.places).values;
     xgi_output *output = samples ? xgi_output_open(arena, path) : NULL;
     if (!output)
         return;

@@ -13,8 +13,8 @@ static const double RESOLUTION = 1e-12, DEPTH = 1e-20;
 static xgi_panel *add_flow(xg_figure *figure, const xg_solution *solution, xg_expr velocity, const xgi_window *window,
                            const char *title) {
     xgi_samples components;
-    xgi_panel *panel = xgi_add_view(figure, &(xgi_shown_field){solution, 1, &velocity, false, XGI_FINE_CELLS}, window,
-                                    title, &components);
+    xgi_panel *panel = xgi_add_view(figure, &(xgi_shown_field){{solution, 1, &velocity, false}, false, XGI_FINE_CELLS},
+                                    window, title, &components);
     if (!panel)
         return NULL;
     panel->bar = (xgi_axis){.label = "speed", .logarithmic = true};
@@ -53,7 +53,9 @@ static size_t find_centres(xgi_arena *arena, const xg_solution *solution, xg_exp
     xgi_place *places = XGI_NEW(arena, xgi_place, PROBES);
     for (size_t p = 0; places && p < PROBES; p++)
         places[p] = xgi_vertex_place(domain, vertex, corner->reach * pow(ratio, (double)p + 1), corner->opening / 2);
-    const double *u = places ? xgi_solution_sample(arena, solution, 1, &velocity, PROBES, places).values : NULL;
+    const double *u =
+        places ? xgi_solution_sample(arena, (xgi_quantity){solution, 1, &velocity, false}, PROBES, places).values
+               : NULL;
     size_t count = 0;
     double previous = 0;
     for (size_t p = 0; u && p < PROBES && count < MOST_ZOOMS + 2; p++) {

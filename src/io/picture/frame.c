@@ -165,14 +165,15 @@ static size_t count_covered(const xgi_canvas *canvas, xgi_box box) {
     return count;
 }
 
-/* In the corner where it hides least. */
+/* Where it hides least: in a corner, or else in the middle of a side. */
 static xgi_box place_legend(const xgi_canvas *canvas, double width, double height) {
+    static const double places[][2] = {{1, 0}, {0, 0}, {1, 1}, {0, 1}, {0.5, 0}, {0.5, 1}, {1, 0.5}, {0, 0.5}};
     const xgi_box *area = &canvas->box;
     xgi_box best = {0};
     size_t least = SIZE_MAX;
-    for (size_t corner = 0; corner < 4; corner++) {
-        const xgi_box box = {corner % 2 ? area->x + 2 * GAP : area->x + area->width - width - 2 * GAP,
-                             corner < 2 ? area->y + 2 * GAP : area->y + area->height - height - 2 * GAP, width, height};
+    for (size_t k = 0; k < sizeof places / sizeof *places; k++) {
+        const xgi_box box = {area->x + 2 * GAP + places[k][0] * (area->width - width - 4 * GAP),
+                             area->y + 2 * GAP + places[k][1] * (area->height - height - 4 * GAP), width, height};
         const size_t covered = count_covered(canvas, box);
         best = covered < least ? box : best;
         least = covered < least ? covered : least;

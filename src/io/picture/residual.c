@@ -18,8 +18,8 @@ static void add_inside(xg_figure *figure, const xg_solution *solution, const xg_
     if (count == 0)
         xgi_error_set(&figure->error, "the solution has no equations inside its domain, as a loaded one has none");
     else
-        xgi_add_field(figure, &(xgi_shown_field){solution, count, residuals, false, XGI_COARSE_CELLS}, XG_LOG_SCALE,
-                      "residual inside");
+        xgi_add_field(figure, &(xgi_shown_field){{solution, count, residuals, true}, false, XGI_COARSE_CELLS},
+                      XG_LOG_SCALE, "residual inside");
 }
 
 /* Points along the edges as typed. */
@@ -58,7 +58,8 @@ static void add_term(xgi_error *error, const xg_solution *solution, const xgi_te
     if (count == 0)
         return;
     xgi_arena scratch = {.error = error};
-    const xgi_samples samples = xgi_solution_sample(&scratch, solution, 1, &term->residual, count, w->places + first);
+    const xgi_samples samples =
+        xgi_solution_sample(&scratch, (xgi_quantity){solution, 1, &term->residual, true}, count, w->places + first);
     for (size_t p = 0; samples.values && p < count; p++)
         w->sizes[first + p] = hypot(w->sizes[first + p], xgi_sample_norm(&samples, p));
     xgi_arena_clear(&scratch);

@@ -68,8 +68,7 @@ static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, con
         count += xgi_domain_locate(domain, point, &places[count]);
     }
     const xgi_samples inside =
-        places && cells ? xgi_solution_sample(&scratch, field->solution, field->count, field->exprs, count, places)
-                        : (xgi_samples){0};
+        places && cells ? xgi_solution_sample(&scratch, field->quantity, count, places) : (xgi_samples){0};
     double *values = inside.values ? xgi_allocate(arena, size, inside.entries * sizeof *values) : NULL;
     for (size_t k = 0; values && k < size * inside.entries; k++)
         values[k] = NAN;
@@ -81,7 +80,7 @@ static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, con
 
 xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
                         xgi_samples *samples) {
-    const xgi_domain *domain = xgi_solution_problem(field->solution, &figure->error)->domain;
+    const xgi_domain *domain = xgi_solution_problem(field->quantity.solution, &figure->error)->domain;
     const double width = window->high[0] - window->low[0], height = window->high[1] - window->low[1];
     const double cell = fmax(sqrt(width / field->cells) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
     xgi_raster raster = {(size_t)fmax(8, round(width / cell)), (size_t)fmax(8, round(height / cell)), NULL};
@@ -113,8 +112,7 @@ static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_s
         x[p] = fmin(domain->high[0], domain->low[0] + domain->measure * (double)p / (CURVE_POINTS - 1));
         xgi_domain_locate(domain, &x[p], &places[p]);
     }
-    const xgi_samples samples =
-        xgi_solution_sample(arena, field->solution, field->count, field->exprs, CURVE_POINTS, places);
+    const xgi_samples samples = xgi_solution_sample(arena, field->quantity, CURVE_POINTS, places);
     if (!samples.values)
         return;
     for (size_t p = 0; p < CURVE_POINTS; p++)
@@ -137,7 +135,7 @@ static void add_plane(xg_figure *figure, const xgi_domain *domain, const xgi_sho
 }
 
 void xgi_add_field(xg_figure *figure, const xgi_shown_field *field, xg_plot_scale scale, const char *title) {
-    const xg_problem *problem = xgi_solution_problem(field->solution, &figure->error);
+    const xg_problem *problem = xgi_solution_problem(field->quantity.solution, &figure->error);
     if (problem)
         (problem->dimension == 1 ? add_profile : add_plane)(figure, problem->domain, field, scale, title);
 }
@@ -145,7 +143,8 @@ void xgi_add_field(xg_figure *figure, const xgi_shown_field *field, xg_plot_scal
 void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_expr f, xg_plot_scale scale, const char *title) {
     if (!xgi_figure_usable(figure))
         return;
-    xgi_add_field(figure, &(xgi_shown_field){solution, 1, &f, scale != XG_LOG_SCALE, XGI_FINE_CELLS}, scale, title);
+    xgi_add_field(figure, &(xgi_shown_field){{solution, 1, &f, false}, scale != XG_LOG_SCALE, XGI_FINE_CELLS}, scale,
+                  title);
     xgi_name_failure(figure, __func__);
 }
 
@@ -160,8 +159,8 @@ void xg_plot_basis(xg_figure *figure, const xg_solution *solution, xg_basis_part
                  : part == XG_SINGULAR_PART ? ", singular part"
                                             : "");
         const xg_expr function = xg_solution_basis(solution, k, part, f);
-        xgi_add_field(figure, &(xgi_shown_field){solution, 1, &function, true, XGI_COARSE_CELLS}, XG_LINEAR_SCALE,
-                      title);
+        xgi_add_field(figure, &(xgi_shown_field){{solution, 1, &function, true}, true, XGI_COARSE_CELLS},
+                      XG_LINEAR_SCALE, title);
     }
     xgi_name_failure(figure, __func__);
 }

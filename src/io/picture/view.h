@@ -19,9 +19,7 @@ xgi_window xgi_whole_window(const xgi_domain *domain);
 
 /* Expressions of a solution, and about how many cells their raster has. */
 typedef struct {
-    const xg_solution *solution;
-    size_t count;
-    const xg_expr *exprs;
+    xgi_quantity quantity;
     bool keep_sign; /* of a scalar */
     double cells;
 } xgi_shown_field;

@@ -65,6 +65,8 @@ static void add_branches(xg_figure *figure, const spectra *table, const double *
 
 int plot_spectra(const spectra *table, const char *title, const char *path) {
     const size_t size = table->angle_count * table->count, room = 6 * size;
+    if (table->count == 0)
+        return BAD_INPUT;
     double *x = calloc(2 * room, sizeof *x);
     if (!x) {
         complain("out of memory");

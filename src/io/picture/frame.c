@@ -60,6 +60,12 @@ static double bar_height(double height) {
     return fmax(height, SHORTEST_BAR) - 2 * BAR_TIP;
 }
 
+/* Beside a low panel the bar reaches down to the labels of the ticks, and must clear the last. */
+static double bar_gap(cairo_t *cairo, const xgi_panel *panel, double width, double height) {
+    const xgi_ticks ticks = ticks_across(cairo, &panel->axes[0], width);
+    return height < SHORTEST_BAR ? fmax(BAR_GAP, widest_label(cairo, &ticks) / 2 + GAP) : BAR_GAP;
+}
+
 xgi_extent xgi_measure_panel(cairo_t *cairo, const xgi_panel *panel) {
     xgi_extent extent = {.width = CHART_WIDTH, .height = CHART_HEIGHT, .right = LINE};
     if (panel->to_scale) {
@@ -76,8 +82,8 @@ xgi_extent xgi_measure_panel(cairo_t *cairo, const xgi_panel *panel) {
     extent.bottom = fmax(TICK + 2 * LINE + 2 * GAP, overhang);
     if (panel->raster.values) {
         const xgi_ticks bar = ticks_down(&panel->bar, bar_height(extent.height));
-        extent.right = BAR_GAP + BAR_WIDTH + TICK + GAP + widest_label(cairo, &bar) + 2 * GAP +
-                       (panel->bar.label[0] || bar.factor[0] ? LINE : 0);
+        extent.right = bar_gap(cairo, panel, extent.width, extent.height) + BAR_WIDTH + TICK + GAP +
+                       widest_label(cairo, &bar) + 2 * GAP + (panel->bar.label[0] || bar.factor[0] ? LINE : 0);
     }
     return extent;
 }
@@ -126,8 +132,9 @@ static void draw_bar(const xgi_canvas *canvas) {
     cairo_t *cairo = canvas->cairo;
     const xgi_panel *panel = canvas->panel;
     const double height = bar_height(canvas->box.height);
-    const xgi_box box = {canvas->box.x + canvas->box.width + BAR_GAP, canvas->box.y + (canvas->box.height - height) / 2,
-                         BAR_WIDTH, height};
+    const xgi_box box = {canvas->box.x + canvas->box.width +
+                             bar_gap(cairo, panel, canvas->box.width, canvas->box.height),
+                         canvas->box.y + (canvas->box.height - height) / 2, BAR_WIDTH, height};
     xgi_paint_ramp(canvas, box);
     for (size_t end = 0; end < 2; end++) {
         if (!panel->exceeded[end])

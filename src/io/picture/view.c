@@ -72,8 +72,9 @@ static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, con
     double *values = inside.values ? xgi_allocate(arena, size, inside.entries * sizeof *values) : NULL;
     for (size_t k = 0; values && k < size * inside.entries; k++)
         values[k] = NAN;
-    for (size_t k = 0; values && k < count * inside.entries; k++)
-        values[k / count * size + cells[k % count]] = inside.values[k];
+    for (size_t e = 0; values && e < inside.entries; e++)
+        for (size_t p = 0; p < count; p++)
+            values[e * size + cells[p]] = inside.values[e * count + p];
     xgi_arena_clear(&scratch);
     return (xgi_samples){size, inside.entries, values};
 }

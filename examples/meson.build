@@ -3,3 +3,4 @@ foreach name : ['curve_fit', 'lshape', 'lshape_by_hand']
   test(name, executable(name, name + '.c', dependencies: xgnn_dep), suite: 'examples', timeout: 300, is_parallel: false)
 endforeach
 subdir('paper')
+subdir('gallery')

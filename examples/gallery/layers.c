@@ -1,0 +1,84 @@
+/* Smooth solutions with narrow features, which the solver must find for itself: three of NIST's benchmarks for adaptive
+ * refinement, and Hemker's turning point. In the plane, each source is the operator applied to the exact solution. */
+#include "gallery.h"
+
+/* The problem L u = L exact, with u = exact on the boundary of the box. */
+static int manufactured(const char *title, xg_problem *problem, const double *low, const double *high,
+                        xg_expr (*apply)(xg_expr), xg_expr exact) {
+    const xg_region box = xg_box(problem, low, high);
+    const xg_expr u = xg_unknown(problem, "u");
+    xg_equation(box, apply(u), apply(exact));
+    xg_equation(xg_boundary(box), u, exact);
+
+    trial run = solve(title, problem, 1e-6);
+    compare_exact(&run, "u", u, exact, lattice(2, low, high), 1e-6);
+    return finish(&run);
+}
+
+/* The squared distance from (1/2, 1/2). */
+static xg_expr from_centre(xg_problem *problem) {
+    return xg_sum(square(xg_sub(pair(xg_coordinate(problem, 0), xg_coordinate(problem, 1)), xg_const(0.5))));
+}
+
+static int peak(void) {
+    xg_problem *problem = xg_problem_new(2);
+    const xg_expr exact = xg_exp(xg_scale(-1000, from_centre(problem)));
+    return manufactured("NIST peak", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
+}
+
+/* One Gaussian neuron can match the peak above, but none matches this one. */
+static int rational_peak(void) {
+    xg_problem *problem = xg_problem_new(2);
+    const xg_expr exact = xg_pow(xg_add(xg_const(1), xg_scale(500, from_centre(problem))), xg_const(-2));
+    return manufactured("Rational peak", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
+}
+
+static int wave_front(void) {
+    xg_problem *problem = xg_problem_new(2);
+    const xg_expr exact = xg_atan(xg_scale(50, xg_sub(xg_sqrt(from_centre(problem)), xg_const(0.25))));
+    return manufactured("NIST wave front", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
+}
+
+static const double diffusivity = 0.1;
+
+static xg_expr convection_diffusion(xg_expr u) {
+    return xg_sub(xg_dot(pair(xg_const(2), xg_const(1)), xg_gradient(u)), xg_scale(diffusivity, xg_laplacian(u)));
+}
+
+/* 1 - exp(-(1 - t) / diffusivity) */
+static xg_expr layer(xg_expr t) {
+    return xg_neg(xg_expm1(xg_scale(1 / diffusivity, xg_sub(t, xg_const(1)))));
+}
+
+static int boundary_layer(void) {
+    xg_problem *problem = xg_problem_new(2);
+    const xg_expr x = xg_coordinate(problem, 0), y = xg_coordinate(problem, 1);
+    const xg_expr exact = xg_mul(xg_mul(layer(x), layer(y)), xg_cos(xg_scale(M_PI, xg_add(x, y))));
+    return manufactured("NIST boundary layer", problem, AT(-1, -1), AT(1, 1), convection_diffusion, exact);
+}
+
+/* epsilon u'' + x u' = -epsilon pi^2 cos(pi x) - pi x sin(pi x). The data give no hint of the shock at x = 0. */
+static int hemker(void) {
+    const double epsilon = 1e-5, width = sqrt(2 * epsilon);
+    xg_problem *problem = xg_problem_new(1);
+    const xg_region interval = xg_interval(problem, -1, 1);
+    const xg_expr u = xg_unknown(problem, "u"), x = xg_coordinate(problem, 0), phase = xg_scale(M_PI, x);
+    xg_equation(interval, xg_add(xg_scale(epsilon, xg_laplacian(u)), xg_mul(x, xg_diff(u, x))),
+                xg_sub(xg_scale(-epsilon * M_PI * M_PI, xg_cos(phase)), xg_mul(phase, xg_sin(phase))));
+    xg_equation(xg_edge(interval, 0), u, xg_const(-2));
+    xg_equation(xg_edge(interval, 1), u, xg_const(0));
+
+    trial run = solve("Hemker's problem", problem, 1e-6);
+    const xg_expr exact = xg_add(xg_cos(phase), xg_scale(1 / erf(1 / width), xg_erf(xg_scale(1 / width, x))));
+    compare_exact(&run, "u", u, exact, lattice(1, AT(-1), AT(1)), 1e-6);
+    return finish(&run);
+}
+
+int main(void) {
+    int misses = peak();
+    misses += rational_peak();
+    misses += boundary_layer();
+    misses += wave_front();
+    misses += hemker();
+    return misses > 0;
+}

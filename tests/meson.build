@@ -11,6 +11,7 @@ subdir('pde')
 subdir('solver')
 subdir('io')
 subdir('cli')
+subdir('acceptance')
 
 add_test_setup('quick', exclude_suites: 'long', is_default: true)
 add_test_setup('long')

@@ -5,7 +5,8 @@ acceptance = {
   'exponents': ['acceptance'],
   'first_problems': ['acceptance'],
   'invariance': ['acceptance'],
-  'random_polygons': ['acceptance', 'long'],
+  'operators': ['acceptance'],
+  'random_polygons': ['acceptance'],
   'shapes': ['acceptance', 'long'],
 }
 foreach name, suites : acceptance

@@ -51,7 +51,7 @@ typedef struct {
     uint64_t seed;         /* with the same number of threads, the same seed gives the same bits */
     size_t max_stages;     /* 30 */
     size_t max_columns;    /* 6000; memory is about 8 * (threads + 1) bytes times its square */
-    double time_limit;     /* in seconds, checked between factorisations; none */
+    double time_limit;     /* in seconds: no stage starts that is likely to pass it; none */
     size_t threads;        /* as many as OpenMP offers */
     size_t first_width;    /* neurons in the first stage that has any; 20 */
     xg_training training;  /* XG_TRAIN_WHERE_IT_PAYS */
@@ -142,7 +142,7 @@ XG_API double xg_solution_value(const xg_solution *solution, xg_expr f, const do
  * Returns the number of points that got a value: those outside the domain get NaN. */
 XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points,
                                  double *values);
-/* The integral of a scalar over a region, by adaptive quadrature. */
+/* The integral of a scalar over a region, by adaptive quadrature, to the solution's accuracy or seven digits. */
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
 /* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
  * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and

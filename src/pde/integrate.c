@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* The budget, which ends the refinement of an integrand that is rough, or only rounding noise. */
-enum { MAX_ROUNDS = 120, MAX_POINTS = 400000, FRUITLESS_ROUNDS = 5 };
+enum { MAX_ROUNDS = 120, MAX_POINTS = 400000, FRUITLESS_ROUNDS = 3 };
 
 typedef struct {
     xgi_cell cell;

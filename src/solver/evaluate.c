@@ -164,7 +164,7 @@ double xg_solution_integral(const xg_solution *solution, xg_region region, xg_ex
     const xgi_evaluator *evaluator =
         xgi_check_region(problem, region, __func__) ? evaluator_of(solution, f, __func__) : NULL;
     /* Digits far beyond the solution's own would be wasted. */
-    const double tolerance = fmax(1e-14, fmin(1e-10, 1e-2 * solution->estimate));
+    const double tolerance = fmax(1e-14, fmin(1e-7, 0.3 * solution->estimate));
     if (is_scalar(solution, evaluator, __func__) &&
         xgi_integrate(problem, evaluator, region, tolerance, &integral, &reached) && !isfinite(integral))
         xgi_error_set(problem->error, "xg_solution_integral: the integrand is not finite");

@@ -48,7 +48,7 @@ static schedule schedule_at(const xgi_solver *solver, size_t vertex) {
     const bool on_hole = xgi_vertex_hole(solver->context.problem->domain, vertex) != SIZE_MAX;
     const double digits = -log10(solver->options.tolerance);
     if (!solver->context.form->analysis->general)
-        return (schedule){3.3, 2, fmin(fmax(digits, 3) + 1, on_hole ? 6 : 12), 0};
+        return (schedule){3.3, 2, fmin(fmax(digits, 3) + 4, on_hole ? 6 : 12), 0};
     return on_hole ? (schedule){4.3, 3, 8, 0} : (schedule){digits > 5 ? 8.3 : 5.3, 3, 15, 10.3};
 }
 

@@ -89,6 +89,12 @@ static bool has_stalled(const xg_solution *solution) {
     return last->estimate > 0.5 * earlier->estimate && (last->estimate < 1e-8 || last->columns > 1000);
 }
 
+/* A stage cannot be cut short, and takes at least twice as long as the one before. */
+bool xgi_has_time_for_stage(const xgi_solver *solver) {
+    const xg_stage *last = &solver->solution->stages[solver->solution->stage_count - 1];
+    return omp_get_wtime() + 2 * (last->seconds - (last->index > 1 ? last[-1].seconds : 0)) < solver->deadline;
+}
+
 static bool run_stages(xgi_solver *solver) {
     xg_solution *solution = solver->solution;
     for (;;) {
@@ -107,7 +113,7 @@ static bool run_stages(xgi_solver *solver) {
             solution->stop = verdict == XGI_ACCEPT ? XG_CONVERGED : XG_NOT_UNIQUE;
         else if (cancelled)
             solution->stop = XG_CANCELLED;
-        else if (omp_get_wtime() > solver->deadline)
+        else if (!xgi_has_time_for_stage(solver))
             solution->stop = XG_TIME_LIMIT;
         else if (solution->estimate > solver->options.tolerance && has_stalled(solution))
             solution->stop = XG_STALLED;

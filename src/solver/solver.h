@@ -38,6 +38,9 @@ typedef struct {
     struct xgi_growth *growth;
 } xgi_solver;
 
+/* Whether another stage after those recorded is likely to end within the time limit. */
+bool xgi_has_time_for_stage(const xgi_solver *solver);
+
 /* quadrature.c */
 
 /* Meshes graded toward the corners, and refined until they resolve the data. */

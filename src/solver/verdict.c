@@ -7,7 +7,6 @@
 #include "solver/growth.h"
 
 #include <cblas.h>
-#include <omp.h>
 
 enum { PROBES = 48, ITERATIONS = 2 };
 
@@ -149,7 +148,7 @@ static xgi_verdict judge_stability(const xgi_solver *solver, double stability) {
 }
 
 static bool can_go_on(const xgi_solver *solver) {
-    return solver->solution->stage_count < solver->options.max_stages && omp_get_wtime() < solver->deadline &&
+    return solver->solution->stage_count < solver->options.max_stages && xgi_has_time_for_stage(solver) &&
            2 * xgi_approximation_columns(&solver->current) < solver->options.max_columns;
 }
 

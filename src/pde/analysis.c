@@ -86,7 +86,7 @@ static bool data_jump(const xgi_system *system, const xgi_vertex *vertex) {
     const size_t arriving_count = essential_data(system, vertex->arriving, 1 - step, arriving, &size);
     bool jump = false;
     for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
-        jump |= fabs(leaving[k] - arriving[k]) > 1e-12 * size;
+        jump |= fabs(leaving[k] - arriving[k]) > 1e-11 * fmax(size, system->data_size);
     return jump && leaving_count > 0 && arriving_count > 0;
 }
 

@@ -45,17 +45,9 @@ typedef enum { OUTSIDE, FAR, NEAR } zone;
 
 /* The near fields equal the others away from the corners, but cost more, to find and to evaluate. */
 static zone zone_of(const xg_solution *solution, const double *point, xgi_place *place) {
-    const xgi_domain *domain = solution->problem->domain;
-    if (!xgi_locate(domain, point, place))
+    if (!xgi_locate(solution->problem->domain, point, place))
         return OUTSIDE;
-    for (size_t k = 0; k < domain->vertex_count; k++) {
-        const xgi_vertex *vertex = &domain->vertices[k];
-        const double radius = solution->near_radii ? solution->near_radii[k] : XGI_NEAR_FRACTION * vertex->reach;
-        const double x = point[0] - vertex->at[0], y = point[1] - vertex->at[1];
-        if (x * x + y * y < radius * radius)
-            return NEAR;
-    }
-    return FAR;
+    return xgi_solution_is_near(solution, place) ? NEAR : FAR;
 }
 
 typedef struct {

@@ -26,22 +26,6 @@ const xg_problem *xgi_solution_problem(const xg_solution *solution, xgi_error *e
     return solution ? solution->problem : NULL;
 }
 
-static double near_radius(const xg_solution *solution, size_t vertex) {
-    return solution->near_radii ? solution->near_radii[vertex]
-                                : XGI_NEAR_FRACTION * solution->problem->domain->vertices[vertex].reach;
-}
-
-static bool is_near(const xg_solution *solution, const xgi_place *place) {
-    const xgi_domain *domain = solution->problem->domain;
-    for (size_t k = 0; k < domain->vertex_count; k++) {
-        const double x = place->anchor[0] - domain->vertices[k].at[0] + place->offset[0];
-        const double y = place->anchor[1] - domain->vertices[k].at[1] + place->offset[1];
-        if (x * x + y * y < near_radius(solution, k) * near_radius(solution, k))
-            return true;
-    }
-    return false;
-}
-
 static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solution, bool near, size_t count,
                                     const xg_expr *exprs) {
     const xg_problem *problem = solution->problem;
@@ -63,7 +47,7 @@ static void sample_zone(xgi_arena *arena, xgi_quantity quantity, bool near, cons
     xgi_place *chosen = XGI_NEW(&scratch, xgi_place, samples->count);
     size_t *indices = XGI_NEW(&scratch, size_t, samples->count), count = 0;
     for (size_t p = 0; chosen && indices && p < samples->count; p++)
-        if ((!quantity.as_fitted && is_near(solution, &places[p])) == near) {
+        if ((!quantity.as_fitted && xgi_solution_is_near(solution, &places[p])) == near) {
             chosen[count] = places[p];
             indices[count++] = p;
         }
@@ -127,15 +111,12 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
     const xg_problem *problem = solution->problem;
     xgi_listing fields = {0};
     bool *by_corner = XGI_NEW(arena, bool, problem->parameter_count);
-    double *radii = XGI_NEW(arena, double, problem->domain->vertex_count);
-    if (!by_corner || !radii || (with_fields && !list_fields(arena, solution, true, &fields)))
+    if (!by_corner || (with_fields && !list_fields(arena, solution, true, &fields)))
         return false;
     for (size_t k = 0; k < problem->parameter_count; k++)
         by_corner[k] = problem->parameters[k].sharp;
-    for (size_t k = 0; k < problem->domain->vertex_count; k++)
-        radii[k] = near_radius(solution, k);
     *parts = (xgi_solution_parts){.fields = fields,
-                                  .near_radii = radii,
+                                  .near_radii = solution->near_radii,
                                   .hole_centres = problem->domain->hole_centres,
                                   .parameters = solution->parameters,
                                   .path = solution->path.values,

@@ -45,7 +45,8 @@ xgi_site *xgi_worst_cells(xgi_solver *solver, size_t *count) {
         for (size_t k = 0; form->groups[g].kind != XGI_TERM_MEAN && k < solver->meshes[g].count; k++)
             sites[total++] = (xgi_site){g, k, solver->cells[g].errors[k]};
     qsort(sites, total, sizeof *sites, worst_first);
-    const double harmless = pow(0.3 * solver->options.tolerance * solver->data_norm, 2) / (double)total;
+    const double goal = fmin(solver->options.tolerance * solver->data_norm, solver->residual.norm);
+    const double harmless = pow(0.3 * goal, 2) / (double)total;
     for (*count = 0; *count < total && sites[*count].error > fmax(harmless, 1e-3 * sites[0].error);)
         ++*count;
     return sites;

@@ -8,16 +8,24 @@
 /* The expansion takes over where the leading mode has fallen to this fraction of its size at the corner's reach. */
 static const double decay = 1e-3;
 
-bool xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis) {
+void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis) {
     const xgi_domain *domain = solution->problem->domain;
-    solution->near_radii = XGI_NEW(&solution->problem->arena, double, domain->vertex_count);
-    for (size_t k = 0; solution->near_radii && k < domain->vertex_count; k++) {
+    for (size_t k = 0; k < domain->vertex_count; k++) {
         const xgi_corner_analysis *corner = &analysis->corners[k];
         if (corner->pencil && !corner->plain)
-            solution->near_radii[k] =
-                domain->vertices[k].reach * fmin(XGI_NEAR_FRACTION, pow(decay, 1 / corner->leading));
+            solution->near_radii[k] = domain->vertices[k].reach * fmin(0.5, pow(decay, 1 / corner->leading));
     }
-    return solution->near_radii != NULL;
+}
+
+bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place) {
+    const xgi_domain *domain = solution->problem->domain;
+    for (size_t k = 0; k < domain->vertex_count; k++) {
+        const double x = place->anchor[0] - domain->vertices[k].at[0] + place->offset[0];
+        const double y = place->anchor[1] - domain->vertices[k].at[1] + place->offset[1];
+        if (x * x + y * y < solution->near_radii[k] * solution->near_radii[k])
+            return true;
+    }
+    return false;
 }
 
 static const xgi_analysis *analyse_again(xgi_arena *arena, const xg_solution *solution, const char *operation) {
@@ -47,7 +55,7 @@ const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
         state->near_fields[j] = solution->fields[j];
     xgi_arena scratch = {.error = problem->error};
-    const xgi_analysis *analysis = solution->near_radii ? analyse_again(&scratch, solution, "xg_solution_value") : NULL;
+    const xgi_analysis *analysis = analyse_again(&scratch, solution, "xg_solution_value");
     for (size_t k = 0; analysis && k < problem->domain->vertex_count && xgi_usable(problem); k++) {
         xgi_expansion expansion;
         if (solution->near_radii[k] == 0 || !xgi_expand_solution(&scratch, solution, analysis, k, 0, &expansion) ||

@@ -11,12 +11,17 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
     xg_solution *solution = XGI_NEW(&clone->arena, xg_solution, 1);
     xgi_evaluation *evaluation = XGI_NEW(&clone->arena, xgi_evaluation, 1);
     double *parameters = XGI_NEW(&clone->arena, double, clone->parameter_count);
-    if (!solution || !evaluation || !parameters || pthread_mutex_init(&evaluation->lock, NULL) != 0) {
+    double *near_radii = XGI_NEW(&clone->arena, double, clone->domain ? clone->domain->vertex_count : 0);
+    if (!solution || !evaluation || !parameters || !near_radii || pthread_mutex_init(&evaluation->lock, NULL) != 0) {
         xgi_error_set(problem->error, "out of memory");
         xg_problem_free(clone);
         return NULL;
     }
-    *solution = (xg_solution){.problem = clone, .threads = threads, .parameters = parameters, .evaluation = evaluation};
+    *solution = (xg_solution){.problem = clone,
+                              .threads = threads,
+                              .parameters = parameters,
+                              .near_radii = near_radii,
+                              .evaluation = evaluation};
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
         solution->fields[j] = xg_const(0);
     return solution;

@@ -11,9 +11,6 @@
 /* Expressions whose programs are kept, for callers that ask for one point at a time. */
 #define XGI_CACHED_EXPRESSIONS 8
 
-/* Beyond this fraction of a corner's reach, its expansion is never used. */
-#define XGI_NEAR_FRACTION 0.5
-
 typedef struct {
     xg_expr key; /* as the caller gave it */
     bool near;   /* whether it is on the near fields */
@@ -44,7 +41,7 @@ struct xg_solution {
     xg_expr fields[XGI_MAX_FIELDS];
     double *parameters;
     xgi_path path;
-    double *near_radii;               /* within which a point calls for the near fields, by vertex; or NULL */
+    double *near_radii;               /* within which a point calls for the near fields, by vertex */
     struct xgi_basis_function *basis; /* of the published method, by stage */
     xg_stop stop;
     double estimate;
@@ -60,7 +57,10 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads);
 void xgi_solution_changed(xg_solution *solution);
 
 /* Sets the near radii. */
-bool xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis);
+void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis);
+
+/* Whether a place is within one of them. */
+bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place);
 
 /* The near fields of a locked solution, which are found when first needed; NULL on failure. */
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution);

@@ -57,8 +57,8 @@ static bool prepare(xgi_solver *solver) {
     const xgi_context *context = &solver->context;
     if (context->form->load_count > 0)
         return XGI_FAIL(context->problem->error, "xg_solve: a form with xg_load needs the published method");
-    return xgi_solution_note_corners(solver->solution, context->form->analysis) &&
-           xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
+    xgi_solution_note_corners(solver->solution, context->form->analysis);
+    return xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
                             &solver->current) &&
            xgi_record_path(context, &solver->current) &&
            xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) && xgi_start_quadrature(solver);

@@ -34,7 +34,7 @@ static xgi_sample sample_tile(const xgi_tiling *tiling, const xgi_patch *patch, 
     const xgi_tile *tile = &tiling->tiles[patch->tile];
     const xgi_point *z = patch->corners, twist = z[0] - z[1] + z[2] - z[3];
     const xgi_point along[] = {z[1] - z[0] + t * twist, z[3] - z[0] + s * twist};
-    const xgi_jet jet = xgi_tile_map(tile, patch->origin, z[0] + s * along[0] + t * (z[3] - z[0]));
+    const xgi_tile_jet jet = xgi_tile_map(tile, patch->origin, z[0] + s * along[0] + t * (z[3] - z[0]));
     const xgi_point corner = tile->corners[patch->origin].at;
     const xgi_point anchor = patch->vertex != XGI_NONE ? corner : xgi_tile_anchor(tile, corner + jet.value);
     xgi_sample sample = {.place = xgi_place_at(tiling, patch->tile, anchor, (corner - anchor) + jet.value),

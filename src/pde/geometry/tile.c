@@ -39,7 +39,7 @@ typedef struct {
     double value, derivatives[2];
 } weight;
 
-static void add_bulge(xgi_jet *jet, const xgi_curve *side, const weight *a, const weight *b) {
+static void add_bulge(xgi_tile_jet *jet, const xgi_curve *side, const weight *a, const weight *b) {
     xgi_point slope;
     const xgi_point chord = side->to - side->from, shape = chord * bulge(side->sweep, b->value - a->value, &slope);
     const double product = a->value * b->value;
@@ -49,14 +49,14 @@ static void add_bulge(xgi_jet *jet, const xgi_curve *side, const weight *a, cons
                                product * (b->derivatives[i] - a->derivatives[i]) * (chord * slope);
 }
 
-xgi_jet xgi_tile_map(const xgi_tile *tile, size_t origin, xgi_point reference) {
+xgi_tile_jet xgi_tile_map(const xgi_tile *tile, size_t origin, xgi_point reference) {
     const double u = creal(reference), v = cimag(reference);
     const weight linear[] = {{1 - u - v, {-1, -1}}, {u, {1, 0}}, {v, {0, 1}}};
     const weight bilinear[] = {
         {(1 - u) * (1 - v), {v - 1, u - 1}}, {u * (1 - v), {1 - v, -u}}, {u * v, {v, u}}, {(1 - u) * v, {-v, 1 - u}}};
     const size_t count = tile->count == 3 ? 3 : 4;
     const weight *weights = count == 3 ? linear : bilinear;
-    xgi_jet jet = {0};
+    xgi_tile_jet jet = {0};
     for (size_t k = 0; k < count; k++) {
         const xgi_curve *side = &tile->sides[origin + k < count ? origin + k : origin + k - count];
         const xgi_point corner = side->from - tile->sides[origin].from;
@@ -79,7 +79,7 @@ double xgi_tile_evenness(const xgi_tile *tile) {
     double least = INFINITY, greatest = 0;
     for (int i = 0; i <= steps; i++)
         for (int j = 0; j <= (tile->count == 3 ? steps - i : steps); j++) {
-            const xgi_jet jet = xgi_tile_map(tile, 0, xgi_xy(i, j) / steps);
+            const xgi_tile_jet jet = xgi_tile_map(tile, 0, xgi_xy(i, j) / steps);
             const double jacobian = xgi_cross(jet.derivatives[0], jet.derivatives[1]);
             least = fmin(least, jacobian);
             greatest = fmax(greatest, fabs(jacobian));

@@ -19,7 +19,7 @@ typedef struct {
 /* A value of a map, and its derivatives in the two coordinates. */
 typedef struct {
     xgi_point value, derivatives[2];
-} xgi_jet;
+} xgi_tile_jet;
 
 /* The tile within these sides of a triangulation, without its anchors. */
 xgi_tile xgi_tile_from_sides(const xgi_triangulation *mesh, const size_t *sides, size_t count);
@@ -29,7 +29,7 @@ xgi_point xgi_reference_corner(size_t count, size_t k);
 
 /* Maps the reference shape onto the tile, with 0 going to the corner `origin`. The value is relative to that corner,
  * and keeps its relative accuracy close to it. */
-xgi_jet xgi_tile_map(const xgi_tile *tile, size_t origin, xgi_point reference);
+xgi_tile_jet xgi_tile_map(const xgi_tile *tile, size_t origin, xgi_point reference);
 
 /* The ratio of the least Jacobian to the greatest, over sample points: 1 if the map is affine, <= 0 if it folds. */
 double xgi_tile_evenness(const xgi_tile *tile);

@@ -17,7 +17,6 @@ import jax.numpy as jnp
 import numpy as np
 from jax.experimental.jet import jet
 
-os.environ.setdefault("XLA_FLAGS", "--xla_cpu_prefer_vector_width=512")
 CORES = len(os.sched_getaffinity(0))
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_num_cpu_devices", CORES)
@@ -71,12 +70,14 @@ def loss_and_gradient(laplacian: Laplacian, batch: int) -> Any:
     return total
 
 
-# Swept by CPU time: the three Laplacians above, and batches from 1 point to all. Nested tangents won throughout, by a
-# factor of 1.3 to 2; the best batch gains up to another 3. Vectors of 512 bits help the widest network.
-SETTINGS: dict[tuple[int, int], tuple[Laplacian, int]] = {
-    (160, 1): (by_tangents, 8),
-    (640, 1): (by_tangents, 4),
-    (64, 3): (by_tangents, 64),
+# Swept by CPU time: the three Laplacians above at batches of 64 and 512, where nested tangents won by a factor of 1.3
+# to 2; then batches of 1 to 512 points, and two of XLA's flags. Its YNN library pays only for matrix products.
+WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
+NO_LIBRARY = "--xla_cpu_experimental_ynn_fusion_type="
+SETTINGS: dict[tuple[int, int], tuple[Laplacian, int, list[str]]] = {
+    (160, 1): (by_tangents, 8, [WIDE_VECTORS, NO_LIBRARY]),
+    (640, 1): (by_tangents, 8, [WIDE_VECTORS, NO_LIBRARY]),
+    (64, 3): (by_tangents, 64, [WIDE_VECTORS]),
 }
 
 
@@ -97,6 +98,8 @@ def on_all_cores(total: Any) -> Any:
 
 def main() -> None:
     width, depth = int(sys.argv[1]), int(sys.argv[2])
+    laplacian, batch, flags = SETTINGS[width, depth]
+    os.environ.setdefault("XLA_FLAGS", " ".join(flags))  # read when the first array is made
     shapes = [(width,)] * 3 + [(width, width), (width,)] * (depth - 1) + [(width,), ()]
     with open(sys.argv[3], "rb") as file:
 
@@ -105,7 +108,7 @@ def main() -> None:
 
         xs, ys = read((POINTS,)), read((POINTS,))
         weights, theirs = [read(shape) for shape in shapes], [read(shape) for shape in shapes]
-    compiled = jax.jit(on_all_cores(loss_and_gradient(*SETTINGS[width, depth])))
+    compiled = jax.jit(on_all_cores(loss_and_gradient(laplacian, batch)))
     loss, gradient = compiled(weights, xs, ys)
     pairs = zip([loss, *gradient], [weights[-1] * theirs[-1], *theirs], strict=True)
     difference = np.max([np.max(np.abs(a - b)) / np.max(np.abs(a)) for a, b in pairs])

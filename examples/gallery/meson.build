@@ -13,7 +13,7 @@ gallery = {
 }
 foreach name, suite : gallery
   program = executable(name, name + '.c', dependencies: xgnn_dep)
-  test('gallery/' + name, program, suite: suite, timeout: suite == 'long' ? 3600 : 300, is_parallel: false)
+  test('gallery/' + name, program, suite: [suite, 'gallery'], timeout: suite == 'long' ? 3600 : 300, is_parallel: false)
 endforeach
 
 # The tutorial's program is its page's C blocks, and it must print the page's text blocks.

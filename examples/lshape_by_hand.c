@@ -18,7 +18,8 @@ static void add_logarithm(xg_corner corner, xg_expr u) {
     xg_enrich(corner, u, xg_mul(xg_mul(r, r), xg_add(xg_mul(xg_log(r), xg_sin(twice)), xg_mul(theta, xg_cos(twice)))));
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    xg_figure *figure = figure_from_flags(argc, argv);
     xg_problem *problem = xg_problem_new(2);
     const xg_region domain = xg_polygon(problem, 6, (double[]){0, 0, 0, -1, 1, -1, 1, 1, -1, 1, -1, 0});
     const xg_expr u = xg_unknown(problem, "u");
@@ -33,9 +34,11 @@ int main(void) {
     if (!solution) {
         fprintf(stderr, "%s\n", xg_problem_error(problem));
         xg_problem_free(problem);
+        xg_figure_free(figure);
         return 1;
     }
     const int accurate = xg_solution_converged(solution) && print_against_reference(solution, u) < 1e-9;
+    draw(figure, "lshape by hand", solution, u);
     xg_solution_free(solution);
     xg_problem_free(problem);
     return !accurate;

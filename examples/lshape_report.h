@@ -1,10 +1,10 @@
-/* What the two L-shape examples print. */
+/* What the two L-shape examples print and draw. */
 #ifndef XGNN_EXAMPLES_LSHAPE_REPORT_H
 #define XGNN_EXAMPLES_LSHAPE_REPORT_H
 
+#include "pictures.h"
+
 #include <math.h>
-#include <stdio.h>
-#include <xgnn/xgnn.h>
 
 static inline int print_stage(const xg_stage *stage, void *context) {
     (void)context;
@@ -27,6 +27,15 @@ static inline double print_against_reference(const xg_solution *solution, xg_exp
         errors += error;
     }
     return errors;
+}
+
+/* Frees the figure. */
+static inline void draw(xg_figure *figure, const char *title, const xg_solution *solution, xg_expr u) {
+    xg_plot_field(figure, solution, u, XG_LINEAR_SCALE, "u");
+    xg_plot_residual(figure, solution);
+    xg_plot_history(figure, solution, NULL);
+    save_picture(figure, title);
+    xg_figure_free(figure);
 }
 
 #endif

@@ -23,7 +23,7 @@ static xg_expr tip_field(xg_corner tip, double opening, double sliding) {
                   xg_add(xg_scale(opening, first), xg_scale(sliding, second)));
 }
 
-int main(void) {
+static int cracked_plate(void) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region plate = xg_polygon(problem, 7, AT(0, 0, -1, 0, -1, -1, 1, -1, 1, 1, -1, 1, -1, 0));
     const xg_expr u = xg_vector_unknown(problem, "u"), sigma = stress(u), traction = xg_dot(sigma, xg_normal(problem));
@@ -40,5 +40,9 @@ int main(void) {
     const xg_expr factors = xg_scale(sqrt(2 * M_PI * r), sigma);
     compare_relative(&run, "K_I", xg_solution_value(run.solution, xg_entry(factors, 1, 1), AT(r, 0)), 2, 1e-7);
     compare_relative(&run, "K_II", xg_solution_value(run.solution, xg_entry(factors, 0, 1), AT(r, 0)), 1, 1e-7);
-    return finish(&run) > 0;
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, cracked_plate);
 }

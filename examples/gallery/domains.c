@@ -55,9 +55,13 @@ static int cube(void) {
     return finish(&run);
 }
 
-int main(void) {
+static int all_domains(void) {
     int misses = annulus();
     misses += periodic_strip();
     misses += cube();
-    return misses > 0;
+    return misses;
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, all_domains);
 }

@@ -14,7 +14,7 @@ static double flow_below_centre(const xg_solution *solution, xg_expr horizontal)
     return sum / (3 * STEPS);
 }
 
-int main(void) {
+static int driven_cavity(void) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region cavity = xg_polygon(problem, 4, AT(1, 1, -1, 1, -1, -1, 1, -1));
     const xg_expr u = xg_vector_unknown(problem, "u"), p = xg_unknown(problem, "p");
@@ -26,5 +26,9 @@ int main(void) {
 
     trial run = solve("Lid-driven cavity", problem, 1e-8);
     compare_relative(&run, "psi(0, 0)", flow_below_centre(run.solution, xg_component(u, 0)), -0.1179023112, 1e-8);
-    return finish(&run) > 0;
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, driven_cavity);
 }

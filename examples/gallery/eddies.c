@@ -67,7 +67,7 @@ static void compare_eddies(trial *run, xg_expr horizontal) {
     }
 }
 
-int main(void) {
+static int channel_with_cavity(void) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region channel = xg_polygon(problem, 7, AT(-2, 0, -1, 0, 0, -3, 1, 0, 2, 0, 2, 2, -2, 2));
     const xg_expr u = xg_vector_unknown(problem, "u"), p = xg_unknown(problem, "p"), y = xg_coordinate(problem, 1);
@@ -81,5 +81,11 @@ int main(void) {
     trial run = solve("Channel with a cavity", problem, 1e-8);
     compare_values(&run, u, p);
     compare_eddies(&run, xg_component(u, 0));
-    return finish(&run) > 0;
+    save_picture(figure, "flow");
+    xg_plot_eddies(figure, run.solution, u, xg_vertex(channel, 2), 4);
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, channel_with_cavity);
 }

@@ -1,16 +1,26 @@
-/* What the gallery's programs share: solve with default settings, print results beside their references, and count the
- * targets that are missed. */
+/* What the gallery's programs share: solve with default settings, print results beside their references, count the
+ * targets that are missed, and draw the solution if --out asks for it. */
 #ifndef XGNN_EXAMPLES_GALLERY_H
 #define XGNN_EXAMPLES_GALLERY_H
 
+#include "../pictures.h"
+
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <xgnn/xgnn.h>
 
 #define AT(...) ((const double[]){__VA_ARGS__})
 
+static xg_figure *figure;
+
+/* Runs the program's trials, and returns its exit status. */
+static inline int gallery_main(int argc, char **argv, int (*trials)(void)) {
+    figure = figure_from_flags(argc, argv);
+    const int misses = trials();
+    xg_figure_free(figure);
+    return misses > 0;
+}
+
 typedef struct {
+    const char *title;
     xg_problem *problem;
     xg_solution *solution;
     int misses;
@@ -36,11 +46,14 @@ static inline trial solve(const char *title, xg_problem *problem, double toleran
            xg_stop_text(xg_solution_stop(solution)));
     for (size_t k = 0; xg_solution_warning(solution, k); k++)
         printf("  warning: %s\n", xg_solution_warning(solution, k));
-    return (trial){problem, solution, !xg_solution_converged(solution)};
+    plot_unknowns(figure, problem, solution);
+    return (trial){title, problem, solution, !xg_solution_converged(solution)};
 }
 
-/* Frees the problem and its solution, and returns the number of misses. */
+/* Saves the picture, frees the problem and its solution, and returns the number of misses. */
 static inline int finish(trial *run) {
+    xg_plot_history(figure, run->solution, NULL);
+    save_picture(figure, run->title);
     xg_solution_free(run->solution);
     xg_problem_free(run->problem);
     return run->misses;
@@ -90,6 +103,9 @@ static inline void compare_exact(trial *run, const char *label, xg_expr f, xg_ex
             largest = squares[k];
     printf("  %s against the exact solution at %zu points: ", label, inside);
     judge(run, "largest error", inside ? sqrt(largest) : NAN, target);
+    char title[32];
+    snprintf(title, sizeof title, "error of %s", label);
+    xg_plot_field(figure, run->solution, xg_sub(f, exact), XG_LOG_SCALE, title);
 }
 
 #endif

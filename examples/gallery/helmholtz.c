@@ -2,7 +2,7 @@
  * r^(2/3) alone; the further powers of the Bessel series follow from the lower-order term. */
 #include "gallery.h"
 
-int main(void) {
+static int helmholtz(void) {
     xg_problem *problem = xg_problem_new(2);
     const xg_region domain = xg_polygon(problem, 6, AT(0, 0, 0, -1, 1, -1, 1, 1, -1, 1, -1, 0));
     const xg_corner corner = xg_vertex(domain, 0);
@@ -16,5 +16,9 @@ int main(void) {
 
     trial run = solve("Helmholtz on the L-shape", problem, 1e-7);
     compare_exact(&run, "u", u, exact, lattice(2, AT(-1, -1), AT(1, 1)), 1e-7);
-    return finish(&run) > 0;
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, helmholtz);
 }

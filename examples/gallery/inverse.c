@@ -2,7 +2,7 @@
  * The measurement is that of k = 2.5, from an independent solution by rational approximation. */
 #include "gallery.h"
 
-int main(void) {
+static int recover_coefficient(void) {
     const double truth = 2.5;
     xg_problem *problem = xg_problem_new(2);
     const xg_region domain = xg_polygon(problem, 6, AT(0, 0, 0, -1, 1, -1, 1, 1, -1, 1, -1, 0));
@@ -14,5 +14,9 @@ int main(void) {
     trial run = solve("Diffusion coefficient", problem, 1e-7);
     compare(&run, "k", xg_solution_value(run.solution, k, NULL), truth, 1e-7);
     compare(&run, "u(0.01, 0.01)", xg_solution_value(run.solution, u, AT(0.01, 0.01)), 0.02334596305367 / truth, 1e-7);
-    return finish(&run) > 0;
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, recover_coefficient);
 }

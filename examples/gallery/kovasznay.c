@@ -2,7 +2,7 @@
  * nonlinear term is declared like any other, and the iteration starts from rest. */
 #include "gallery.h"
 
-int main(void) {
+static int kovasznay(void) {
     const double reynolds = 40, decay = reynolds / 2 - hypot(reynolds / 2, 2 * M_PI);
     const double low[] = {-0.5, -0.5}, high[] = {1, 1.5};
     xg_problem *problem = xg_problem_new(2);
@@ -21,5 +21,9 @@ int main(void) {
     trial run = solve("Kovasznay flow", problem, 1e-8);
     compare_exact(&run, "u", u, velocity, lattice(2, low, high), 1e-7);
     compare_exact(&run, "p", p, pressure, lattice(2, low, high), 1e-7);
-    return finish(&run) > 0;
+    return finish(&run);
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, kovasznay);
 }

@@ -49,9 +49,13 @@ static int slit(void) {
     return finish(&run);
 }
 
-int main(void) {
+static int all_benchmarks(void) {
     int misses = gopal_trefethen();
     misses += motz();
     misses += slit();
-    return misses > 0;
+    return misses;
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, all_benchmarks);
 }

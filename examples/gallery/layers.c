@@ -74,11 +74,15 @@ static int hemker(void) {
     return finish(&run);
 }
 
-int main(void) {
+static int all_features(void) {
     int misses = peak();
     misses += rational_peak();
     misses += boundary_layer();
     misses += wave_front();
     misses += hemker();
-    return misses > 0;
+    return misses;
+}
+
+int main(int argc, char **argv) {
+    return gallery_main(argc, argv, all_features);
 }

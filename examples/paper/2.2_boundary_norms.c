@@ -5,6 +5,8 @@ static const char about[] =
     "Laplace's equation on the unit disc with the solution r^m sin(m theta), and the boundary data in H^s.\n"
     "With --paper that is L2 with the penalty m^(2s); without, the true norm. Prints the errors in L2, H1 and H2.";
 
+enum { ORDERS = 6 }; /* s = 0, 1/2, ..., 5/2 */
+
 /* By a fixed rule, two Gauss points on each ring: errors at rounding level would keep an adaptive one busy. */
 static double disc_integral(const xg_solution *solution, xg_expr f) {
     enum { RINGS = 48, ANGLES = 192 };
@@ -48,22 +50,36 @@ static void find_errors(const example *run, double m, double s, double *errors) 
     example_end(problem, solution);
 }
 
+static void draw(xg_figure *figure, int m, size_t count, const double *orders, double errors[3][ORDERS]) {
+    const char *const norms[] = {"L2", "H1", "H2"};
+    char title[16];
+    snprintf(title, sizeof title, "m = %d", m);
+    xg_plot_axes(figure, title, "s", XG_LINEAR_SCALE, "error", XG_LOG_SCALE);
+    for (size_t k = 0; k < 3; k++)
+        xg_plot_curve(figure, count, orders, errors[k], XG_LINE_AND_MARKS, norms[k]);
+}
+
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
+    const size_t count = run.quick ? 2 : ORDERS;
     bool passed = true;
     printf("   m    s        L2        H1        H2\n");
     for (int m = 2; m <= (run.quick ? 2 : 16); m *= 2) {
-        double least[3] = {INFINITY, INFINITY, INFINITY}, best[3] = {0}, errors[3];
-        for (int halves = 0; halves <= 5; halves += run.quick ? 3 : 1) {
-            find_errors(&run, m, halves / 2.0, errors);
-            printf("%4d %4.1f %9.1e %9.1e %9.1e\n", m, halves / 2.0, errors[0], errors[1], errors[2]);
+        double orders[ORDERS], errors[3][ORDERS], found[3];
+        size_t best[3] = {0};
+        for (size_t j = 0; j < count; j++) {
+            orders[j] = (run.quick ? 1.5 : 0.5) * (double)j;
+            find_errors(&run, m, orders[j], found);
+            printf("%4d %4.1f %9.1e %9.1e %9.1e\n", m, orders[j], found[0], found[1], found[2]);
             for (size_t k = 0; k < 3; k++) {
-                best[k] = errors[k] < least[k] ? halves / 2.0 : best[k];
-                least[k] = fmin(least[k], errors[k]);
+                errors[k][j] = found[k];
+                best[k] = found[k] < errors[k][best[k]] ? j : best[k];
             }
-            passed &= errors[0] < (run.paper ? 1 : run.quick ? 1e-5 : 1e-8);
+            passed &= found[0] < (run.paper ? 1 : run.quick ? 1e-5 : 1e-8);
         }
-        printf("   best s %9.1f %9.1f %9.1f\n", best[0], best[1], best[2]);
+        printf("   best s %9.1f %9.1f %9.1f\n", orders[best[0]], orders[best[1]], orders[best[2]]);
+        draw(run.figure, m, count, orders, errors);
     }
-    return !passed;
+    save_picture(run.figure, "boundary norms");
+    return example_exit(&run, passed);
 }

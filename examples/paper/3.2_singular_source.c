@@ -33,11 +33,11 @@ int main(int argc, char **argv) {
     double errors[2];
     for (int beta = 0; beta < 2; beta++) {
         const model self = declare(beta);
-        errors[beta] = example_table(beta ? "The network alone, beta = 1" : "The network alone, beta = 0", self.problem,
-                                     example_options(&run, published, network_alone), l2_error, &self);
+        errors[beta] = example_table(&run, beta ? "The network alone, beta = 1" : "The network alone, beta = 0",
+                                     self.problem, example_options(&run, published, network_alone), l2_error, &self);
     }
     if (run.paper)
-        return !(errors[1] < errors[0]);
+        return example_exit(&run, errors[1] < errors[0]);
 
     const model self = declare(1);
     const xg_expr mu = xg_parameter(self.problem, "mu", 0.6);
@@ -47,6 +47,9 @@ int main(int argc, char **argv) {
     const double learned = xg_solution_value(solution, mu, NULL);
     printf("\nWith r^mu sin(theta), from 0.6: mu = %.15f by the %s objective; L2 error %.1e\n", learned,
            xg_solution_objective(solution, mu) == XG_JOINT_OBJECTIVE ? "joint" : "corner's", l2_error(solution, &self));
+    xg_plot_field(run.figure, solution, xg_sub(self.u, power_sine(&self, xg_const(0.25))), XG_LOG_SCALE, "error");
+    xg_plot_paths(run.figure, 1, &solution, "mu", NULL);
+    save_picture(run.figure, "learned");
     example_end(self.problem, solution);
-    return !(errors[1] < errors[0] && fabs(learned - 0.25) < 1e-8);
+    return example_exit(&run, errors[1] < errors[0] && fabs(learned - 0.25) < 1e-8);
 }

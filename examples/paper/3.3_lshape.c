@@ -22,7 +22,7 @@ static double point_error(const xg_solution *solution, const void *context) {
     return error;
 }
 
-static double solve(const char *title, xg_options options, size_t modes) {
+static double solve(const example *run, const char *title, xg_options options, size_t modes) {
     const model self = lshape_new();
     const xg_corner corner = xg_vertex(self.domain, 0);
     const xg_expr weight = xg_pow(xg_radius(corner), xg_const(4.0 / 3));
@@ -31,7 +31,7 @@ static double solve(const char *title, xg_options options, size_t modes) {
     xg_family_exponents(XG_DIRICHLET_DIRICHLET, xg_corner_opening(corner), modes, real, imag);
     for (size_t j = 0; j < modes; j++)
         xg_enrich(corner, self.u, xg_laplace_mode(corner, XG_DIRICHLET_DIRICHLET, xg_const(real[j])));
-    return example_table(title, self.problem, options, point_error, &self);
+    return example_table(run, title, self.problem, options, point_error, &self);
 }
 
 int main(int argc, char **argv) {
@@ -40,9 +40,11 @@ int main(int argc, char **argv) {
         .max_stages = 6, .epochs = 10, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
     const xg_options by_hand =
         example_options(&run, published, (xg_options){.max_stages = run.quick ? 3 : 5, .manual_enrichment = 1});
-    const double plain = solve("The network alone", by_hand, 0), extended = solve("With 20 modes", by_hand, 20);
+    const double plain = solve(&run, "The network alone", by_hand, 0),
+                 extended = solve(&run, "With 20 modes", by_hand, 20);
     if (run.paper)
-        return !(extended < plain);
-    const double derived = solve("The defaults", example_options(&run, published, (xg_options){.tolerance = 1e-10}), 0);
-    return !(extended < plain && derived < 1e-10);
+        return example_exit(&run, extended < plain);
+    const double derived =
+        solve(&run, "The defaults", example_options(&run, published, (xg_options){.tolerance = 1e-10}), 0);
+    return example_exit(&run, extended < plain && derived < 1e-10);
 }

@@ -38,7 +38,7 @@ static void add_first_mode(const model *self, size_t vertex, double radius) {
 }
 
 /* A beta of NaN leaves the norms to the library. */
-static double solve(const char *title, xg_options options, double beta, bool extended) {
+static double solve(const example *run, const char *title, xg_options options, double beta, bool extended) {
     xg_problem *problem = xg_problem_new(2);
     const model self = stokes_new(problem, xg_polygon(problem, 7, AT(-2, 0, -1, 0, 0, -3, 1, 0, 2, 0, 2, 2, -2, 2)));
     const xg_expr rest = xg_const(0), profile = pair(xg_mul(self.y, xg_sub(xg_const(2), self.y)), rest);
@@ -48,7 +48,7 @@ static double solve(const char *title, xg_options options, double beta, bool ext
     declare_stokes(&self, (xg_expr[]){rest, rest, rest, rest, profile, rest, profile}, isnan(beta) ? NULL : &weight);
     for (size_t vertex = LEFT_LIP; extended && vertex <= RIGHT_LIP; vertex++)
         add_first_mode(&self, vertex, vertex == APEX ? 3 : 2);
-    return example_table(title, problem, options, point_error, &self);
+    return example_table(run, title, problem, options, point_error, &self);
 }
 
 int main(int argc, char **argv) {
@@ -61,14 +61,15 @@ int main(int argc, char **argv) {
     const double tolerance = run.quick ? 1e-4 : 1e-8;
     const xg_options options = example_options(&run, published, (xg_options){.tolerance = tolerance});
     if (run.quick)
-        return run.paper ? !isfinite(solve("beta = 5/3", options, 5.0 / 3, true))
-                         : !(solve("The defaults", options, NAN, false) < 10 * tolerance);
+        return example_exit(&run, run.paper ? isfinite(solve(&run, "beta = 5/3", options, 5.0 / 3, true))
+                                            : solve(&run, "The defaults", options, NAN, false) < 10 * tolerance);
     if (run.paper) {
-        solve("The network alone, beta = 0", options, 0, false);
-        solve("The network alone, beta = 5/3", options, 5.0 / 3, false);
+        solve(&run, "The network alone, beta = 0", options, 0, false);
+        solve(&run, "The network alone, beta = 5/3", options, 5.0 / 3, false);
     }
-    const double errors[] = {solve("beta = 0", options, 0, run.paper), solve("beta = 5/3", options, 5.0 / 3, run.paper),
-                             solve("beta = 4", options, 4, run.paper)};
-    return run.paper ? !isfinite(errors[0] + errors[1] + errors[2])
-                     : !(solve("The defaults", options, NAN, false) < 1e-7);
+    const double errors[] = {solve(&run, "beta = 0", options, 0, run.paper),
+                             solve(&run, "beta = 5/3", options, 5.0 / 3, run.paper),
+                             solve(&run, "beta = 4", options, 4, run.paper)};
+    return example_exit(&run, run.paper ? isfinite(errors[0] + errors[1] + errors[2])
+                                        : solve(&run, "The defaults", options, NAN, false) < 1e-7);
 }

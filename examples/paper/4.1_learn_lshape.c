@@ -17,7 +17,8 @@ static xg_problem *declare(const example *run, const double *start, xg_expr *mas
 
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
-    const study plan = {.starts = 20,
+    const study plan = {.name = "L-shape",
+                        .starts = 20,
                         .high = {1},
                         .exact = {2.0 / 3},
                         .published = {.max_stages = 1,
@@ -27,5 +28,5 @@ int main(int argc, char **argv) {
                                       .box_count = 3,
                                       .boxes = lshape_squares},
                         .declare = declare};
-    return run_study(&run, &plan);
+    return example_exit(&run, run_study(&run, &plan));
 }

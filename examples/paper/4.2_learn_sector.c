@@ -46,7 +46,8 @@ int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     double exact, imag;
     xg_family_exponents(XG_NO_SLIP_EVEN, opening(), 1, &exact, &imag);
-    const study plan = {.starts = 30,
+    const study plan = {.name = "sector",
+                        .starts = 30,
                         .low = {exact - 1.0 / 3},
                         .high = {exact + 1.0 / 3},
                         .exact = {exact},
@@ -59,5 +60,5 @@ int main(int argc, char **argv) {
                                       .edge_points = 171},
                         .declare = declare};
     const bool reported = outflow_is_reported();
-    return run_study(&run, &plan) || !reported;
+    return example_exit(&run, run_study(&run, &plan) && reported);
 }

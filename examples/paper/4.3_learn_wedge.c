@@ -34,7 +34,8 @@ int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     double xi, zeta;
     xg_family_exponents(XG_NO_SLIP_EVEN, 2 * atan(1.0 / 3), 1, &xi, &zeta);
-    study plan = {.starts = 50,
+    study plan = {.name = "wedge",
+                  .starts = 50,
                   .low = {xi - 0.5, zeta - 0.5},
                   .high = {xi + 0.5, zeta + 0.5},
                   .exact = {xi, zeta},
@@ -46,10 +47,11 @@ int main(int argc, char **argv) {
                                 .learning_rate = 3e-3,
                                 .edge_points = 256},
                   .declare = with_both_parts};
-    const int status = run_study(&run, &plan);
+    const bool passed = run_study(&run, &plan);
     if (!run.paper)
-        return status;
+        return example_exit(&run, passed);
     printf("\nAgain with the mode's real part alone, as printed in the paper.\n");
+    plan.name = "real part";
     plan.declare = with_real_part;
-    return run_study(&run, &plan) || status;
+    return example_exit(&run, run_study(&run, &plan) && passed);
 }

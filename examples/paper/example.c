@@ -2,8 +2,6 @@
 #include "example.h"
 
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     const char *name, *argument, *meaning;
@@ -13,7 +11,7 @@ typedef struct {
 static bool read_count(const char *text, size_t *value) {
     char *end;
     errno = 0;
-    if (!text || text[0] < '0' || text[0] > '9')
+    if (text[0] < '0' || text[0] > '9')
         return false;
     *value = strtoull(text, &end, 10);
     return *end == '\0' && errno == 0;
@@ -21,6 +19,7 @@ static bool read_count(const char *text, size_t *value) {
 
 example example_begin(int argc, char **argv, const char *about) {
     example run = {0};
+    const char *out = NULL;
     const flag flags[] = {{"--paper", "", "the published method and settings, in place of the defaults", &run.paper},
                           {"--quick", "", "a small form, for testing", &run.quick},
                           {"--seed", "N", "of the weights and of the starts", &run.seed},
@@ -34,14 +33,21 @@ example example_begin(int argc, char **argv, const char *about) {
             printf("Usage: %s [FLAG]...\n%s\n\n", argv[0], about);
             for (const flag *f = flags; f < end; f++)
                 printf("  %-8s %-2s %s\n", f->name, f->argument, f->meaning);
+            printf("  --out DIR   writes pictures into this folder\n");
             exit(0);
+        }
+        if (strcmp(argv[k], "--out") == 0 && k + 1 < argc) {
+            out = argv[++k];
+            continue;
         }
         const flag *f = flags;
         while (f < end && strcmp(argv[k], f->name) != 0)
             f++;
-        if (f == end || (*f->argument && !read_count(argv[k + 1], f->value))) {
+        if (f == end || (*f->argument && (k + 1 == argc || !read_count(argv[k + 1], f->value)))) {
             fprintf(stderr, "%s: %s %s; see --help\n", argv[0], argv[k],
-                    f == end ? "is not a flag" : "needs a whole number");
+                    f != end                        ? "needs a whole number"
+                    : strcmp(argv[k], "--out") == 0 ? "needs a folder"
+                                                    : "is not a flag");
             exit(2);
         }
         if (*f->argument)
@@ -50,7 +56,13 @@ example example_begin(int argc, char **argv, const char *about) {
             *f->value = 1;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
+    run.figure = out ? xg_figure_new(out) : NULL;
     return run;
+}
+
+int example_exit(const example *run, bool passed) {
+    xg_figure_free(run->figure);
+    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 xg_options example_options(const example *run, xg_options published, xg_options ours) {
@@ -91,26 +103,40 @@ void example_end(xg_problem *problem, xg_solution *solution) {
     xg_problem_free(problem);
 }
 
+enum { DRAWN_STAGES = 64 };
+
 typedef struct {
     example_error *measure;
     const void *context;
-    double error;
+    double error, errors[DRAWN_STAGES];
 } table;
 
 static int print_stage(const xg_stage *stage, void *context) {
     table *self = context;
     self->error = self->measure(stage->solution, self->context);
+    if (stage->index <= DRAWN_STAGES)
+        self->errors[stage->index - 1] = self->error;
     printf("%5zu %8zu %9.1e %9.1e %9.1e %8.2f\n", stage->index, stage->columns, stage->eta, stage->estimate,
            self->error, stage->seconds);
     return 0;
 }
 
-double example_table(const char *title, xg_problem *problem, xg_options options, example_error *measure,
-                     const void *context) {
-    table self = {measure, context, NAN};
+double example_table(const example *run, const char *title, xg_problem *problem, xg_options options,
+                     example_error *measure, const void *context) {
+    table self = {measure, context, NAN, {0}};
     options.progress = print_stage;
     options.context = &self;
     printf("\n%s\nstage  columns       eta  estimate     error  seconds\n", title);
-    example_end(problem, example_solve(problem, &options));
+    xg_solution *solution = example_solve(problem, &options);
+    plot_unknowns(run->figure, problem, solution);
+    xg_plot_history(run->figure, solution, xg_solution_stage_count(solution) <= DRAWN_STAGES ? self.errors : NULL);
+    save_picture(run->figure, title);
+    if (run->paper) {
+        char name[96];
+        snprintf(name, sizeof name, "%s, basis", title);
+        xg_plot_basis(run->figure, solution, XG_WHOLE, xg_problem_unknown(problem, 0).value);
+        save_picture(run->figure, name);
+    }
+    example_end(problem, solution);
     return self.error;
 }

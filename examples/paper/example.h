@@ -2,19 +2,23 @@
 #ifndef XGNN_EXAMPLES_PAPER_EXAMPLE_H
 #define XGNN_EXAMPLES_PAPER_EXAMPLE_H
 
+#include "../pictures.h"
+
 #include <math.h>
-#include <stdio.h>
-#include <xgnn/xgnn.h>
 
 #define AT(...) ((const double[]){__VA_ARGS__})
 
 /* The command line. A count of zero leaves the choice to the example. */
 typedef struct {
     size_t paper, quick, seed, stages, epochs, points, starts;
+    xg_figure *figure; /* NULL without --out */
 } example;
 
 /* Exits after --help, or after a message about a bad flag. */
 example example_begin(int argc, char **argv, const char *about);
+
+/* Frees the figure, and returns the exit status. */
+int example_exit(const example *run, bool passed);
 
 /* With --paper the published settings, otherwise ours, as the flags change them. */
 xg_options example_options(const example *run, xg_options published, xg_options ours);
@@ -25,11 +29,11 @@ xg_solution *example_solve(xg_problem *problem, const xg_options *options);
 /* Frees both. */
 void example_end(xg_problem *problem, xg_solution *solution);
 
-/* Solves while printing a line for each stage, with the error that `measure` gives. Frees the problem. Returns the
- * last error. */
+/* Solves while printing a line for each stage, with the error that `measure` gives. Draws the solution, the history
+ * and the published method's basis functions. Frees the problem. Returns the last error. */
 typedef double example_error(const xg_solution *solution, const void *context);
-double example_table(const char *title, xg_problem *problem, xg_options options, example_error *measure,
-                     const void *context);
+double example_table(const example *run, const char *title, xg_problem *problem, xg_options options,
+                     example_error *measure, const void *context);
 
 /* The problems (problems.c) */
 
@@ -61,6 +65,7 @@ static inline xg_expr pair(xg_expr a, xg_expr b) {
 /* Learning an exponent from many starts (starts.c) */
 
 typedef struct {
+    const char *name;
     size_t starts;
     double low[2], high[2]; /* the real and imaginary parts of a start are uniform between these */
     double exact[2];        /* only to measure the error */
@@ -70,7 +75,7 @@ typedef struct {
     xg_problem *(*declare)(const example *run, const double *start, xg_expr *mask);
 } study;
 
-/* Prints where each start ends, and the spread. Returns the exit status. */
-int run_study(const example *run, const study *plan);
+/* Prints where each start ends and the spread, and draws the paths and the loss. Returns whether the checks pass. */
+bool run_study(const example *run, const study *plan);
 
 #endif

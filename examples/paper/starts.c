@@ -1,11 +1,11 @@
 /* Learning one exponent from many random starts: by the published method, or by each of the library's objectives. */
 #include "example.h"
 
-#include <stdlib.h>
-
 typedef struct {
     double value[2], error, seconds;
     bool lowered; /* whether the residual is below that of zero */
+    xg_problem *problem;
+    xg_solution *solution;
 } outcome;
 
 static outcome learn(const example *run, const study *plan, const double *start, xg_options options) {
@@ -17,9 +17,10 @@ static outcome learn(const example *run, const study *plan, const double *start,
     const xg_stage *stage = run->paper ? xg_solution_stage(solution, 0) : last;
     outcome result = {{stage->parameters[0], stage->parameter_count > 1 ? stage->parameters[1] : 0},
                       .seconds = last->seconds,
-                      .lowered = last->estimate < 1};
+                      .lowered = last->estimate < 1,
+                      problem,
+                      solution};
     result.error = hypot(result.value[0] - plan->exact[0], result.value[1] - plan->exact[1]);
-    example_end(problem, solution);
     return result;
 }
 
@@ -34,12 +35,33 @@ static int by_size(const void *a, const void *b) {
     return (x > y) - (x < y);
 }
 
+/* The loss is that of vertex 0, over twice the range of the starts. */
+static void draw(const example *run, const study *plan, const char *title, size_t count, xg_solution *const *solutions,
+                 xg_problem *problem) {
+    const char *real = xg_problem_parameter(problem, 0).name, *imag = xg_problem_parameter(problem, 1).name;
+    double low[2], high[2];
+    for (size_t part = 0; part < 2; part++) {
+        const double margin = (plan->high[part] - plan->low[part]) / 2;
+        low[part] = fmax(0.02, plan->low[part] - margin);
+        high[part] = plan->high[part] + margin;
+    }
+    xg_plot_paths(run->figure, count, solutions, real, imag);
+    xg_plot_loss(run->figure, xg_vertex(xg_problem_domain(problem), 0), real, imag, low, high);
+    char name[96];
+    snprintf(name, sizeof name, "%s, %s", plan->name, title);
+    save_picture(run->figure, name);
+}
+
 /* Returns the largest error, or infinity if a solve achieved nothing. */
 static double run_starts(const example *run, const study *plan, const char *title, xg_options options) {
     const size_t count = run->starts ? run->starts : run->quick ? 1 + !run->paper : plan->starts;
     double *errors = calloc(count, sizeof *errors), seconds = 0;
-    if (!errors)
-        return INFINITY;
+    xg_problem **problems = calloc(count, sizeof(xg_problem *));
+    xg_solution **solutions = calloc(count, sizeof(xg_solution *));
+    if (!errors || !problems || !solutions) {
+        fprintf(stderr, "out of memory\n");
+        exit(EXIT_FAILURE);
+    }
     unsigned short random[3] = {(unsigned short)(run->seed >> 16), 0x330e, (unsigned short)run->seed};
     bool lowered = true;
     printf("\n%s: start, end, error\n", title);
@@ -53,24 +75,31 @@ static double run_starts(const example *run, const study *plan, const char *titl
         printf("  %.1e\n", errors[k] = result.error);
         seconds += result.seconds / (double)count;
         lowered &= result.lowered;
+        problems[k] = result.problem;
+        solutions[k] = result.solution;
     }
     qsort(errors, count, sizeof *errors, by_size);
     const double largest = errors[count - 1];
     printf("%zu starts: errors from %.1e to %.1e, median %.1e; %.3f s a solve\n", count, errors[0], largest,
            (errors[count / 2] + errors[(count - 1) / 2]) / 2, seconds);
+    draw(run, plan, title, count, solutions, problems[0]);
+    for (size_t k = 0; k < count; k++)
+        example_end(problems[k], solutions[k]);
+    free(solutions);
+    free(problems);
     free(errors);
     return lowered ? largest : INFINITY;
 }
 
-int run_study(const example *run, const study *plan) {
+bool run_study(const example *run, const study *plan) {
     printf("The exact exponent%s:", plan->shift != 0 ? " of the stream function, one more than the velocity's" : "");
     print_exponent(plan, 14, plan->exact);
     printf("\n");
     xg_options options = example_options(run, plan->published, (xg_options){.tolerance = 1e-3});
     if (run->paper)
-        return !isfinite(run_starts(run, plan, "The published method", options));
+        return isfinite(run_starts(run, plan, "The published method", options));
     const double sharp = run_starts(run, plan, "By the corner's residual, the default", options);
     options.joint_learning = 1;
     options.max_stages = run->stages ? run->stages : run->quick ? 1 : 4;
-    return !(isfinite(run_starts(run, plan, "By the joint objective", options)) && sharp < 1e-10);
+    return isfinite(run_starts(run, plan, "By the joint objective", options)) && sharp < 1e-10;
 }

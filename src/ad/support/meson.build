@@ -1,1 +1,0 @@
-library_sources += files('arena.c', 'error.c', 'random.c', 'threads.c')

@@ -18,7 +18,7 @@ static int kovasznay(void) {
     xg_equation(xg_boundary(box), u, velocity);
     xg_zero_mean(box, xg_sub(p, pressure));
 
-    trial run = solve("Kovasznay flow", problem, 1e-8);
+    trial run = solve("Kovasznay flow", problem, 1e-7);
     compare_exact(&run, "u", u, velocity, lattice(2, low, high), 1e-7);
     compare_exact(&run, "p", p, pressure, lattice(2, low, high), 1e-7);
     return finish(&run);

@@ -1,14 +1,12 @@
-subdir('support')
-library_sources += files('graph/portable.c')
-
 library_sources += files(
-  'graph/arrays.c', 'graph/bessel.c', 'graph/complex.c', 'graph/entrywise.c', 'graph/functions.c', 'graph/handles.c',
-  'graph/leaves.c', 'graph/primitives.c', 'graph/rewrite.c', 'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
-  'graph/dump.c',
+  'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c',
+  'graph/arguments.c', 'graph/arrays.c', 'graph/bessel.c', 'graph/complex.c', 'graph/dump.c', 'graph/entrywise.c',
+  'graph/functions.c', 'graph/handles.c', 'graph/leaves.c', 'graph/portable.c', 'graph/primitives.c', 'graph/rewrite.c',
+  'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
   'modes/forward.c', 'modes/laplacian.c', 'modes/reverse.c',
-  'replay/choose.c', 'replay/factor.c', 'replay/layout.c', 'replay/lower.c', 'replay/machine.c', 
-  'replay/program.c', 'replay/schedule.c', 'replay/whole.c',
-  'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c')
+  'replay/choose.c', 'replay/factor.c', 'replay/layout.c', 'replay/lower.c', 'replay/machine.c', 'replay/program.c',
+  'replay/schedule.c', 'replay/whole.c',
+  'support/arena.c', 'support/error.c', 'support/random.c', 'support/threads.c')
 
 # Contraction is off so that the scalar and the vector form of a step round alike.
 kernel_flags = {'portable': []}

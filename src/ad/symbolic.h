@@ -55,6 +55,16 @@ bool xgi_is_jet(xg_expr leaf, xgi_jet *jet);
 /* The distinct inputs, shifted inputs and jets that the expressions depend on, oldest first; NULL on failure. */
 xg_expr *xgi_leaves(xgi_arena *arena, size_t count, const xg_expr *exprs, size_t *found);
 
+/* What exp, tanh or the like is applied to, which matters on the scale of `unit` = 1; or a denominator, the base of a
+ * power or the difference in a comparison, which matters as it nears zero, with `unit` = 0. */
+typedef struct {
+    xg_expr value;
+    double unit;
+} xgi_argument;
+
+/* Writes up to `most` of those that are scalars and not constant, and returns how many. */
+size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments);
+
 /* The expression with each leaf from[i] replaced by to[i], of the same shape, and simplified again. */
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to);
 

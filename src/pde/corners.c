@@ -49,6 +49,8 @@ xg_corner xg_corner_at(xg_region domain, const double *point) {
 
 void xg_corner_position(xg_corner corner, double *point) {
     const xgi_vertex *vertex = vertex_of(corner);
+    if (vertex && !point)
+        xgi_error_set(corner.problem->error, "xg_corner_position: the point is NULL");
     for (size_t axis = 0; point && axis < 2; axis++)
         point[axis] = vertex ? vertex->at[axis] : NAN;
 }

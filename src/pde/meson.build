@@ -1,9 +1,7 @@
-library_sources += files('names.c', 'portable.c', 'geometry/recentre.c')
-subdir('geometry')
 subdir('corner')
 subdir('families')
-library_sources += files('breaks.c', 'sources.c')
+subdir('geometry')
 library_sources += files(
-  'analysis.c', 'corners.c', 'expand.c', 'form.c', 'integrate.c', 'linearise.c', 'norms.c', 'operators.c', 'orders.c',
-  'places.c', 'problem.c', 'regions.c', 'sample.c', 'system.c', 'terms.c', 'units.c')
-library_sources += files('balance.c', 'fractional.c')
+  'analysis.c', 'balance.c', 'breaks.c', 'corners.c', 'expand.c', 'form.c', 'fractional.c', 'integrate.c',
+  'linearise.c', 'names.c', 'norms.c', 'operators.c', 'orders.c', 'peaks.c', 'places.c', 'portable.c', 'problem.c',
+  'regions.c', 'sample.c', 'sources.c', 'system.c', 'terms.c', 'units.c')

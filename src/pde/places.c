@@ -183,7 +183,7 @@ double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, double
 
 xgi_point_text xgi_describe_point(size_t dimension, const double *point) {
     xgi_point_text result = {""};
-    for (size_t axis = 0; axis < dimension; axis++) {
+    for (size_t axis = 0; axis < dimension && axis < XGI_MAX_DIMENSION; axis++) {
         const size_t used = strlen(result.text);
         snprintf(result.text + used, sizeof result.text - used, "%s%.9g%s", axis ? ", " : "(", point[axis],
                  axis + 1 == dimension ? ")" : "");

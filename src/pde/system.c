@@ -1,5 +1,7 @@
 #include "pde/system.h"
 
+enum { MAX_ORDER = 12 };
+
 bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, size_t part) {
     const xgi_term *term = &system->problem->terms[equation->term];
     return term->kind == XGI_TERM_POINTWISE && xgi_region_has(term->region, part);
@@ -47,6 +49,18 @@ static bool list_equations(xgi_arena *arena, xgi_system *system) {
     return xgi_usable(problem);
 }
 
+static bool check_orders(const xgi_system *system, const char *operation) {
+    for (size_t i = 0; i < system->equation_count; i++) {
+        const xgi_linearised *equation = &system->equations[i].linearised;
+        for (size_t k = 0; k < equation->count; k++)
+            if (xgi_jet_order(&equation->entries[k].jet) > MAX_ORDER)
+                return XGI_FAIL(system->problem->error,
+                                "%s: equation %zu has a derivative of order %u, but the limit is %d", operation,
+                                system->equations[i].term + 1, xgi_jet_order(&equation->entries[k].jet), MAX_ORDER);
+    }
+    return true;
+}
+
 static bool check_unknowns_are_used(const xgi_system *system, const char *operation) {
     const xg_problem *problem = system->problem;
     bool used[XGI_MAX_FIELDS] = {false};
@@ -68,18 +82,21 @@ static bool check_unknowns_are_used(const xgi_system *system, const char *operat
 }
 
 const xgi_system *xgi_system_new(xgi_arena *arena, xg_problem *problem, const char *operation) {
-    if (!problem->domain || problem->unknown_count == 0 || problem->term_count == 0)
+    if (!problem->domain || problem->unknown_count == 0 || problem->term_count == 0) {
         xgi_error_set(problem->error, "%s: the problem has no %s", operation,
                       !problem->domain              ? "domain"
                       : problem->unknown_count == 0 ? "unknown"
                                                     : "equation");
+        return NULL;
+    }
     xgi_system *system = XGI_NEW(arena, xgi_system, 1);
     if (!system || !xgi_usable(problem))
         return NULL;
     system->problem = problem;
     system->linear = true;
     system->length = problem->domain->measure / problem->domain->boundary_measure;
-    const bool complete = list_equations(arena, system) && check_unknowns_are_used(system, operation) &&
-                          xgi_find_orders(system) && xgi_find_units(arena, system);
+    const bool complete = list_equations(arena, system) && check_orders(system, operation) &&
+                          check_unknowns_are_used(system, operation) && xgi_find_orders(system) &&
+                          xgi_find_units(arena, system);
     return complete ? system : NULL;
 }

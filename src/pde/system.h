@@ -45,6 +45,10 @@ static inline bool xgi_is_essential(const xgi_system *system, const xgi_equation
 /* The equation's data, relative to the size of all data. NULL if they are constant, or on failure. */
 const xgi_evaluator *xgi_varying_load(xgi_arena *arena, const xgi_system *system, const xgi_equation *equation);
 
+/* The largest wavenumber k at which, in some equation, a field's own term cancels its highest derivative along x, as in
+ * u'' + k^2 u; 0 if there is none. An eigenfunction would oscillate about that fast. */
+double xgi_wavenumber(const xgi_system *system);
+
 /* Steps of xgi_system_new. */
 bool xgi_find_orders(xgi_system *system);
 bool xgi_find_units(xgi_arena *arena, xgi_system *system);

@@ -27,7 +27,7 @@ static bool check_shapes(xg_problem *problem, xg_expr a, xg_expr b, const char *
 }
 
 static xg_term add_term(xgi_term_kind kind, xg_region region, xg_expr left, xg_expr right, const char *operation) {
-    xg_problem *problem = region.problem;
+    xg_problem *problem = region.problem ? region.problem : xgi_problem_of(left.tape ? left : right);
     const xg_term none = {problem, SIZE_MAX};
     if (!xgi_check_region(problem, region, operation))
         return none;
@@ -186,12 +186,14 @@ static void enrich(xg_problem *problem, size_t corner, xg_expr unknown, xg_expr 
 }
 
 void xg_enrich(xg_corner corner, xg_expr unknown, xg_expr function) {
-    if (!isnan(xg_corner_opening(corner)))
+    if (!corner.problem && xgi_problem_of(unknown))
+        xgi_error_set(xgi_problem_of(unknown)->error, "xg_enrich: the corner is not one of this problem");
+    else if (!isnan(xg_corner_opening(corner)))
         enrich(corner.problem, corner.vertex, unknown, function, __func__);
 }
 
 void xg_enrich_domain(xg_region domain, xg_expr unknown, xg_expr function) {
-    if (xgi_check_region(domain.problem, domain, __func__))
+    if (xgi_check_region(domain.problem ? domain.problem : xgi_problem_of(unknown), domain, __func__))
         enrich(domain.problem, XGI_NO_CORNER, unknown, function, __func__);
 }
 

@@ -66,6 +66,31 @@ static double balanced_unit(const xgi_system *system, int order) {
     return count > 0 ? exp(log_sum / count) : pow(system->length, order - system->top_order);
 }
 
+/* c u + a d^m u / dx^m vanishes on waves with k^m = -c / (i^m a). */
+static double wavenumber_of(const xgi_system *system, const xgi_equation *equation, const xgi_entry *own) {
+    double largest = 0;
+    for (size_t k = 0; k < equation->linearised.count; k++) {
+        const xgi_entry *entry = &equation->linearised.entries[k];
+        const unsigned order = xgi_jet_order(&entry->jet);
+        if (entry->jet.field != own->jet.field || order == 0 || order % 2 == 1 || entry->jet.orders[0] != order)
+            continue;
+        const xg_expr power = xg_scale(order % 4 == 0 ? -1 : 1, xg_div(own->coefficient, entry->coefficient));
+        largest = fmax(largest, pow(typical_size(system->problem, equation, xg_max(power, xg_const(0))), 1.0 / order));
+    }
+    return largest;
+}
+
+double xgi_wavenumber(const xgi_system *system) {
+    double largest = 0;
+    for (size_t i = 0; i < system->equation_count; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        for (size_t k = 0; k < equation->linearised.count && xgi_equation_on(system, equation, XGI_INSIDE); k++)
+            if (xgi_jet_order(&equation->linearised.entries[k].jet) == 0)
+                largest = fmax(largest, wavenumber_of(system, equation, &equation->linearised.entries[k]));
+    }
+    return largest;
+}
+
 bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
     const xg_problem *problem = system->problem;
     for (size_t i = 0; i < system->equation_count; i++)

@@ -146,7 +146,7 @@ static bool compile_rows(projection *self, int part) {
 static size_t add_rows(const projection *self, int part, double radius, xgi_factor *factor) {
     const xgi_evaluator *rows = self->rows[part];
     xgi_arena scratch = {.error = self->arena->error};
-    xgi_place *places = XGI_NEW(&scratch, xgi_place, 3 * INNER_RINGS * self->angles);
+    xgi_place *places = XGI_NEW(&scratch, xgi_place, self->angles * 3 * INNER_RINGS);
     const size_t count = places ? list_places(self, part, radius, places) : 0;
     double *values = XGI_NEW(&scratch, double, count * rows->entry_count);
     const bool ready = places && values;
@@ -258,7 +258,7 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
                        0,     {0},      {0}};
     const double high = fmax(degree + 12, 16 + 2 * corner->leading) + 0.3;
     const double radius = self.corner->reach * fmin(0.6, pow(1e-11, 1 / high));
-    const double noise = fmax(solution->estimate, 1e-10) * analysis->system->data_size;
+    const double noise = fmax(solution->estimate, XGI_EXPANSION_FLOOR) * analysis->system->data_size;
     self.angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * self.corner->opening / 2);
     const bool homogeneous = is_homogeneous(&self, radius, noise);
 

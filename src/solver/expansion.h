@@ -5,6 +5,9 @@
 #include "pde/analysis.h"
 #include "solver/solution.h"
 
+/* The misfit, relative to the data, that rounding leaves in a projection. */
+#define XGI_EXPANSION_FLOOR 1e-10
+
 typedef struct {
     bool fits;     /* whether it matches the solution about as well as that is known */
     bool forced;   /* whether data near the corner add polynomials, which a polynomial mode cannot be told from */

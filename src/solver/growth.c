@@ -15,9 +15,12 @@ static bool start_growth(xgi_solver *solver) {
     const size_t corners = solver->context.problem->domain->vertex_count;
     xgi_growth *growth = solver->growth = XGI_NEW(solver->context.arena, xgi_growth, 1);
     double *ladders = XGI_NEW(solver->context.arena, double, corners);
-    if (!growth || !ladders || !xgi_keep_last_fit(&solver->context))
+    bool *multiplied = XGI_NEW(solver->context.arena, bool, corners);
+    if (!growth || !ladders || !multiplied || !xgi_keep_last_fit(&solver->context))
         return false;
     growth->ladders = ladders;
+    growth->multiplied = multiplied;
+    growth->goal = solver->options.tolerance;
     for (size_t k = 0; k < corners; k++)
         ladders[k] = -1;
     for (size_t k = 0; k < XGI_MAX_DIMENSION; k++)
@@ -45,7 +48,7 @@ xgi_site *xgi_worst_cells(xgi_solver *solver, size_t *count) {
         for (size_t k = 0; form->groups[g].kind != XGI_TERM_MEAN && k < solver->meshes[g].count; k++)
             sites[total++] = (xgi_site){g, k, solver->cells[g].errors[k]};
     qsort(sites, total, sizeof *sites, worst_first);
-    const double goal = fmin(solver->options.tolerance * solver->data_norm, solver->residual.norm);
+    const double goal = fmin(solver->growth->goal * solver->data_norm, solver->residual.norm);
     const double harmless = pow(0.3 * goal, 2) / (double)total;
     for (*count = 0; *count < total && sites[*count].error > fmax(harmless, 1e-3 * sites[0].error);)
         ++*count;
@@ -88,8 +91,7 @@ static double residual_spread(const xgi_solver *solver) {
     return fourths > 0 ? squares * squares / (fourths * solver->context.problem->domain->measure) : 1;
 }
 
-/* The factor by which the last stage cut the estimate. */
-static double last_gain(const xgi_solver *solver) {
+double xgi_last_gain(const xgi_solver *solver) {
     const xg_solution *solution = solver->solution;
     const size_t count = solution->stage_count;
     return count < 2 ? INFINITY : solution->stages[count - 2].estimate / solution->stages[count - 1].estimate;
@@ -98,7 +100,7 @@ static double last_gain(const xgi_solver *solver) {
 /* The share of the new neurons that are local: none while ridges alone pay, then more as the residual concentrates. */
 static double local_share(const xgi_solver *solver) {
     const xgi_growth *growth = solver->growth;
-    if (growth->neurons == 0 || (growth->ridges == growth->neurons && last_gain(solver) > 8))
+    if (growth->neurons == 0 || (growth->ridges == growth->neurons && xgi_last_gain(solver) > 8))
         return 0;
     const double spread = residual_spread(solver);
     return spread < 0.06 ? 0.875 : spread < 0.12 ? 0.5 : 0;
@@ -113,14 +115,14 @@ static size_t room_left(const xgi_solver *solver) {
 static double missing_digits(const xgi_solver *solver) {
     if (solver->solution->stage_count == 0 || solver->growth->in_doubt)
         return INFINITY;
-    return 1 + log10(solver->solution->estimate / solver->options.tolerance);
+    return 1 + log10(solver->solution->estimate / solver->growth->goal);
 }
 
 /* The network doubles, or grows by half once it is large; by less, if at the last stage's rate that will do. */
 static size_t wanted_neurons(const xgi_solver *solver) {
     const size_t neurons = solver->growth->neurons, columns = neurons * solver->context.problem->field_count;
     const double doublings =
-        last_gain(solver) > 2 && columns > 100 ? missing_digits(solver) / log10(last_gain(solver)) : 1;
+        xgi_last_gain(solver) > 2 && columns > 100 ? missing_digits(solver) / log10(xgi_last_gain(solver)) : 1;
     const double growth = fmax(0.25, fmin(exp2(doublings) - 1, columns > 1000 ? 0.5 : 1));
     return neurons == 0 ? solver->options.first_width : (size_t)ceil(growth * (double)neurons);
 }
@@ -133,7 +135,7 @@ static bool widen_network(xgi_solver *solver) {
     const size_t count = wanted * fields < room_left(solver) ? wanted : room_left(solver) / fields;
     const size_t local = (size_t)(local_share(solver) * (double)count);
     growth->try_training =
-        solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && last_gain(solver) < 2 && columns < 100;
+        solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && xgi_last_gain(solver) < 2 && columns < 100;
     growth->neurons += count - local;
     return count == 0 ||
            ((local == 0 || xgi_add_local_neurons(solver, local)) && xgi_add_ridges(solver, count - local));
@@ -143,7 +145,7 @@ static bool widen_network(xgi_solver *solver) {
  * boundary waits while the source is what limits. */
 static bool grow_with_general_solution(xgi_solver *solver) {
     const double norm = solver->residual.norm, inside = solver->fit.inside_floor * norm / solver->fit.norm;
-    const double goal = solver->options.tolerance * solver->data_norm;
+    const double goal = solver->growth->goal * solver->data_norm;
     const bool first = !solver->cells;
     /* Doubling the columns gains five digits or more. */
     const double share = fmax(0.3, fmin(1, missing_digits(solver) / 6));
@@ -162,7 +164,7 @@ bool xgi_grow(xgi_solver *solver, bool *full) {
         return false;
     solver->growth->first_new = solver->current.count;
     solver->growth->try_training = false;
-    const bool grown = automatic && solver->context.form->analysis->general
+    const bool grown = xgi_uses_general_solution(solver)
                            ? grow_with_general_solution(solver)
                            : (!automatic || xgi_raise_ladders(solver)) && widen_network(solver);
     *full = solver->current.count == solver->growth->first_new && room_left(solver) < 100;

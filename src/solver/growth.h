@@ -20,8 +20,11 @@ typedef struct xgi_growth {
     size_t first_new;                 /* the first member of this stage */
     bool try_training;                /* whether this stage's neurons are to be trained, for as long as that pays */
     double *ladders;                  /* the degree reached at each corner, or -1 */
+    bool *multiplied;                 /* whether each corner has had xgi_add_mode_multiples */
     double stability;                 /* when it was last measured, or 0 */
     bool in_doubt;                    /* whether it was so low that the next stage must show if it keeps falling */
+    double goal;                      /* the tolerance, or less if the verdict has asked for it */
+    size_t extra_stages;              /* that the verdict has asked for */
     unsigned degree;                  /* of the polynomial solutions and the multipoles */
 } xgi_growth;
 
@@ -61,6 +64,13 @@ bool xgi_add_break_ladders(xgi_solver *solver);
 
 /* Adds the powers that singular data force, with free angular parts. */
 bool xgi_add_forced_powers(xgi_solver *solver);
+
+/* Adds a corner's first modes times polynomials. Its ladder has only those that meet the equations with smooth data;
+ * data that hold a mode themselves, as those of a manufactured solution do, need the others. */
+bool xgi_add_mode_multiples(xgi_solver *solver, size_t vertex);
+
+/* The factor by which the last stage cut the estimate. */
+double xgi_last_gain(const xgi_solver *solver);
 
 /* A boundary cell gets this many poles, at this many times its size from it. */
 #define XGI_POLES_PER_CELL 2

@@ -74,6 +74,29 @@ static bool raise_ladder(xgi_solver *solver, size_t vertex, xgi_family *family) 
     return true;
 }
 
+/* When a stage has gained little, and the worst cell touches a corner, that corner lacks something. */
+static bool relieve_worst_corner(xgi_solver *solver) {
+    const xgi_domain *domain = solver->context.problem->domain;
+    if (solver->context.form->analysis->general || xgi_last_gain(solver) > 6)
+        return true;
+    size_t count;
+    const xgi_site *sites = xgi_worst_cells(solver, &count);
+    for (size_t s = 0; sites && s < count && sites[s].error > 0.1 * sites[0].error; s++) {
+        const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
+        const xgi_place place = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
+        for (size_t k = 0; k < domain->vertex_count; k++) {
+            const xgi_place vertex = {.anchor = {domain->vertices[k].at[0], domain->vertices[k].at[1]}};
+            if (solver->growth->multiplied[k] || solver->growth->ladders[k] < 0 ||
+                xgi_place_distance(&place, &vertex) > fmin(xgi_cell_size(domain, cell), domain->vertices[k].reach))
+                continue;
+            solver->growth->multiplied[k] = true;
+            if (!xgi_add_mode_multiples(solver, k))
+                return false;
+        }
+    }
+    return sites != NULL;
+}
+
 bool xgi_raise_ladders(xgi_solver *solver) {
     const xgi_context *context = &solver->context;
     const size_t corners = context->problem->domain->vertex_count;
@@ -85,7 +108,7 @@ bool xgi_raise_ladders(xgi_solver *solver) {
         if (needy[k] && context->form->analysis->corners[k].pencil && xgi_corner_is_automatic(solver, k) &&
             !raise_ladder(solver, k, &families[k]))
             return false;
-    return xgi_add_derived(solver, corners, families, false);
+    return xgi_add_derived(solver, corners, families, false) && relieve_worst_corner(solver);
 }
 
 /* How far the outward normal stays clear of the domain. */

@@ -38,16 +38,11 @@ static const xgi_evaluator *compile_level_sets(xgi_arena *arena, const xgi_form 
     return xgi_evaluator_new(arena, form->problem, 2, shape, 1);
 }
 
-/* Whether the boundary is the business of exact solutions of the interior equations. */
-static bool left_to_poles(const xgi_solver *solver) {
-    return solver->context.form->analysis->general && !solver->options.manual_enrichment;
-}
-
 /* The chance of each checking point of a group, up to a factor: its part of the squared residual. */
 static double chance(const xgi_solver *solver, size_t group, size_t p) {
     const xgi_sample *sample = &solver->checking.samples[group];
     const xgi_domain *domain = solver->context.problem->domain;
-    if (group > 0 && (sample->group->edge_count == 0 || domain->dimension == 1 || left_to_poles(solver)))
+    if (group > 0 && (sample->group->edge_count == 0 || domain->dimension == 1 || xgi_uses_general_solution(solver)))
         return 0;
     const double *values = solver->residual.values + solver->checking.first_value[group];
     double square = 0;
@@ -162,7 +157,7 @@ static bool shape_front(xgi_solver *solver, const xgi_evaluator *level_sets, siz
         return true;
     }
     return turn == 0 ? level_sets && follow_level_set(level_sets, centre, neuron)
-                     : turn == 1 && !left_to_poles(solver) && follow_wall(solver, centre, neuron);
+                     : turn == 1 && !xgi_uses_general_solution(solver) && follow_wall(solver, centre, neuron);
 }
 
 static bool add_layer(xgi_solver *solver, xg_expr (*activation)(xg_expr), size_t count, const xgi_neuron *neurons) {

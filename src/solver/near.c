@@ -47,6 +47,19 @@ static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
     return xg_mul(own_face, xg_mul(xg_less(r, xg_const(radius)), xg_less(beyond, xg_const(rounding))));
 }
 
+/* Where the data do not vanish, an expansion has a floor of its own, which may lie above the solution's error. It then
+ * stands in only where the two agree to that error. */
+static xg_expr agrees(const xg_solution *solution, const xgi_analysis *analysis, const xgi_expansion *expansion) {
+    const xgi_system *system = analysis->system;
+    xg_expr gaps = xg_const(0);
+    for (size_t j = 0;
+         expansion->forced && solution->estimate < XGI_EXPANSION_FLOOR && j < solution->problem->field_count; j++)
+        if (system->orders[j] == system->top_order)
+            gaps =
+                xg_add(gaps, xg_scale(1 / system->units[j], xg_abs(xg_sub(expansion->fields[j], solution->fields[j]))));
+    return xg_less(gaps, xg_const(10 * fmax(solution->estimate, 1e-15) * system->data_size));
+}
+
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
     xgi_evaluation *state = solution->evaluation;
     xg_problem *problem = solution->problem;
@@ -61,7 +74,8 @@ const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
         if (solution->near_radii[k] == 0 || !xgi_expand_solution(&scratch, solution, analysis, k, 0, &expansion) ||
             !expansion.fits)
             continue;
-        const xg_expr within = is_within(problem, k, fmin(solution->near_radii[k], 0.9 * expansion.radius));
+        const xg_expr within = xg_mul(is_within(problem, k, fmin(solution->near_radii[k], 0.9 * expansion.radius)),
+                                      agrees(solution, analysis, &expansion));
         for (size_t j = 0; j < problem->field_count; j++)
             state->near_fields[j] = xg_select(within, expansion.fields[j], state->near_fields[j]);
     }

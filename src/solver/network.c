@@ -15,7 +15,7 @@ static xg_expr argument_of(const xg_problem *problem, const xgi_layer *layer, bo
         buffer[k] = 1 / layer->neurons[k].scale;
     const xg_expr sharpness = xg_array(problem->tape, count, 1, buffer);
     xg_expr argument = leaves[dimension];
-    for (size_t axis = 0; axis < dimension; axis++) {
+    for (size_t axis = 0; axis < dimension && axis < XGI_MAX_DIMENSION; axis++) {
         for (size_t k = 0; k < count; k++)
             buffer[k] = layer->neurons[k].centre[axis];
         const xg_expr x =

@@ -232,15 +232,15 @@ bool xgi_start_quadrature(xgi_solver *solver) {
         const xgi_group *group = &form->groups[g];
         const bool inside = group->region.kind == XGI_REGION_INSIDE;
         /* Functions that solve the equations leave no singular residual inside. */
-        const bool smooth =
-            group->gauge != SIZE_MAX || (inside && form->analysis->general && !solver->options.manual_enrichment &&
-                                         context->problem->enrichment_count == 0);
+        const bool smooth = group->gauge != SIZE_MAX ||
+                            (inside && xgi_uses_general_solution(solver) && context->problem->enrichment_count == 0);
         for (size_t k = 0; k < domain->vertex_count; k++) {
             const xgi_corner_analysis *corner = &form->analysis->corners[k];
             layers[k] = !corner->plain && !smooth && corner->beta > 0.4 ? 2 : 0;
         }
         const double size = domain->dimension == 1 ? domain->diameter / 16 : domain->diameter;
-        if (!xgi_group_cover(context->arena, form, group, size, layers, &solver->meshes[g]))
+        if (!xgi_group_cover(context->arena, form, group, size, layers, &solver->meshes[g]) ||
+            !xgi_grade_to_peaks(solver, g))
             return false;
     }
     return resolve_data(solver);

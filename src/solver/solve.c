@@ -121,19 +121,15 @@ static bool run_stages(xgi_solver *solver) {
             solution->stop = XG_STAGE_LIMIT;
         else
             continue;
-        if (solution->stop != XG_CONVERGED)
-            xgi_warn_of_bare_corners(solver);
         return true;
     }
 }
 
-/* Data that no solution can match are looked for only when none was found. */
 static bool solve(xgi_solver *solver) {
     return make_form(solver) &&
            (solver->options.method == XG_ADAPTIVE ? prepare(solver) && run_stages(solver)
                                                   : xgi_run_published(solver)) &&
-           xgi_publish(solver) && xgi_fix_gauges(solver) && xgi_check_ranges(solver) &&
-           (solver->solution->stop == XG_CONVERGED || xgi_check_balance(solver->context.form->system));
+           xgi_publish(solver) && xgi_fix_gauges(solver) && xgi_check_ranges(solver) && xgi_explain_stop(solver);
 }
 
 xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size_t options_size) {

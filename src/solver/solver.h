@@ -50,6 +50,11 @@ bool xgi_update_quadrature(xgi_solver *solver);
 /* Measures the current approximation on the checking rule, and marks the cells on which the two rules disagree. */
 bool xgi_measure(xgi_solver *solver);
 
+/* narrow.c */
+
+/* Grades a group's mesh towards the peaks in its formulas, until a rule of any order has points on them. */
+bool xgi_grade_to_peaks(xgi_solver *solver, size_t group);
+
 /* growth.c */
 
 /* Adds the blocks of the next stage, the first included, and marks the cells that they need split. Sets `full` and
@@ -70,14 +75,29 @@ bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
 /* Warns of each parameter of the solution that its range has stopped. */
 bool xgi_check_ranges(const xgi_solver *solver);
 
+/* stability.c */
+
+typedef struct {
+    double stability; /* the least ratio of residual to size over the space */
+    double size;      /* the solution's largest value at some probes */
+} xgi_findings;
+
+/* Of the last fit. */
+bool xgi_examine(xgi_solver *solver, xgi_findings *found);
+/* The stability to expect from the shape alone: a slender domain is soft. */
+double xgi_shape_stability(const xgi_system *system);
+
 /* verdict.c */
 
 typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE } xgi_verdict;
 /* What to do with an estimate that is within the tolerance. */
 bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict);
 
-/* Warns of the first corner for which no singular functions could be derived. */
-void xgi_warn_of_bare_corners(const xgi_solver *solver);
+/* diagnosis.c */
+
+void xgi_warn_of_null_function(const xgi_solver *solver, double stability);
+/* Unless the solve converged, warns of the likely causes. */
+bool xgi_explain_stop(xgi_solver *solver);
 
 /* report.c */
 
@@ -91,6 +111,11 @@ bool xgi_call_progress(xgi_solver *solver, bool *cancelled);
 bool xgi_publish(xgi_solver *solver);
 /* Gives a field that only its mean fixes that mean, to the solution's accuracy. */
 bool xgi_fix_gauges(xgi_solver *solver);
+
+/* Whether exact solutions of the interior equations take care of the boundary. */
+static inline bool xgi_uses_general_solution(const xgi_solver *solver) {
+    return solver->context.form->analysis->general && !solver->options.manual_enrichment;
+}
 
 static inline double xgi_relative_norm(const xgi_solver *solver, double norm) {
     return solver->data_norm > 0 ? norm / solver->data_norm : norm;

@@ -1,149 +1,30 @@
-/* Whether an estimate within the tolerance can be trusted.
- *
- * A small residual means a small error only if no function v has a small residual of its own. The stability
- * min |||v||| / rms(v) over the space is found by inverse iteration with the last triangular factor. It is of order one
- * for most problems, small for slender or nearly resonant ones, and for a problem without a unique solution it falls
- * for as long as the space grows. */
+/* Whether an estimate within the tolerance can be trusted: the problem must be stable, and the largest error within the
+ * tolerance too. */
 #include "solver/growth.h"
 
-#include <cblas.h>
+#include <math.h>
 
-enum { PROBES = 48, ITERATIONS = 2 };
+enum { LEAST_WITNESSES = 160, MOST_WITNESSES = 1300, MOST_EXTRA_STAGES = 4 };
 
-typedef struct {
-    double stability;
-    double size; /* the solution's largest value at the probes */
-} findings;
-
-/* The checking point of a group at which the data are largest. */
-static xgi_place largest_datum(const xgi_sample *sample) {
-    const double *load = xgi_sample_load(sample, 0), *weights = sample->rule.weights;
-    size_t best = 0;
-    for (size_t p = 1; p < sample->rule.count; p++)
-        best = load[p] * load[p] / weights[p] > load[best] * load[best] / weights[best] ? p : best;
-    return sample->rule.places[best];
-}
-
-/* Evenly by area, and one where a peak of the solution is likeliest. */
-static bool choose_probes(xgi_solver *solver, xgi_place *places) {
-    const xgi_rule *rule = &solver->checking.samples[0].rule;
-    const double step = solver->context.problem->domain->measure / PROBES;
-    double due = step / 2;
-    size_t count = 0;
-    for (size_t p = 0; p < rule->count; p++)
-        for (due += rule->weights[p]; due >= step && count < PROBES; due -= step)
-            places[count++] = rule->places[p];
-    while (count > 0 && count < PROBES)
-        places[count++] = places[0];
-    places[0] = largest_datum(&solver->checking.samples[0]);
-    return count > 0;
-}
-
-/* Writes each column's fields at the probes, in their units, to values[(field * columns + column) * PROBES + probe]. */
-static bool probe_member(const xgi_context *context, const xgi_member *member, const xgi_place *places, size_t first,
-                         size_t columns, double *values) {
-    const xgi_block *block = member->block;
-    const xg_problem *problem = context->problem;
-    xgi_arena scratch = {.error = problem->error};
-    xg_expr *numbers = XGI_NEW(&scratch, xg_expr, block->leaf_count);
-    xg_expr *functions = XGI_NEW(&scratch, xg_expr, block->family_count * problem->field_count);
-    double *found = XGI_NEW(&scratch, double, block->columns * problem->field_count * PROBES);
-    bool done = numbers && functions && found;
-    const double *next = member->values;
-    for (size_t k = 0; done && k < block->leaf_count; next += xgi_entry_count(block->leaves[k++]))
-        numbers[k] = xg_array(problem->tape, xg_rows(block->leaves[k]), xg_columns(block->leaves[k]), next);
-    size_t count = 0;
-    for (size_t f = 0; done && f < block->family_count; f++)
-        for (size_t j = 0; j < problem->field_count; j++)
-            if (!xgi_is_zero(block->families[f].fields[j]))
-                functions[count++] =
-                    xgi_substitute(block->families[f].fields[j], block->leaf_count, block->leaves, numbers);
-    done = done && (count == 0 || xgi_evaluate_once(problem, count, functions, PROBES, places, found));
-    for (size_t f = 0; done && f < block->family_count; first += block->families[f++].count)
-        for (size_t j = 0; j < problem->field_count; j++)
-            for (size_t k = 0; !xgi_is_zero(block->families[f].fields[j]) && k < block->families[f].count * PROBES; k++)
-                values[(j * columns + first) * PROBES + k] = *found++ / context->form->system->units[j];
-    xgi_arena_clear(&scratch);
-    return done;
-}
-
-/* With B the probes' values, c <- (R^T R)^-1 B^T B c. Returns |R c| / rms(B c). */
-static double least_ratio(const xgi_assembly *assembly, size_t fields, const double *values, double *at_probes,
-                          double *c) {
-    const blasint n = (blasint)assembly->columns, size = (blasint)assembly->factor.size;
-    double ratio = INFINITY;
-    for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
-        for (size_t j = 0; j < fields; j++)
-            cblas_dgemv(CblasColMajor, CblasTrans, PROBES, n, 1, values + j * assembly->columns * PROBES, PROBES,
-                        at_probes + j * PROBES, 1, j > 0, c, 1);
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, assembly->factor.r, size, c, 1);
-        cblas_dscal(n, 1 / cblas_dnrm2(n, c, 1), c, 1);
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n, assembly->factor.r, size, c, 1);
-        for (size_t j = 0; j < fields; j++)
-            cblas_dgemv(CblasColMajor, CblasNoTrans, PROBES, n, 1, values + j * assembly->columns * PROBES, PROBES, c,
-                        1, 0, at_probes + j * PROBES, 1);
-        ratio = sqrt(PROBES) / cblas_dnrm2((blasint)(fields * PROBES), at_probes, 1);
-    }
-    return ratio;
-}
-
-/* A function that no row sees at all has a unit ridge in the factor, which hides it from the iteration. */
-static bool has_free_column(const xgi_assembly *assembly, size_t fields, const double *values) {
-    for (size_t c = 0; c < assembly->columns; c++)
-        for (size_t j = 0; assembly->norms[c] == 0 && j < fields; j++)
-            if (cblas_dasum(PROBES, values + (j * assembly->columns + c) * PROBES, 1) > 1e-100)
-                return true;
-    return false;
-}
-
-static double largest_value(const xgi_last_fit *last, size_t fields, const double *values) {
-    double largest = 0;
-    for (size_t k = 0; k < fields * PROBES; k++) {
-        const double *row = values + k / PROBES * last->assembly.columns * PROBES + k % PROBES;
-        double sum = 0;
-        for (size_t m = 0; m < last->approximation.count; m++) {
-            const xgi_member *member = &last->approximation.members[m];
-            sum += cblas_ddot((blasint)member->block->columns, member->coefficients, 1,
-                              row + last->assembly.first_column[m] * PROBES, PROBES);
-        }
-        largest = fmax(largest, fabs(sum));
-    }
-    return largest;
-}
-
-static bool examine(xgi_solver *solver, findings *found) {
-    const xgi_context *context = &solver->context;
-    const xgi_last_fit *last = context->last_fit;
-    const size_t columns = last->assembly.columns, fields = context->problem->field_count;
-    xgi_arena scratch = {.error = context->problem->error};
-    double *values = XGI_NEW(&scratch, double, fields *columns *PROBES), *c = XGI_NEW(&scratch, double, columns);
-    xgi_place places[PROBES];
-    bool done = values && c && choose_probes(solver, places);
-    for (size_t m = 0; done && m < last->approximation.count; m++)
-        done = probe_member(context, &last->approximation.members[m], places, last->assembly.first_column[m], columns,
-                            values);
-    double at_probes[XGI_MAX_FIELDS * PROBES];
-    xgi_random random = {1};
-    for (size_t k = 0; k < fields * PROBES; k++)
-        at_probes[k] = xgi_random_normal(&random);
-    if (done) {
-        const bool unseen = has_free_column(&last->assembly, fields, values);
-        *found = (findings){unseen ? 0 : least_ratio(&last->assembly, fields, values, at_probes, c),
-                            largest_value(last, fields, values)};
-    }
-    xgi_arena_clear(&scratch);
-    return xgi_usable(context->problem);
-}
-
-/* A slender domain is soft by its shape alone. Exact solutions of the interior equations represent a null function as
- * well as they do the solution; a network may need more stages to find one. */
-static xgi_verdict judge_stability(const xgi_solver *solver, double stability) {
+/* The neurons that it takes to represent a null function, if there is one. A solution that is found with fewer says
+ * nothing of it: it may be smoother than the operator's own waves, or zero. */
+static double witnesses(const xgi_solver *solver) {
     const xgi_system *system = solver->context.form->system;
-    const double stoutness = fmin(1, 8 * system->length / system->problem->domain->diameter);
-    const double shape = pow(stoutness, system->top_order), before = solver->growth->stability;
-    const bool exact = solver->context.form->analysis->general && !solver->options.manual_enrichment;
+    const xgi_domain *domain = system->problem->domain;
+    const double phase = xgi_wavenumber(system) * domain->diameter;
+    const double waves = domain->dimension == 1 ? 3 * phase : pow(phase, (double)domain->dimension);
+    return fmax(fmin(waves, MOST_WITNESSES), solver->solution->estimate < 1e-12 ? LEAST_WITNESSES : 0);
+}
+
+/* Exact solutions of the interior equations represent a null function as well as they do the solution; a network may
+ * need more stages to find one. */
+static xgi_verdict judge_stability(const xgi_solver *solver, double stability) {
+    const double shape = xgi_shape_stability(solver->context.form->system), before = solver->growth->stability;
+    const bool exact = xgi_uses_general_solution(solver);
     if (stability < fmax(1e-12, (exact ? 1e-9 : 1e-7) * shape))
         return XGI_NOT_UNIQUE;
+    if (!solver->context.form->analysis->general && (double)solver->growth->neurons < witnesses(solver))
+        return XGI_GO_ON;
     return stability > (exact ? 1e-5 : 0.03) * shape || (before > 0 && stability > before / 2) ? XGI_ACCEPT : XGI_GO_ON;
 }
 
@@ -152,52 +33,42 @@ static bool can_go_on(const xgi_solver *solver) {
            2 * xgi_approximation_columns(&solver->current) < solver->options.max_columns;
 }
 
+/* The estimate at which the largest error is within the tolerance, beside the solution's size: for a rough source that
+ * is far below the data's. A network's largest error is several times its mean, and more if the operator is soft. */
+static double safe_estimate(const xgi_solver *solver, const xgi_findings *found) {
+    const double margin = fmax(solver->growth->neurons > 0 ? 8 : 2, fmin(3 / found->stability, 1e3));
+    return solver->options.tolerance * found->size / (margin * solver->data_norm);
+}
+
+/* Whether further stages may still reach the safe estimate: one that gains nothing near rounding ends the attempt. */
+static bool may_improve(const xgi_solver *solver) {
+    const xg_stage *last = &solver->solution->stages[solver->solution->stage_count - 1];
+    const size_t extra = solver->growth->extra_stages;
+    return extra == 0 ||
+           (extra < MOST_EXTRA_STAGES && (last->estimate > 1e-9 || last->estimate < 0.5 * last[-1].estimate));
+}
+
 bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     const xgi_context *context = &solver->context;
     xgi_growth *growth = solver->growth;
-    findings found = {0};
+    xgi_findings found = {0};
     *verdict = XGI_ACCEPT;
     if (context->form->plain || context->last_fit->approximation.count == 0)
         return true;
-    if (!examine(solver, &found))
+    if (!xgi_examine(solver, &found))
         return false;
     *verdict = judge_stability(solver, found.stability);
     growth->in_doubt = *verdict == XGI_GO_ON;
     if (*verdict == XGI_NOT_UNIQUE)
-        xgi_warn(context->problem,
-                 "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such "
-                 "as one on an edge or the mean of a pressure, or the operator is at an eigenvalue",
-                 found.stability);
-    /* The tolerance should hold for the largest error beside the solution's size, which for a rough source is far below
-     * the data's. A network's largest error is several times its mean. One more stage is worth that margin. */
-    const double margin = growth->neurons > 0 ? 8 : 2, residual = solver->solution->estimate * solver->data_norm;
-    if (*verdict == XGI_ACCEPT && growth->stability == 0 && margin * residual > solver->options.tolerance * found.size)
+        xgi_warn_of_null_function(solver, found.stability);
+    const double safe = safe_estimate(solver, &found);
+    if (*verdict == XGI_ACCEPT && solver->solution->estimate > safe && may_improve(solver)) {
         *verdict = XGI_GO_ON;
+        growth->extra_stages++;
+        growth->goal = fmin(growth->goal, 4 * safe);
+    }
     if (*verdict == XGI_GO_ON && !can_go_on(solver) && found.stability > 100 * solver->solution->estimate)
         *verdict = XGI_ACCEPT;
     growth->stability = found.stability;
     return xgi_usable(context->problem);
-}
-
-static bool is_periodic(const xg_problem *problem, size_t edge) {
-    for (size_t t = 0; t < problem->term_count; t++)
-        if (problem->terms[t].kind == XGI_TERM_PERIODIC &&
-            (problem->terms[t].opposite == edge || xgi_region_has(problem->terms[t].region, edge)))
-            return true;
-    return false;
-}
-
-void xgi_warn_of_bare_corners(const xgi_solver *solver) {
-    xg_problem *problem = solver->context.problem;
-    for (size_t k = 0; !solver->options.manual_enrichment && k < problem->domain->vertex_count; k++) {
-        const xgi_vertex *vertex = &problem->domain->vertices[k];
-        if (solver->context.form->analysis->corners[k].pencil || is_periodic(problem, vertex->leaving) ||
-            is_periodic(problem, vertex->arriving))
-            continue;
-        xgi_warn(problem,
-                 "the corner %s has no singular functions: there the equations are not an elliptic system with one "
-                 "for each unknown, or an edge has too few, too many or unsuitable conditions",
-                 xgi_describe_point(2, vertex->at).text);
-        return;
-    }
 }

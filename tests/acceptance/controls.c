@@ -1,4 +1,4 @@
-/* Overriding what the solver derives, and what it says of problems that do not determine their solution. */
+/* Overriding what the solver derives. */
 #include "acceptance.h"
 
 /* Whether the weight r^beta on the L-shape's equation draws a warning that names its re-entrant corner. */
@@ -55,58 +55,8 @@ static void automatic_functions_can_be_turned_off(void **state) {
     xg_problem_free(self.problem);
 }
 
-static void assert_not_unique(plane self) {
-    xg_solution *solution = solve(self.problem, (xg_options){.tolerance = 1e-6});
-    assert_int_equal(xg_solution_stop(solution), XG_NOT_UNIQUE);
-    assert_false(xg_solution_converged(solution));
-    assert_mentions(xg_solution_warning(solution, 0), "a condition is missing");
-    finish(self.problem, solution);
-}
-
-static void edge_without_a_condition(void **state) {
-    (void)state;
-    const plane self = plane_on(6, lshape_vertices);
-    xg_equation(self.domain, xg_laplacian(self.u), xg_const(1));
-    xg_equation(xg_edges(self.domain, 0, 5), self.u, xg_const(0));
-    assert_not_unique(self);
-}
-
-static void neumann_data_alone(void **state) {
-    (void)state;
-    const plane self = plane_on(4, square_vertices);
-    xg_equation(self.domain, xg_laplacian(self.u), xg_sub(self.x, xg_const(0.5)));
-    xg_equation(xg_boundary(self.domain), xg_normal_derivative(self.u), xg_const(0));
-    assert_not_unique(self);
-}
-
-/* sin(k x) solves it, and at k^2 = 2 pi^2 so does its sum with any multiple of sin(pi x) sin(pi y). */
-static plane helmholtz(double k, xg_expr *wave) {
-    const plane self = plane_on(4, square_vertices);
-    *wave = xg_sin(xg_scale(k, self.x));
-    xg_equation(self.domain, xg_laplacian(self.u), xg_scale(-k * k, self.u));
-    xg_equation(xg_boundary(self.domain), self.u, *wave);
-    return self;
-}
-
-static void helmholtz_at_an_eigenvalue(void **state) {
-    (void)state;
-    xg_expr wave;
-    assert_not_unique(helmholtz(M_PI * M_SQRT2, &wave));
-}
-
-static void helmholtz_near_an_eigenvalue_is_unique(void **state) {
-    (void)state;
-    xg_expr wave;
-    const plane self = helmholtz(1.001 * M_PI * M_SQRT2, &wave);
-    assert_solves_to(self, wave, 1, 1e-6);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(weight_outside_its_window_is_reported),
-                                       cmocka_unit_test(automatic_functions_can_be_turned_off),
-                                       cmocka_unit_test(edge_without_a_condition),
-                                       cmocka_unit_test(neumann_data_alone),
-                                       cmocka_unit_test(helmholtz_at_an_eigenvalue),
-                                       cmocka_unit_test(helmholtz_near_an_eigenvalue_is_unique)};
+                                       cmocka_unit_test(automatic_functions_can_be_turned_off)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -94,9 +94,58 @@ static void stokes_in_each_disguise(void **state) {
         check_stokes(&disguises[k]);
 }
 
+static void assert_is_lshape(size_t count, const double *vertices, double load) {
+    const plane self = plane_on(count, vertices);
+    xg_equation(self.domain, xg_neg(xg_laplacian(self.u)), xg_const(load));
+    xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
+    xg_solution *solution = converge(self.problem, 1e-10);
+    assert_below(lshape_error(solution, xg_scale(1 / load, self.u)), 1e-10);
+    finish(self.problem, solution);
+}
+
+static void spare_vertices_and_any_size_of_data(void **state) {
+    (void)state;
+    assert_is_lshape(7, AT(0, 0, 0, -1, 1, -1, 1, 1, -1, 1, -1, 0, 0, 0), 1);
+    assert_is_lshape(10, AT(0, 0, 0, -0.001, 0, -1, 1, -1, 1, 0, 1, 0.3, 1, 1, -1, 1, -1, 0, -0.5, 0), 1);
+    assert_is_lshape(6, lshape_vertices, 1e9);
+    assert_is_lshape(6, lshape_vertices, 1e-9);
+}
+
+/* The first mode of vertex 0, whose edge 0 runs along the x axis, plus a smooth function. */
+static void assert_wedge(plane self, double reach) {
+    const xg_corner tip = xg_vertex(self.domain, 0);
+    const xg_expr mode = wedge_mode(tip, xg_const(M_PI / xg_corner_opening(tip)));
+    const xg_expr smooth = xg_mul(xg_sin(xg_scale(2 / reach, self.x)), xg_cos(xg_scale(1 / reach, self.y)));
+    const xg_expr exact = xg_add(xg_scale(pow(reach, -M_PI / xg_corner_opening(tip)), mode), smooth);
+    xg_equation(self.domain, xg_laplacian(self.u), xg_laplacian(smooth));
+    xg_equation(xg_boundary(self.domain), self.u, exact);
+    xg_solution *solution = converge(self.problem, 1e-8);
+    const double along[] = {1e-6, 0.1, 0.5, 0.9}, half = fmin(xg_corner_opening(tip) / 2, 0.01);
+    for (size_t k = 0; k < COUNT(along); k++) {
+        const double point[] = {along[k] * reach * cos(half), along[k] * reach * sin(half)};
+        assert_near(xg_solution_value(solution, xg_sub(self.u, exact), point), 0, 1e-8);
+    }
+    finish(self.problem, solution);
+}
+
+static void extreme_angles_and_aspect(void **state) {
+    (void)state;
+    const double rise = tan(5 * M_PI / 180);
+    assert_wedge(plane_on(3, AT(0, 0, 1, 0, 1, rise)), 1);
+    assert_wedge(plane_on(7, AT(0, 0, 1, 0, 1, 1, -1, 1, -1, -1, 1, -1, 1, -rise)), 1);
+    assert_wedge(plane_on(4, AT(0, 0, 50, 0, 50, 1, 0, 1)), 50);
+
+    /* Far from its ends a strip has the parabola y (1 - y) / 2, to exp(-25 pi). */
+    const plane strip = torsion_on(4, AT(0, 0, 50, 0, 50, 1, 0, 1));
+    xg_solution *solution = converge(strip.problem, 1e-10);
+    assert_near(xg_solution_value(solution, strip.u, AT(25, 0.5)), 0.125, 1e-10);
+    finish(strip.problem, solution);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_disguise_at_once),
-                                       cmocka_unit_test(laplace_in_each_disguise),
-                                       cmocka_unit_test(stokes_in_each_disguise)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(spare_vertices_and_any_size_of_data), cmocka_unit_test(extreme_angles_and_aspect),
+        cmocka_unit_test(every_disguise_at_once), cmocka_unit_test(laplace_in_each_disguise),
+        cmocka_unit_test(stokes_in_each_disguise)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

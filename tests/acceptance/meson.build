@@ -1,16 +1,23 @@
 # These tests see the public API alone. Given the argument "long", a program runs its slower cases instead.
 acceptance = {
+  'arguments': ['acceptance'],
   'conditions': ['acceptance'],
   'controls': ['acceptance'],
   'exponents': ['acceptance'],
   'first_problems': ['acceptance'],
+  'ill_posed': ['acceptance'],
   'invariance': ['acceptance'],
+  'limits': ['acceptance'],
   'operators': ['acceptance'],
-  'random_polygons': ['acceptance'],
+  'random_polygons': ['acceptance', 'long'],
+  'seeds': ['long'],
   'shapes': ['acceptance', 'long'],
+  'threads': ['acceptance'],
 }
 foreach name, suites : acceptance
-  program = executable(name, name + '.c', include_directories: '..', dependencies: [xgnn_dep, cmocka])
+  program = executable(name, name + '.c', include_directories: '..',
+    c_args: '-DSANITIZED=' + (get_option('b_sanitize') == 'none' ? '0' : '1'),
+    dependencies: [xgnn_dep, cmocka, dependency('threads')])
   foreach suite : suites
     long = suite == 'long'
     test('acceptance/' + name + (long ? ' long' : ''), program, args: long ? ['long'] : [], suite: suite,

@@ -13,8 +13,7 @@ static void assert_two_points(const char *form) {
 static void tables_are_read_as_people_save_them(void **state) {
     (void)state;
     static const char *const forms[] = {"x,y\r\n0.5,-1.25\r\n3,1e-3\r\n",
-                                        "\xEF\xBB\xBF"
-                                        "0.5,-1.25\r3,1e-3",
+                                        "\uFEFF0.5,-1.25\r3,1e-3",
                                         "  0.5   -1.25\n\n\n3\t1.0D-3 \n",
                                         "0.5\t-1.25\n3\t.001\n",
                                         "0.5,\t-1.25\n3 , +1E-3,\n",

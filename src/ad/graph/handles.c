@@ -24,7 +24,7 @@ xgi_id xgi_node_of(xg_tape *tape, const xg_expr *expr, const char *operation) {
     case XGI_RECORDED:
         if (expr->tape == tape)
             return expr->node;
-        xgi_error_set(&tape->error, "%s: the expressions belong to different tapes", operation);
+        xgi_error_set(&tape->error, "%s: the expressions belong to different tapes or problems", operation);
         break;
     case XGI_TAPELESS:
         return xgi_constant(tape, tapeless_shape(expr), expr->entries);

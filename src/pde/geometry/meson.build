@@ -14,6 +14,7 @@ library_sources += files(
   'outline.c',
   'patches.c',
   'place.c',
+  'recentre.c',
   'refine.c',
   'rule.c',
   'tile.c',

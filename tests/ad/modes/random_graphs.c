@@ -174,8 +174,10 @@ static void check_second_order(graph *g, xg_function *function) {
     double moved[2 * MOST], gradients[2 * MOST] = {0};
     unsigned orders[MOST] = {0};
     orders[i]++, orders[j]++;
-    for (size_t k = 0; k < 2 * n; k++)
-        moved[k] = g->x[k % n] + (k < n ? step : -step) * v[k % n];
+    for (size_t k = 0; k < n; k++) {
+        moved[k] = g->x[k] + step * v[k];
+        moved[n + k] = g->x[k] - step * v[k];
+    }
     assert_true(xg_function_hessian(function, g->x, hessian) && xg_function_hvp(function, g->x, v, hvp));
     assert_true(xg_function_taylor(function, 2, g->x, v, taylor) &&
                 xg_function_partial(function, orders, g->x, &partial));

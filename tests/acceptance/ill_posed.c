@@ -1,0 +1,165 @@
+/* No false convergence: each of these ends in a right answer, or in a reason that names the cause. */
+#include "acceptance.h"
+
+static void assert_not_unique(plane self) {
+    xg_solution *solution = solve(self.problem, (xg_options){.tolerance = 1e-6});
+    assert_int_equal(xg_solution_stop(solution), XG_NOT_UNIQUE);
+    assert_false(xg_solution_converged(solution));
+    assert_mentions(xg_solution_warning(solution, 0), "a condition is missing");
+    finish(self.problem, solution);
+}
+
+static void edge_without_a_condition(void **state) {
+    (void)state;
+    const plane self = plane_on(6, lshape_vertices);
+    xg_equation(self.domain, xg_laplacian(self.u), xg_const(1));
+    xg_equation(xg_edges(self.domain, 0, 5), self.u, xg_const(0));
+    assert_not_unique(self);
+}
+
+static void neumann_data_alone(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    xg_equation(self.domain, xg_laplacian(self.u), xg_sub(self.x, xg_const(0.5)));
+    xg_equation(xg_boundary(self.domain), xg_normal_derivative(self.u), xg_const(0));
+    assert_not_unique(self);
+}
+
+/* sin(k x) solves it, and at k^2 = 2 pi^2 so does its sum with any multiple of sin(pi x) sin(pi y). */
+static plane helmholtz(double k, xg_expr *wave) {
+    const plane self = plane_on(4, square_vertices);
+    *wave = xg_sin(xg_scale(k, self.x));
+    xg_equation(self.domain, xg_laplacian(self.u), xg_scale(-k * k, self.u));
+    xg_equation(xg_boundary(self.domain), self.u, *wave);
+    return self;
+}
+
+static void helmholtz_at_an_eigenvalue(void **state) {
+    (void)state;
+    xg_expr wave;
+    assert_not_unique(helmholtz(M_PI * M_SQRT2, &wave));
+}
+
+static void helmholtz_near_an_eigenvalue_is_unique(void **state) {
+    (void)state;
+    xg_expr wave;
+    const plane self = helmholtz(1.001 * M_PI * M_SQRT2, &wave);
+    assert_solves_to(self, wave, 1, 1e-6);
+}
+
+/* Asserts that the solve does not converge, and says why in these words. */
+static void assert_fails_with(plane self, double tolerance, const char *words) {
+    xg_solution *solution = solve(self.problem, (xg_options){.tolerance = tolerance});
+    assert_false(xg_solution_converged(solution));
+    assert_mentions(xg_solution_warning(solution, 0), words);
+    finish(self.problem, solution);
+}
+
+static void neumann_data_that_do_not_balance(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    xg_equation(self.domain, xg_laplacian(self.u), xg_const(1));
+    xg_equation(xg_boundary(self.domain), xg_normal_derivative(self.u), xg_const(0));
+    assert_fails_with(self, 1e-8, "no solution");
+}
+
+static void pressure_without_a_mean(void **state) {
+    (void)state;
+    plane self = {.problem = xg_problem_new(2)};
+    self.domain = xg_polygon(self.problem, 4, square_vertices);
+    self.u = xg_vector_unknown(self.problem, "u");
+    xg_equation(self.domain, xg_laplacian(self.u), xg_gradient(xg_unknown(self.problem, "p")));
+    xg_equation(self.domain, xg_divergence(self.u), xg_const(0));
+    xg_equation(xg_boundary(self.domain), self.u, pair(xg_coordinate(self.problem, 1), xg_const(0)));
+    assert_not_unique(self);
+}
+
+static void no_boundary_condition_at_all(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    xg_equation(self.domain, xg_sub(xg_laplacian(self.u), self.u), xg_const(1));
+    assert_not_unique(self);
+}
+
+/* The data are zero, so the zero function meets any tolerance at once. */
+static void homogeneous_at_an_eigenvalue(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    xg_equation(self.domain, xg_laplacian(self.u), xg_scale(-5 * M_PI * M_PI, self.u));
+    xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
+    assert_not_unique(self);
+}
+
+static void forced_at_an_eigenvalue(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    xg_equation(self.domain, xg_add(xg_laplacian(self.u), xg_scale(2 * M_PI * M_PI, self.u)), xg_const(1));
+    xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
+    assert_fails_with(self, 1e-6, "eigenvalue");
+}
+
+static void two_values_on_one_edge(void **state) {
+    (void)state;
+    const plane self = torsion_on(4, square_vertices);
+    xg_equation(xg_edge(self.domain, 2), self.u, xg_const(1));
+    assert_fails_with(self, 1e-8, "contradict");
+}
+
+static void value_and_flux_on_every_edge(void **state) {
+    (void)state;
+    const plane self = torsion_on(6, lshape_vertices);
+    xg_equation(xg_boundary(self.domain), xg_normal_derivative(self.u), xg_const(-0.375));
+    assert_fails_with(self, 1e-8, "contradict");
+}
+
+static void tolerance_below_rounding(void **state) {
+    (void)state;
+    const plane self = torsion_on(6, lshape_vertices);
+    xg_solution *solution = solve(self.problem, (xg_options){.tolerance = 1e-20});
+    assert_int_equal(xg_solution_stop(solution), XG_STALLED);
+    assert_mentions(xg_solution_warning(solution, 0), "rounding");
+    assert_below(lshape_error(solution, self.u), 1e-11);
+    finish(self.problem, solution);
+}
+
+/* Outside a radial source of unit mass, -laplacian(u) = source + 1 has the solution -log(r) / (2 pi) - r^2 / 4. The
+ * constant keeps the scan of the data from noticing the source's far tail. */
+static bool finds_source(plane self, xg_expr source, size_t max_columns) {
+    const xg_expr r = xg_hypot(xg_sub(self.x, xg_const(0.31)), xg_sub(self.y, xg_const(0.57)));
+    const xg_expr outside = xg_sub(xg_scale(-0.5 / M_PI, xg_log(r)), xg_scale(0.25, xg_mul(r, r)));
+    xg_equation(self.domain, xg_neg(xg_laplacian(self.u)), xg_add(source, xg_const(1)));
+    xg_equation(xg_boundary(self.domain), self.u, outside);
+    xg_solution *solution = solve(self.problem, (xg_options){.tolerance = 1e-4, .max_columns = max_columns});
+    const bool converged = xg_solution_converged(solution);
+    if (converged)
+        assert_near(xg_solution_value(solution, xg_sub(self.u, outside), AT(0.35, 0.6)), 0, 1e-4);
+    finish(self.problem, solution);
+    return converged;
+}
+
+static xg_expr gaussian(xg_expr x, double centre, double width) {
+    const xg_expr t = xg_scale(1 / width, xg_sub(x, xg_const(centre)));
+    return xg_scale(1 / (width * sqrt(M_PI)), xg_exp(xg_neg(xg_mul(t, t))));
+}
+
+static void source_too_narrow_for_any_scan(void **state) {
+    (void)state;
+    const double width = 1e-4;
+    plane self = plane_on(4, square_vertices);
+    assert_true(finds_source(self, xg_mul(gaussian(self.x, 0.31, width), gaussian(self.y, 0.57, width)), 0));
+    self = plane_on(4, square_vertices);
+    const xg_expr r = xg_hypot(xg_sub(self.x, xg_const(0.31)), xg_sub(self.y, xg_const(0.57)));
+    assert_false(finds_source(self, xg_scale(1 / (M_PI * width * width), xg_less(r, xg_const(width))), 100));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(edge_without_a_condition),         cmocka_unit_test(neumann_data_alone),
+        cmocka_unit_test(helmholtz_at_an_eigenvalue),       cmocka_unit_test(helmholtz_near_an_eigenvalue_is_unique),
+        cmocka_unit_test(neumann_data_that_do_not_balance), cmocka_unit_test(pressure_without_a_mean),
+        cmocka_unit_test(no_boundary_condition_at_all),     cmocka_unit_test(homogeneous_at_an_eigenvalue),
+        cmocka_unit_test(forced_at_an_eigenvalue),          cmocka_unit_test(two_values_on_one_edge),
+        cmocka_unit_test(value_and_flux_on_every_edge),     cmocka_unit_test(tolerance_below_rounding),
+        cmocka_unit_test(source_too_narrow_for_any_scan)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

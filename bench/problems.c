@@ -110,13 +110,32 @@ static benchmark lshape(void) {
     return torsion(lshape_new());
 }
 
+/* As in examples/lshape_by_hand.c. */
+static benchmark by_hand(void) {
+    const model self = lshape_new();
+    for (int j = 1; j <= 20; j += j % 3 == 2 ? 2 : 1) {
+        const xg_corner corner = xg_vertex(self.domain, 0);
+        xg_enrich(corner, self.u, xg_laplace_mode(corner, XG_DIRICHLET_DIRICHLET, xg_const(2 * j / 3.0)));
+    }
+    for (size_t k = 0; k < xg_corner_count(self.domain); k++) {
+        const xg_corner corner = xg_vertex(self.domain, k);
+        xg_enrich(corner, self.u, xg_laplace_log_mode(corner, XG_DIRICHLET_DIRICHLET, xg_const(2)));
+    }
+    return (benchmark){torsion(self).problem, self.u, {.manual_enrichment = 1}};
+}
+
 benchmark benchmark_new(const char *name) {
     const struct {
         const char *name;
         benchmark (*declare)(void);
-    } fixed[] = {{"lshape", lshape},          {"helmholtz", helmholtz},       {"channel", channel},
-                 {"cantilever", cantilever},  {"learn_lshape", learn_lshape}, {"learn_sector", learn_sector},
-                 {"learn_wedge", learn_wedge}};
+    } fixed[] = {{"lshape", lshape},
+                 {"helmholtz", helmholtz},
+                 {"channel", channel},
+                 {"cantilever", cantilever},
+                 {"learn_lshape", learn_lshape},
+                 {"learn_sector", learn_sector},
+                 {"learn_wedge", learn_wedge},
+                 {"by_hand", by_hand}};
     for (size_t k = 0; k < sizeof fixed / sizeof *fixed; k++)
         if (strcmp(name, fixed[k].name) == 0)
             return fixed[k].declare();

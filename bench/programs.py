@@ -59,17 +59,17 @@ def best_of(run: Callable[[], dict[str, Any]], problem: Problem, most: int = MOS
     return Timing(best["seconds"], min(report["process_seconds"] for report in reports), error, best)
 
 
-_solves: dict[tuple[str, float, int, int], Timing] = {}
+_solves: dict[tuple[str, float, int, bool, int], Timing] = {}
 
 
-def xgnn(problem: Problem, tolerance: float, extra_points: int = 0) -> list[Timing]:
-    """On one thread and on two. Each run is a new process; rows that need the same solve share it."""
+def xgnn(problem: Problem, tolerance: float, extra_points: int = 0, warm: bool = False) -> list[Timing]:
+    """On one thread and on two. Each run is a new process, unless `warm`; rows that need the same solve share it."""
 
     def on(threads: int) -> Timing:
-        key = (problem.name, tolerance, extra_points, threads)
+        key = (problem.name, tolerance, extra_points, warm, threads)
         if key not in _solves:
-            command = [BUILT / "solve", problem.name, tolerance, extra_points, *problem.coordinates()]
-            _solves[key] = best_of(lambda: execute(threads, *command), problem)
+            command = [BUILT / "solve", problem.name, tolerance, 20 if warm else 1, extra_points]
+            _solves[key] = best_of(lambda: execute(threads, *command, *problem.coordinates()), problem)
         return _solves[key]
 
     return [on(threads) for threads in THREADS]
@@ -85,9 +85,9 @@ def ngsolve(problem: Problem) -> Timing:
     return min(map(on, THREADS), key=lambda timing: timing.seconds)
 
 
-def freefem(problem: Problem) -> Timing:
+def freefem(problem: Problem, *variant: str) -> Timing:
     """The whole process, with the better of one thread and two for its BLAS."""
-    command = ["FreeFem++-nw", "-v", 0, BENCH / "peers" / f"{problem.name}.edp", *problem.coordinates()]
+    command = ["FreeFem++-nw", "-v", 0, BENCH / "peers" / f"{problem.name}.edp", *variant, *problem.coordinates()]
 
     def on(threads: int) -> Timing:
         return best_of(lambda: execute(threads, *command), problem)

@@ -78,14 +78,22 @@ def against_peer(work: str, ours: Sequence[Timing], name: str, peer: Timing, acc
 
 def lshape() -> Iterator[Row]:
     ours = xgnn(LSHAPE, 1e-8)
-    row = against_peer("L-shape to 1e-8, whole process", ours, "FreeFEM", programs.freefem(LSHAPE), 1e-8)
-    yield row._replace(ours=[timing.process_seconds for timing in ours], target=faster(20))
-    yield against_peer("L-shape to 1e-8", ours, "NGSolve", programs.ngsolve(LSHAPE), 1e-8)
+    for name, variant in {"FreeFEM, graded P4": ["plain"], "FreeFEM, tuned further": []}.items():
+        row = against_peer("L-shape to 1e-8, whole process", ours, name, programs.freefem(LSHAPE, *variant), 1e-8)
+        yield row._replace(ours=[timing.process_seconds for timing in ours], target=faster(20))
+    yield against_peer("L-shape to 1e-8", xgnn(LSHAPE, 1e-8, warm=True), "NGSolve", programs.ngsolve(LSHAPE), 1e-8)
+
+
+def by_hand() -> Iterator[Row]:
+    ours = xgnn(LSHAPE._replace(name="by_hand"), 1e-9)
+    work = "L-shape to 1e-9, by the network and modes written by hand"
+    yield Row(work, [timing.process_seconds for timing in ours], "a limit", [1], at_most(1), [worst(ours)], 1e-9)
+    yield Row("its memory", megabytes(ours), "a limit", [200], at_most(1), [worst(ours)], 1e-9, "MB")
 
 
 def channel() -> Iterator[Row]:
     ours = xgnn(CHANNEL, 1e-6)
-    yield against_peer("channel to 1e-6", ours, "NGSolve", programs.ngsolve(CHANNEL), 1e-6)
+    yield against_peer("channel to 1e-6", xgnn(CHANNEL, 1e-6, warm=True), "NGSolve", programs.ngsolve(CHANNEL), 1e-6)
     row = against_peer("channel to 1e-6, whole process", ours, "FreeFEM", programs.freefem(CHANNEL), 1e-6)
     yield row._replace(ours=[timing.process_seconds for timing in ours])
     fine = xgnn(CHANNEL, 1e-8)
@@ -94,7 +102,7 @@ def channel() -> Iterator[Row]:
 
 
 def cantilever() -> Iterator[Row]:
-    ours, peer = xgnn(CANTILEVER, 1e-8), programs.ngsolve(CANTILEVER)
+    ours, peer = xgnn(CANTILEVER, 1e-8, warm=True), programs.ngsolve(CANTILEVER)
     yield against_peer("elastic cantilever to 1e-8", ours, "NGSolve", peer, 1e-8)
 
 
@@ -114,7 +122,7 @@ def kernels() -> Iterator[Row]:
 def qr() -> Iterator[Row]:
     solves = {"L-shape": (LSHAPE, 1e-8), "channel": (CHANNEL, 1e-8), "Helmholtz on the L-shape": (HELMHOLTZ, 1e-8)}
     for name, (problem, tolerance) in solves.items():
-        ours = xgnn(problem, tolerance)
+        ours = xgnn(problem, tolerance, warm=True)
         shapes = [(timing.details["rows"], timing.details["columns"]) for timing in ours]
         theirs = [programs.lapack_qr(threads, *shape) for threads, shape in zip(THREADS, shapes, strict=True)]
         against = "dgeqrf, " + " / ".join(dict.fromkeys(f"{rows} × {columns}" for rows, columns in shapes))
@@ -159,7 +167,9 @@ def evaluation() -> Iterator[Row]:
     yield Row("L-shape's solution at 10⁶ points", rates, "", [], Target(""), [worst(ours)], 1e-8, "million/s")
 
 
-GROUPS = {g.__name__: g for g in (lshape, channel, cantilever, kernels, qr, exponents, points, vertices, evaluation)}
+GROUPS = {
+    g.__name__: g for g in (lshape, by_hand, channel, cantilever, kernels, qr, exponents, points, vertices, evaluation)
+}
 HEADINGS = ["work", "xgnn, 1 / 2 threads", "against", "its figure", "ratio", "target", "holds", "errors"]
 
 

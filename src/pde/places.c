@@ -168,13 +168,15 @@ void xgi_outward_normal(const xgi_place *place, double normal[2]) {
     normal[1] = y / hypot(x, y);
 }
 
-double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, double least, double most) {
+double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, const double *step, double least,
+                        double most) {
     double normal[2], point[2];
     xgi_outward_normal(place, normal);
+    step = step ? step : normal;
     while (most > least) {
         for (size_t axis = 0; axis < 2; axis++)
-            point[axis] = place->anchor[axis] + (place->offset[axis] + most * normal[axis]);
-        if (xgi_domain_distance(domain, point) > 0.7 * most)
+            point[axis] = place->anchor[axis] + (place->offset[axis] + most * step[axis]);
+        if (xgi_domain_distance(domain, point) > 0.7 * most * (step[0] * normal[0] + step[1] * normal[1]))
             return most;
         most *= 0.75;
     }

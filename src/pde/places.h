@@ -66,9 +66,10 @@ static inline double xgi_place_distance(const xgi_place *a, const xgi_place *b) 
 /* The unit normal at a place on the boundary of a plane domain. */
 void xgi_outward_normal(const xgi_place *place, double normal[2]);
 
-/* The largest distance along that normal, from `least` to `most`, at which a point is about as far from all the
- * boundary; 0 if there is none. */
-double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, double least, double most);
+/* The largest multiple of an outward step, from `least` to `most`, that leads to a point about as far from all the
+ * boundary as from this edge; 0 if there is none. NULL stands for the unit normal. */
+double xgi_room_outside(const xgi_domain *domain, const xgi_place *place, const double *step, double least,
+                        double most);
 
 /* "(x, y)" for messages. */
 typedef struct {

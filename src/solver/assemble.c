@@ -8,8 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { BATCH_ROWS = 384 };
-static const double ridge = 1e-14;
+/* Work is rows times columns squared. Less than this takes about as long as waking a thread. */
+enum { BATCH_ROWS = 384, LEAST_SHARED_WORK = 25000000 };
+static const double ridge = 1e-15;
 
 /* A member's columns in A or D. */
 typedef struct {
@@ -104,7 +105,7 @@ static void reduce_batch(const pass *self, const batch *part, size_t thread, dou
 /* Takes the pass's rows into the factor. A further thread pays if its share outweighs the merge. */
 static bool reduce(const pass *self, xgi_factor *factor) {
     xgi_arena scratch = {.error = self->context->problem->error};
-    const size_t useful = self->rows * self->size * self->size < 2000000 ? 1 : 1 + self->rows / self->size;
+    const size_t useful = self->rows * self->size * self->size < LEAST_SHARED_WORK ? 1 : 1 + self->rows / self->size;
     const size_t threads = useful < self->context->threads ? useful : self->context->threads;
     const size_t room = (self->largest_batch + 16) * self->size;
     xgi_factor *factors = XGI_NEW(&scratch, xgi_factor, threads);

@@ -19,9 +19,7 @@ static const xgi_evaluator *find_evaluator(const xg_solution *solution, xg_expr 
     for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++)
         if (state->cache[k].evaluator && state->cache[k].near == near && xgi_same(state->cache[k].key, f))
             return state->cache[k].evaluator;
-    const xg_expr *fields = near ? xgi_solution_near_fields(solution) : solution->fields;
-    if (!fields)
-        return NULL;
+    const xg_expr *fields = near ? state->near_fields : solution->fields;
     xgi_cached_expression *slot = &state->cache[state->next++ % XGI_CACHED_EXPRESSIONS];
     xgi_arena_clear(&slot->arena);
     *slot = (xgi_cached_expression){.key = f, .near = near, .arena.error = problem->error};
@@ -62,8 +60,9 @@ static size_t evaluate_zone(const xg_solution *solution, xg_expr f, zone which, 
     for (size_t p = 0; p < count; p++)
         if (room->zones[p] == which)
             room->places[found++] = room->located[p];
-    const xgi_evaluator *evaluator =
-        found > 0 ? find_evaluator(solution, f, which == NEAR, "xg_solution_values") : NULL;
+    if (found == 0 || (which == NEAR && !xgi_solution_near_fields(solution, found, room->places)))
+        return 0;
+    const xgi_evaluator *evaluator = find_evaluator(solution, f, which == NEAR, "xg_solution_values");
     if (!evaluator)
         return 0;
     xgi_evaluator_run(evaluator, found, room->places, room->values);

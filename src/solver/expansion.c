@@ -197,7 +197,7 @@ static double project(const projection *self, double radius, double noise, doubl
         xgi_factor_check(&factor, scratch.error);
     }
     for (size_t k = self->mode_count; ready && k < count; k++)
-        coefficients[k] = fabs(coefficients[k]) * sizes[k] < noise ? 0 : coefficients[k];
+        coefficients[k] = fabs(coefficients[k]) * sizes[k] < fmax(noise, misfit) ? 0 : coefficients[k];
     xgi_arena_clear(&scratch);
     return isnan(misfit) ? INFINITY : misfit;
 }
@@ -229,18 +229,24 @@ static bool sum_fields(const projection *self, xgi_expansion *expansion) {
     return xgi_usable(problem);
 }
 
+/* The error of truncation falls steeply as the ring shrinks. Once the misfit does not, it is the solution's own error
+ * or rounding, unless it is far larger: then the data are singular. */
 static bool find_best_fit(const projection *self, double radius, double noise, xgi_expansion *expansion) {
     const size_t count = self->basis.count;
-    double *trial = XGI_NEW(self->arena, double, count), least = INFINITY;
+    const double allowed = fmax(10 * noise, 1e-7 * self->analysis->system->data_size);
+    double *trial = XGI_NEW(self->arena, double, count);
     expansion->coefficients = XGI_NEW(self->arena, double, count);
+    expansion->misfit = INFINITY;
     if (!trial || !expansion->coefficients)
         return false;
-    for (int k = 0; k < SHRINKINGS && !expansion->fits; k++) {
+    for (int k = 0; k < SHRINKINGS && !(expansion->misfit <= 2 * noise); k++) {
         const double misfit = project(self, ldexp(radius, -k), noise, trial);
-        if (misfit < least) {
-            least = misfit;
+        if (expansion->fits && misfit > expansion->misfit / 8)
+            break;
+        if (misfit < expansion->misfit) {
+            expansion->misfit = misfit;
             expansion->radius = ldexp(radius, -k);
-            expansion->fits = misfit <= noise;
+            expansion->fits = misfit <= allowed;
             memcpy(expansion->coefficients, trial, count * sizeof(double));
         }
     }
@@ -258,7 +264,7 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
                        0,     {0},      {0}};
     const double high = fmax(degree + 12, 16 + 2 * corner->leading) + 0.3;
     const double radius = self.corner->reach * fmin(0.6, pow(1e-11, 1 / high));
-    const double noise = fmax(solution->estimate, XGI_EXPANSION_FLOOR) * analysis->system->data_size;
+    const double noise = fmax(solution->estimate, 1e-10) * analysis->system->data_size;
     self.angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * self.corner->opening / 2);
     const bool homogeneous = is_homogeneous(&self, radius, noise);
 

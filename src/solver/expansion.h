@@ -5,13 +5,11 @@
 #include "pde/analysis.h"
 #include "solver/solution.h"
 
-/* The misfit, relative to the data, that rounding leaves in a projection. */
-#define XGI_EXPANSION_FLOOR 1e-10
-
 typedef struct {
     bool fits;     /* whether it matches the solution about as well as that is known */
     bool forced;   /* whether data near the corner add polynomials, which a polynomial mode cannot be told from */
     double radius; /* within which it does */
+    double misfit; /* there, in the units of the fields of the top order */
     xg_expr fields[XGI_MAX_FIELDS];
     size_t mode_count;
     xgi_mode *modes;

@@ -26,10 +26,9 @@ const xg_problem *xgi_solution_problem(const xg_solution *solution, xgi_error *e
     return solution ? solution->problem : NULL;
 }
 
-static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solution, bool near, size_t count,
+static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solution, const xg_expr *fields, size_t count,
                                     const xg_expr *exprs) {
     const xg_problem *problem = solution->problem;
-    const xg_expr *fields = near ? xgi_solution_near_fields(solution) : solution->fields;
     xg_expr *filled = XGI_NEW(arena, xg_expr, count);
     if (!fields || !filled)
         return NULL;
@@ -51,8 +50,9 @@ static void sample_zone(xgi_arena *arena, xgi_quantity quantity, bool near, cons
             chosen[count] = places[p];
             indices[count++] = p;
         }
+    const xg_expr *fields = near && count > 0 ? xgi_solution_near_fields(solution, count, chosen) : solution->fields;
     const xgi_evaluator *evaluator =
-        count > 0 || !near ? compile(&scratch, solution, near, quantity.count, quantity.exprs) : NULL;
+        count > 0 || !near ? compile(&scratch, solution, fields, quantity.count, quantity.exprs) : NULL;
     if (evaluator && !near) {
         samples->entries = evaluator->entry_count;
         samples->values = xgi_allocate(arena, samples->count, samples->entries * sizeof(double));
@@ -100,7 +100,7 @@ static bool list_fields(xgi_arena *arena, const xg_solution *solution, bool with
     const size_t count = problem->field_count;
     xg_expr roots[2 * XGI_MAX_FIELDS];
     xgi_solution_lock(solution);
-    const xg_expr *near = with_near ? xgi_solution_near_fields(solution) : solution->fields;
+    const xg_expr *near = with_near ? xgi_solution_near_fields(solution, 0, NULL) : solution->fields;
     for (size_t j = 0; near && j < 2 * count; j++)
         roots[j] = xgi_fix_parameters(problem, j < count ? solution->fields[j] : near[j - count], solution->parameters);
     const bool listed = near && xgi_list_functions(arena, problem, 2 * count, roots, listing);
@@ -169,7 +169,8 @@ xg_solution *xgi_put_together(xg_problem *problem, const xgi_solution_parts *par
     }
     memcpy(solution->fields, roots, count * sizeof *roots);
     memcpy(solution->evaluation->near_fields, roots + count, count * sizeof *roots);
-    solution->evaluation->has_near_fields = true;
+    for (size_t k = 0; k < clone->domain->vertex_count; k++)
+        solution->evaluation->expanded[k] = true;
     return solution;
 }
 

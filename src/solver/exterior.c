@@ -19,17 +19,18 @@ typedef struct {
 static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_list *poles) {
     const xgi_domain *domain = solver->context.problem->domain;
     const double size = xgi_cell_size(domain, cell), scale = solver->context.form->analysis->scale;
-    double middle[XGI_MAX_DIMENSION], normal[2];
+    double middle[XGI_MAX_DIMENSION], normal[2], step[2];
     xgi_domain_middle(domain, middle);
     const size_t before = poles->count;
     for (size_t k = 0; k < XGI_POLES_PER_CELL; k++) {
         const xgi_place place = xgi_pole_foot(domain, cell, k);
-        const double room = xgi_room_outside(domain, &place, size / 4, XGI_POLE_DISTANCE * size);
+        xgi_outward_normal(&place, normal);
+        xgi_general_conormal(solver->context.form->analysis->general, normal, step);
+        const double room = xgi_room_outside(domain, &place, step, size / 4, XGI_POLE_DISTANCE * size);
         if (room == 0)
             continue;
-        xgi_outward_normal(&place, normal);
-        poles->x[poles->count] = (place.anchor[0] - middle[0] + place.offset[0] + room * normal[0]) / scale;
-        poles->y[poles->count++] = (place.anchor[1] - middle[1] + place.offset[1] + room * normal[1]) / scale;
+        poles->x[poles->count] = (place.anchor[0] - middle[0] + place.offset[0] + room * step[0]) / scale;
+        poles->y[poles->count++] = (place.anchor[1] - middle[1] + place.offset[1] + room * step[1]) / scale;
     }
     if (poles->count == before)
         poles->cramped[poles->cramped_count++] = *cell;
@@ -86,7 +87,9 @@ static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
     const xgi_context *context = &solver->context;
     const xgi_analysis *analysis = context->form->analysis;
     const xgi_domain *domain = context->problem->domain;
-    const unsigned reached = solver->growth->degree, degree = reached + SERIES_STEP;
+    const unsigned reached = solver->growth->degree;
+    const unsigned degree =
+        reached == 0 && solver->options.tolerance < 1e-5 ? MAX_SERIES_DEGREE : reached + SERIES_STEP;
     if (degree > MAX_SERIES_DEGREE)
         return true;
     xgi_family *families = XGI_NEW(context->arena, xgi_family, 1 + domain->hole_count);

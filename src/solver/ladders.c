@@ -49,7 +49,17 @@ static schedule schedule_at(const xgi_solver *solver, size_t vertex) {
     const double digits = -log10(solver->options.tolerance);
     if (!solver->context.form->analysis->general)
         return (schedule){3.3, 2, fmin(fmax(digits, 3) + 4, on_hole ? 6 : 12), 0};
-    return on_hole ? (schedule){4.3, 3, 8, 0} : (schedule){digits > 5 ? 8.3 : 5.3, 3, 15, 10.3};
+    if (on_hole)
+        return (schedule){4.3, 3, 8, 0};
+    /* A mode whose size at the corner's reach is lost in the rounding of its size across the domain is of no use. Poles
+     * do better there, and also where so many corners would fill the first stage. */
+    const xgi_domain *domain = solver->context.problem->domain;
+    const double useful =
+        fmin(15, floor(-13 / log10(fmin(0.5, domain->vertices[vertex].reach / domain->diameter))) + 0.3);
+    const double branches = (double)xgi_general_branches(solver->context.form->analysis->general);
+    const double affordable = floor(1000 / (branches * (double)domain->vertex_count)) + 0.3;
+    const double last = fmax(2.3, fmin(useful, affordable));
+    return (schedule){fmin(digits > 7.5 ? 11.3 : digits > 5 ? 8.3 : 5.3, last), 3, last, 10.3};
 }
 
 /* Unless the functions solve the equations inside, their further powers are a Taylor series, good near the corner only.
@@ -116,7 +126,7 @@ static double free_run(const xgi_domain *domain, const xgi_place *place) {
     double clear = 0;
     for (int k = -20; k <= 1; k++) {
         const double distance = domain->diameter * exp2(k / 2.0);
-        if (xgi_room_outside(domain, place, 0.9 * distance, distance) == 0)
+        if (xgi_room_outside(domain, place, NULL, 0.9 * distance, distance) == 0)
             return clear;
         clear = distance;
     }

@@ -4,6 +4,7 @@
 #include "solver/slits.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The expansion takes over where the leading mode has fallen to this fraction of its size at the corner's reach. */
 static const double decay = 1e-3;
@@ -17,14 +18,16 @@ void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analys
     }
 }
 
+static bool is_near_vertex(const xg_solution *solution, const xgi_place *place, size_t vertex) {
+    const double *at = solution->problem->domain->vertices[vertex].at;
+    const double x = place->anchor[0] - at[0] + place->offset[0], y = place->anchor[1] - at[1] + place->offset[1];
+    return x * x + y * y < solution->near_radii[vertex] * solution->near_radii[vertex];
+}
+
 bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place) {
-    const xgi_domain *domain = solution->problem->domain;
-    for (size_t k = 0; k < domain->vertex_count; k++) {
-        const double x = place->anchor[0] - domain->vertices[k].at[0] + place->offset[0];
-        const double y = place->anchor[1] - domain->vertices[k].at[1] + place->offset[1];
-        if (x * x + y * y < solution->near_radii[k] * solution->near_radii[k])
+    for (size_t k = 0; k < solution->problem->domain->vertex_count; k++)
+        if (is_near_vertex(solution, place, k))
             return true;
-    }
     return false;
 }
 
@@ -49,39 +52,56 @@ static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
 
 /* Where the data do not vanish, an expansion has a floor of its own, which may lie above the solution's error. It then
  * stands in only where the two agree to that error. */
-static xg_expr agrees(const xg_solution *solution, const xgi_analysis *analysis, const xgi_expansion *expansion) {
-    const xgi_system *system = analysis->system;
+static xg_expr agrees(const xg_solution *solution, const xgi_system *system, const xgi_expansion *expansion) {
+    const double error = 10 * fmax(solution->estimate, 1e-15) * system->data_size;
+    if (!expansion->forced || (solution->estimate > 1e-10 && expansion->misfit < error))
+        return xg_const(1);
     xg_expr gaps = xg_const(0);
-    for (size_t j = 0;
-         expansion->forced && solution->estimate < XGI_EXPANSION_FLOOR && j < solution->problem->field_count; j++)
+    for (size_t j = 0; j < solution->problem->field_count; j++)
         if (system->orders[j] == system->top_order)
             gaps =
                 xg_add(gaps, xg_scale(1 / system->units[j], xg_abs(xg_sub(expansion->fields[j], solution->fields[j]))));
-    return xg_less(gaps, xg_const(10 * fmax(solution->estimate, 1e-15) * system->data_size));
+    return xg_less(gaps, xg_const(error));
 }
 
-const xg_expr *xgi_solution_near_fields(const xg_solution *solution) {
+static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const xgi_analysis *analysis, size_t vertex) {
     xgi_evaluation *state = solution->evaluation;
     xg_problem *problem = solution->problem;
-    if (state->has_near_fields)
-        return state->near_fields;
-    for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
-        state->near_fields[j] = solution->fields[j];
+    xgi_expansion expansion;
+    if (!xgi_expand_solution(arena, solution, analysis, vertex, 0, &expansion))
+        return false;
+    xg_expr fields[XGI_MAX_FIELDS];
+    const xg_expr within =
+        !expansion.fits ? xg_const(0)
+                        : xg_mul(is_within(problem, vertex, fmin(solution->near_radii[vertex], 0.9 * expansion.radius)),
+                                 agrees(solution, analysis->system, &expansion));
+    for (size_t j = 0; j < problem->field_count; j++)
+        fields[j] = xg_select(within, expansion.fields[j], state->near_fields[j]);
+    if (!xgi_usable(problem))
+        return false;
+    memcpy(state->near_fields, fields, problem->field_count * sizeof *fields);
+    state->expanded[vertex] = true;
+    xgi_solution_forget(solution, true);
+    return true;
+}
+
+const xg_expr *xgi_solution_near_fields(const xg_solution *solution, size_t count, const xgi_place *places) {
+    xg_problem *problem = solution->problem;
     xgi_arena scratch = {.error = problem->error};
-    const xgi_analysis *analysis = analyse_again(&scratch, solution, "xg_solution_value");
-    for (size_t k = 0; analysis && k < problem->domain->vertex_count && xgi_usable(problem); k++) {
-        xgi_expansion expansion;
-        if (solution->near_radii[k] == 0 || !xgi_expand_solution(&scratch, solution, analysis, k, 0, &expansion) ||
-            !expansion.fits)
+    const xgi_analysis *analysis = NULL;
+    for (size_t k = 0; k < problem->domain->vertex_count && xgi_usable(problem); k++) {
+        if (solution->evaluation->expanded[k] || solution->near_radii[k] == 0)
             continue;
-        const xg_expr within = xg_mul(is_within(problem, k, fmin(solution->near_radii[k], 0.9 * expansion.radius)),
-                                      agrees(solution, analysis, &expansion));
-        for (size_t j = 0; j < problem->field_count; j++)
-            state->near_fields[j] = xg_select(within, expansion.fields[j], state->near_fields[j]);
+        bool wanted = !places;
+        for (size_t p = 0; !wanted && p < count; p++)
+            wanted = is_near_vertex(solution, &places[p], k);
+        if (wanted && !analysis)
+            analysis = analyse_again(&scratch, solution, "xg_solution_value");
+        if (wanted && analysis)
+            add_expansion(&scratch, solution, analysis, k);
     }
     xgi_arena_clear(&scratch);
-    state->has_near_fields = xgi_usable(problem);
-    return state->has_near_fields ? state->near_fields : NULL;
+    return xgi_usable(problem) ? solution->evaluation->near_fields : NULL;
 }
 
 static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,

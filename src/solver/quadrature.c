@@ -159,6 +159,16 @@ static bool measure_on(xgi_solver *solver, xgi_sampling *sampling, xgi_residual 
            (isfinite(residual->norm) || report_not_finite(solver, sampling, residual));
 }
 
+static bool measure_with_best(xgi_solver *solver) {
+    xgi_residual both[2];
+    if (!xgi_residual_pair(&solver->measurement, &solver->context, &solver->current, &solver->best, &solver->checking,
+                           both))
+        return false;
+    solver->residual = both[0];
+    solver->before = both[1];
+    return isfinite(both[0].norm) || report_not_finite(solver, &solver->checking, &both[0]);
+}
+
 /* The training rule's residual is needed only to find where the rules disagree, if they do and it matters. */
 bool xgi_measure(xgi_solver *solver) {
     xgi_arena_clear(&solver->measurement);
@@ -168,8 +178,8 @@ bool xgi_measure(xgi_solver *solver) {
         for (size_t k = 0; k < solver->current.members[m].block->columns; k++)
             solver->current.members[m].coefficients[k] = 1;
     xgi_residual coarse;
-    if ((spoilt && !measure_on(solver, &solver->training, &coarse)) ||
-        !measure_on(solver, &solver->checking, &solver->residual) || !measure_data(solver))
+    if ((spoilt && !measure_on(solver, &solver->training, &coarse)) || !measure_with_best(solver) ||
+        !measure_data(solver))
         return false;
     const double ratio = solver->residual.norm / solver->fit.norm;
     const bool agree = fabs(ratio * ratio - 1) < allowed_gap / 2 ||

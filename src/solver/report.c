@@ -45,11 +45,8 @@ bool xgi_add_stage(xgi_solver *solver, xg_stage stage, const xgi_approximation *
 }
 
 bool xgi_record_stage(xgi_solver *solver) {
-    const xgi_context *context = &solver->context;
     xg_solution *solution = solver->solution;
-    xgi_residual before;
-    if (!xgi_residual_new(&solver->measurement, context, &solver->best, &solver->checking, false, &before))
-        return false;
+    const xgi_residual before = solver->before;
     const bool better = !(before.norm < solver->residual.norm);
     if (better) {
         xgi_arena_clear(&solver->best_arena);
@@ -106,5 +103,6 @@ bool xgi_fix_gauges(xgi_solver *solver) {
     for (size_t g = 0; g < form->group_count; g++)
         if (form->groups[g].gauge != SIZE_MAX && !fix_gauge(solver, &form->groups[g]))
             return false;
+    xgi_solution_changed(solver->solution);
     return xgi_usable(form->problem);
 }

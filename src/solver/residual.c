@@ -7,41 +7,96 @@
 #include <omp.h>
 #include <string.h>
 
-/* The points that a thread takes at a time. */
-enum { BATCH = 128 };
+/* The points that a thread takes at a time, and the entries of the matrix for which a second thread is worth waking. */
+enum { BATCH = 128, LEAST_SHARED_ENTRIES = 150000 };
 
 static size_t batch_size(size_t first, size_t total) {
     return total - first < BATCH ? total - first : BATCH;
 }
 
-/* Adds the members' `rows` outputs at each point to total[r * count + p]. */
-static bool add_members(const xgi_context *context, const xgi_approximation *approximation, xgi_task task,
-                        const xgi_sample *sample, size_t rows, double *total) {
-    xgi_arena scratch = {.error = context->problem->error};
-    const xgi_kernel **kernels = XGI_NEW(&scratch, const xgi_kernel *, approximation->count);
-    double *buffers = XGI_NEW(&scratch, double, context->threads *rows *BATCH);
-    size_t kernel_count = 0;
-    for (size_t m = 0; kernels && m < approximation->count; m++) {
-        const xgi_member *member = &approximation->members[m];
-        if (!xgi_member_is_idle(member) && !(task == XGI_SUM && xgi_block_skips(context, member->block, sample->group)))
-            kernels[kernel_count++] = xgi_member_kernel(context, member, task, sample->group);
-    }
-    const size_t points = sample->rule.count;
-    const bool ready = kernels && buffers && xgi_usable(context->problem);
-#pragma omp parallel for schedule(dynamic) num_threads((int)context->threads) if (points > 2 * (size_t)BATCH)
-    for (size_t first = 0; first < (ready ? points : 0); first += BATCH) {
-        const size_t thread = (size_t)omp_get_thread_num(), count = batch_size(first, points);
-        double *buffer = buffers + thread * rows * BATCH;
-        for (size_t k = 0; k < kernel_count; k++) {
-            memset(buffer, 0, rows * count * sizeof(double));
-            xgi_kernel_run(kernels[k], thread, sample, first, count, buffer, 0);
-            for (size_t r = 0; r < rows; r++)
-                for (size_t p = 0; p < count; p++)
-                    total[r * points + first + p] += buffer[r * count + p];
+/* A member's kernel, and where its result goes. A block without hidden values is evaluated as its columns: that kernel
+ * is compiled already, and one run of it serves two sets of coefficients. */
+typedef struct {
+    const xgi_kernel *kernel;
+    size_t columns;                /* 0 if the kernel gives the sum */
+    const double *coefficients[2]; /* NULL for none */
+} summand;
+
+typedef struct {
+    const xgi_sample *sample;
+    size_t rows, count, widest, columns;
+    summand *summands;
+    double *totals[2]; /* row r at point p is totals[k][r * points + p] */
+} summation;
+
+static void add_batch(const summation *self, size_t thread, size_t first, double *buffer) {
+    const size_t points = self->sample->rule.count, count = batch_size(first, points), stride = self->rows * count;
+    for (const summand *part = self->summands; part < self->summands + self->count; part++) {
+        memset(buffer, 0, (part->columns > 0 ? part->columns : 1) * stride * sizeof(double));
+        xgi_kernel_run(part->kernel, thread, self->sample, first, count, buffer, stride);
+        for (size_t r = 0; r < self->rows; r++) {
+            if (part->columns == 0)
+                cblas_daxpy((blasint)count, 1, buffer + r * count, 1, self->totals[0] + r * points + first, 1);
+            for (size_t k = 0; k < 2; k++)
+                if (part->coefficients[k])
+                    cblas_dgemv(CblasColMajor, CblasNoTrans, (blasint)count, (blasint)part->columns, 1,
+                                buffer + r * count, (blasint)stride, part->coefficients[k], 1, 1,
+                                self->totals[k] + r * points + first, 1);
         }
     }
+}
+
+static bool add_summands(xgi_arena *scratch, const xgi_context *context, const summation *self) {
+    const size_t points = self->sample->rule.count, room = self->widest * self->rows * BATCH;
+    const size_t threads = points * self->rows * self->columns > LEAST_SHARED_ENTRIES ? context->threads : 1;
+    double *buffers = XGI_NEW(scratch, double, threads *room);
+    if (!buffers || !xgi_usable(context->problem))
+        return false;
+#pragma omp parallel for schedule(dynamic) num_threads((int)threads)
+    for (size_t first = 0; first < points; first += BATCH)
+        add_batch(self, (size_t)omp_get_thread_num(), first, buffers + (size_t)omp_get_thread_num() * room);
+    return true;
+}
+
+/* Whether member m of an earlier approximation is evaluated along with that of the present one. */
+static bool is_shared(const xgi_approximation *present, const xgi_approximation *earlier, size_t m) {
+    return present && earlier && m < present->count && m < earlier->count &&
+           present->members[m].block == earlier->members[m].block && present->members[m].block->leaf_count == 0;
+}
+
+/* Which members to add: those of `own`, with the shared ones of `earlier`; or without those that `later` shares. */
+typedef struct {
+    const xgi_approximation *own, *earlier, *later;
+} selection;
+
+/* Adds the members' `rows` outputs at each point to totals[0], and those of the earlier ones to totals[1]. */
+static bool add_members(const xgi_context *context, selection chosen, xgi_task task, const xgi_sample *sample,
+                        size_t rows, double *const *totals) {
+    xgi_arena scratch = {.error = context->problem->error};
+    summation self = {sample, rows, 0, 1, 0, XGI_NEW(&scratch, summand, chosen.own->count), {totals[0], totals[1]}};
+    for (size_t m = 0; self.summands && m < chosen.own->count; m++) {
+        const xgi_member *member = &chosen.own->members[m];
+        const bool shared = is_shared(chosen.own, chosen.earlier, m);
+        if ((xgi_member_is_idle(member) && !shared) || is_shared(chosen.later, chosen.own, m) ||
+            (task == XGI_SUM && xgi_block_skips(context, member->block, sample->group)))
+            continue;
+        summand *part = &self.summands[self.count++];
+        if (task == XGI_SUM && member->block->leaf_count == 0)
+            *part = (summand){
+                .columns = member->block->columns,
+                .coefficients = {member->coefficients, shared ? chosen.earlier->members[m].coefficients : NULL}};
+        part->kernel = xgi_member_kernel(context, member, part->columns > 0 ? XGI_COLUMNS : task, sample->group);
+        self.columns += member->block->columns;
+        self.widest = part->columns > self.widest ? part->columns : self.widest;
+    }
+    const bool done = self.summands && add_summands(&scratch, context, &self);
     xgi_arena_clear(&scratch);
-    return ready;
+    return done;
+}
+
+static bool add_all(const xgi_context *context, const xgi_approximation *approximation, xgi_task task,
+                    const xgi_sample *sample, size_t rows, double *total) {
+    return add_members(context, (selection){.own = approximation}, task, sample, rows, (double *[]){total, NULL});
 }
 
 /* Combines the values, and puts each result back at the first point that it came from. */
@@ -50,6 +105,21 @@ static void combine_in_place(const xgi_sample *sample, double *values) {
     const size_t step = total / xgi_sample_combine(sample, sample->rule.count, values);
     for (size_t k = total; step > 1 && k-- > 0;)
         values[k] = k % step == 0 ? values[k / step] : 0;
+}
+
+/* Sets a group's part of a residual to that of zero, and returns it. */
+static double *start_from_load(const xgi_sampling *sampling, size_t group, xgi_residual *residual) {
+    const xgi_sample *sample = &sampling->samples[group];
+    double *values = residual->values + sampling->first_value[group];
+    const double *load = xgi_sample_load(sample, 0);
+    for (size_t k = 0; k < sample->group->row_count * sample->rule.count; k++)
+        values[k] = -load[k];
+    return values;
+}
+
+static void take_norm(xgi_residual *residual) {
+    const double norm = cblas_dnrm2((blasint)residual->count, residual->values, 1);
+    residual->norm = isnan(norm) ? INFINITY : norm;
 }
 
 bool xgi_residual_new(xgi_arena *arena, const xgi_context *context, const xgi_approximation *approximation,
@@ -64,20 +134,42 @@ bool xgi_residual_new(xgi_arena *arena, const xgi_context *context, const xgi_ap
         if (group->jet_count > 0) {
             double *jets = xgi_sample_jet(sample, 0);
             memset(jets, 0, group->jet_count * sample->rule.count * sizeof(double));
-            if (!add_members(context, approximation, XGI_JETS, sample, group->jet_count, jets) ||
+            if (!add_all(context, approximation, XGI_JETS, sample, group->jet_count, jets) ||
                 !xgi_sample_fill(context->form, sample, strict ? context->problem->error : NULL))
                 return xgi_usable(context->problem);
         }
-        double *values = residual->values + sampling->first_value[g];
-        const double *load = xgi_sample_load(sample, 0);
-        for (size_t k = 0; k < group->row_count * sample->rule.count; k++)
-            values[k] = -load[k];
-        if (!add_members(context, approximation, XGI_SUM, sample, group->row_count, values))
+        double *values = start_from_load(sampling, g, residual);
+        if (!add_all(context, approximation, XGI_SUM, sample, group->row_count, values))
             return false;
         combine_in_place(sample, values);
     }
-    const double norm = cblas_dnrm2((blasint)count, residual->values, 1);
-    residual->norm = isnan(norm) ? INFINITY : norm;
+    take_norm(residual);
+    return true;
+}
+
+bool xgi_residual_pair(xgi_arena *arena, const xgi_context *context, const xgi_approximation *present,
+                       const xgi_approximation *earlier, xgi_sampling *sampling, xgi_residual *residuals) {
+    if (!context->form->system->linear)
+        return xgi_residual_new(arena, context, earlier, sampling, false, &residuals[1]) &&
+               xgi_residual_new(arena, context, present, sampling, true, &residuals[0]);
+    const size_t count = sampling->first_value[context->form->group_count];
+    for (size_t k = 0; k < 2; k++)
+        residuals[k] = (xgi_residual){count, XGI_NEW(arena, double, count), INFINITY};
+    if (!residuals[0].values || !residuals[1].values)
+        return false;
+    for (size_t g = 0; g < context->form->group_count; g++) {
+        const xgi_sample *sample = &sampling->samples[g];
+        const size_t rows = sample->group->row_count;
+        double *const values[] = {start_from_load(sampling, g, &residuals[0]),
+                                  start_from_load(sampling, g, &residuals[1]), NULL};
+        if (!add_members(context, (selection){present, earlier, NULL}, XGI_SUM, sample, rows, values) ||
+            !add_members(context, (selection){earlier, NULL, present}, XGI_SUM, sample, rows, values + 1))
+            return false;
+        combine_in_place(sample, values[0]);
+        combine_in_place(sample, values[1]);
+    }
+    take_norm(&residuals[0]);
+    take_norm(&residuals[1]);
     return true;
 }
 
@@ -89,7 +181,7 @@ bool xgi_sampling_shift(const xgi_context *context, const xgi_approximation *app
         if (!xgi_sample_fill(context->form, sample, context->problem->error))
             return false;
         cblas_dscal((blasint)(rows * sample->rule.count), -1, load, 1);
-        if (!add_members(context, approximation, XGI_SUM, sample, rows, load))
+        if (!add_all(context, approximation, XGI_SUM, sample, rows, load))
             return false;
         cblas_dscal((blasint)(rows * sample->rule.count), -1, load, 1);
     }

@@ -17,6 +17,10 @@ typedef struct {
 bool xgi_residual_new(xgi_arena *arena, const xgi_context *context, const xgi_approximation *approximation,
                       xgi_sampling *sampling, bool strict, xgi_residual *residual);
 
+/* The residuals of the present approximation, strictly, and of an earlier one, for little more than the cost of one. */
+bool xgi_residual_pair(xgi_arena *arena, const xgi_context *context, const xgi_approximation *present,
+                       const xgi_approximation *earlier, xgi_sampling *sampling, xgi_residual *residuals);
+
 /* Makes the loads of a linear form those of the approximation's error. */
 bool xgi_sampling_shift(const xgi_context *context, const xgi_approximation *approximation, xgi_sampling *sampling);
 

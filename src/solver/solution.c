@@ -2,7 +2,7 @@
 #include "solver/solution.h"
 
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
     xg_problem *clone = xgi_problem_clone(problem, problem->error);
@@ -11,8 +11,11 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
     xg_solution *solution = XGI_NEW(&clone->arena, xg_solution, 1);
     xgi_evaluation *evaluation = XGI_NEW(&clone->arena, xgi_evaluation, 1);
     double *parameters = XGI_NEW(&clone->arena, double, clone->parameter_count);
-    double *near_radii = XGI_NEW(&clone->arena, double, clone->domain ? clone->domain->vertex_count : 0);
-    if (!solution || !evaluation || !parameters || !near_radii || pthread_mutex_init(&evaluation->lock, NULL) != 0) {
+    const size_t corners = clone->domain ? clone->domain->vertex_count : 0;
+    double *near_radii = XGI_NEW(&clone->arena, double, corners);
+    bool *expanded = XGI_NEW(&clone->arena, bool, corners);
+    if (!solution || !evaluation || !parameters || !near_radii || !expanded ||
+        pthread_mutex_init(&evaluation->lock, NULL) != 0) {
         xgi_error_set(problem->error, "out of memory");
         xg_problem_free(clone);
         return NULL;
@@ -23,16 +26,27 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
                               .near_radii = near_radii,
                               .evaluation = evaluation};
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
-        solution->fields[j] = xg_const(0);
+        solution->fields[j] = evaluation->near_fields[j] = xg_const(0);
+    evaluation->expanded = expanded;
     return solution;
 }
 
-void xgi_solution_changed(xg_solution *solution) {
-    solution->evaluation->has_near_fields = false;
+void xgi_solution_forget(const xg_solution *solution, bool near) {
     for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++) {
-        xgi_arena_clear(&solution->evaluation->cache[k].arena);
-        solution->evaluation->cache[k].evaluator = NULL;
+        xgi_cached_expression *slot = &solution->evaluation->cache[k];
+        if (slot->near == near) {
+            xgi_arena_clear(&slot->arena);
+            slot->evaluator = NULL;
+        }
     }
+}
+
+void xgi_solution_changed(xg_solution *solution) {
+    const xgi_domain *domain = solution->problem->domain;
+    memcpy(solution->evaluation->near_fields, solution->fields, sizeof solution->fields);
+    memset(solution->evaluation->expanded, 0, (domain ? domain->vertex_count : 0) * sizeof(bool));
+    xgi_solution_forget(solution, false);
+    xgi_solution_forget(solution, true);
 }
 
 void xg_solution_free(xg_solution *solution) {

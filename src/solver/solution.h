@@ -22,9 +22,9 @@ typedef struct {
 typedef struct {
     pthread_mutex_t lock;
     xgi_error error;
-    /* The fields with each corner's own expansion in their place close to it. Point values come from these. */
-    bool has_near_fields;
+    /* The fields with each expanded corner's own expansion in their place close to it. Point values come from these. */
     xg_expr near_fields[XGI_MAX_FIELDS];
+    bool *expanded; /* by vertex */
     size_t next;
     xgi_cached_expression cache[XGI_CACHED_EXPRESSIONS];
 } xgi_evaluation;
@@ -53,8 +53,10 @@ struct xg_solution {
 /* The zero solution, on a clone of the problem. NULL with the cause in the problem's error. */
 xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads);
 
-/* Drops the cached programs, as a change of fields or parameters requires. */
+/* Drops the cached programs and the expansions, as a change of fields or parameters requires. */
 void xgi_solution_changed(xg_solution *solution);
+/* Drops the cached programs on the near fields, or those on the others. */
+void xgi_solution_forget(const xg_solution *solution, bool near);
 
 /* Sets the near radii. */
 void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis);
@@ -62,8 +64,9 @@ void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analys
 /* Whether a place is within one of them. */
 bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place);
 
-/* The near fields of a locked solution, which are found when first needed; NULL on failure. */
-const xg_expr *xgi_solution_near_fields(const xg_solution *solution);
+/* The near fields of a locked solution, once the corners near to these places are expanded, or all corners if `places`
+ * is NULL. NULL on failure. */
+const xg_expr *xgi_solution_near_fields(const xg_solution *solution, size_t count, const xgi_place *places);
 
 /* The expression with the solution's fields and parameters in it, on the solution's tape. */
 xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation);

@@ -27,8 +27,9 @@ typedef struct {
     xgi_approximation current; /* all the blocks so far */
     xgi_fit_result fit;        /* of `current`, on the training rule */
 
-    xgi_arena measurement; /* holds the next two */
+    xgi_arena measurement; /* holds the next three */
     xgi_residual residual; /* of `current`, on the checking rule */
+    xgi_residual before;   /* of `best`, likewise */
     xgi_cell_report *cells;
     double data_norm;
 
@@ -47,7 +48,8 @@ bool xgi_has_time_for_stage(const xgi_solver *solver);
 bool xgi_start_quadrature(xgi_solver *solver);
 /* Splits the marked cells, and builds both samplings, dense enough for the current blocks. */
 bool xgi_update_quadrature(xgi_solver *solver);
-/* Measures the current approximation on the checking rule, and marks the cells on which the two rules disagree. */
+/* Measures the current and the best approximation on the checking rule, and marks the cells on which the two rules
+ * disagree. */
 bool xgi_measure(xgi_solver *solver);
 
 /* narrow.c */

@@ -1,5 +1,6 @@
-/* Complex arithmetic on pairs of real expressions, which needs no derivative rules of its own. */
-#include "xgnn/ad.h"
+/* Complex arithmetic on pairs of real expressions. */
+#include "ad/graph/primitives.h"
+#include "ad/symbolic.h"
 
 xg_complex xg_cadd(xg_complex a, xg_complex b) {
     return (xg_complex){xg_add(a.re, b.re), xg_add(a.im, b.im)};
@@ -23,7 +24,10 @@ xg_complex xg_cdiv(xg_complex a, xg_complex b) {
 }
 
 xg_complex xg_cexp(xg_complex a) {
-    return times_real(xg_exp(a.re), (xg_complex){xg_cos(a.im), xg_sin(a.im)});
+    if (xgi_is_zero(a.im))
+        return times_real(xg_exp(a.re), (xg_complex){xg_cos(a.im), a.im});
+    const xg_expr parts[] = {a.re, a.im};
+    return (xg_complex){xgi_entrywise("xg_cexp", XGI_EXP_COS, parts), xgi_entrywise("xg_cexp", XGI_EXP_SIN, parts)};
 }
 
 xg_complex xg_clog(xg_complex a) {

@@ -138,6 +138,20 @@ static bool pow_expand(const xg_expr *a, xg_expr *expansion) {
 /* Exponentials and logarithms */
 
 PARTIAL(exp, value)
+
+/* The two parts of exp(a + i b). As primitives, their derivatives reuse both values. */
+static bool exp_cos_expand(const xg_expr *a, xg_expr *expansion) {
+    *expansion = xg_mul(xg_exp(a[0]), xg_cos(a[1]));
+    return true;
+}
+PARTIAL(exp_cos, i == 0 ? value : xg_neg(CALL(XGI_EXP_SIN, a[0], a[1])))
+
+static bool exp_sin_expand(const xg_expr *a, xg_expr *expansion) {
+    *expansion = xg_mul(xg_exp(a[0]), xg_sin(a[1]));
+    return true;
+}
+PARTIAL(exp_sin, i == 0 ? value : CALL(XGI_EXP_COS, a[0], a[1]))
+
 PARTIAL(expm1, xg_exp(a[0]))
 PARTIAL(log, CALL(XGI_LOG_SLOPE, a[0]))
 PARTIAL(log1p, CALL(XGI_LOG_SLOPE, plus(1, a[0])))
@@ -242,6 +256,8 @@ const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_POW] = {.name = "pow", .arity = 2, .binary = pow, .partial = pow_partial, .expand = pow_expand},
     [XGI_POW_LOG] = {.name = "pow_log", .arity = 3, .partial = pow_log_partial, .expand = pow_log_expand},
     UNARY(XGI_EXP, exp, exp),
+    [XGI_EXP_COS] = {.name = "exp_cos", .arity = 2, .partial = exp_cos_partial, .expand = exp_cos_expand},
+    [XGI_EXP_SIN] = {.name = "exp_sin", .arity = 2, .partial = exp_sin_partial, .expand = exp_sin_expand},
     UNARY(XGI_EXPM1, expm1, expm1),
     UNARY(XGI_LOG, log, log),
     UNARY(XGI_LOG1P, log1p, log1p),

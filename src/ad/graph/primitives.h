@@ -44,6 +44,8 @@ typedef enum {
     XGI_POW,
     XGI_POW_LOG,
     XGI_EXP,
+    XGI_EXP_COS,
+    XGI_EXP_SIN,
     XGI_EXPM1,
     XGI_LOG,
     XGI_LOG1P,

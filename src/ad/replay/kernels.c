@@ -193,8 +193,23 @@ XGI_INLINE void sum_rows(const xgi_tile_work *tile, unsigned moving) {
         sum_lanes(tile, moving, i, tile->length - i < WIDTH ? tile->length - i : WIDTH, 1);
 }
 
+/* WIDTH rows from `first` on, whose totals lie side by side. Short rows would spend their time in adding up lanes. */
+XGI_INLINE void total_together(const xgi_tile_work *tile, unsigned moving, size_t first) {
+    vector sums[WIDTH] = {{0}};
+    for (size_t i = 0; i < tile->length; i += WIDTH)
+#pragma GCC unroll 8
+        for (size_t r = 0; r < WIDTH; r++) {
+            const row in = row_of(tile, first + r, 2, moving);
+            sums[r] = mul_add(fetch(&in, 0, moving, i, WIDTH), fetch(&in, 1, moving, i, WIDTH), sums[r]);
+        }
+    store(tile->out.data + first, WIDTH, load(tile->out.data + first, WIDTH) + lane_sums(sums));
+}
+
 XGI_INLINE void total_rows(const xgi_tile_work *tile, unsigned moving) {
-    for (size_t r = 0; r < tile->rows; r++) {
+    const size_t together = tile->out.stride == 1 && tile->length % WIDTH == 0 ? tile->rows / WIDTH * WIDTH : 0;
+    for (size_t r = 0; r < together; r += WIDTH)
+        total_together(tile, moving, r);
+    for (size_t r = together; r < tile->rows; r++) {
         const row in = row_of(tile, r, 2, moving);
         vector sums[4] = {{0}};
         size_t i = 0;

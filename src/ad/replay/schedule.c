@@ -1,9 +1,12 @@
 /* From a graph to an order of steps. A product with one user is fused into it, and sin with cos and tanh with its
  * slope. Then each task gets the earliest stage that its operands allow: scalars even ones, arrays odd ones. The steps
- * of one stage and extent form a run, in which entry e of a result needs only entry e of the others. */
+ * of one stage and extent form a run, in which entry e of a result needs only entry e of the others. Chains of large
+ * arrays that share none take turns, so that only one chain's arrays are in the cache at a time. */
 #include "ad/replay/schedule.h"
 
 #include <stdlib.h>
+
+enum { LARGE = 12 }; /* entries */
 
 /* A join is written to an output piece by piece, in place. */
 static xgi_ids output_pieces(const xgi_schedule *s) {
@@ -144,9 +147,8 @@ static void pair_up(xgi_schedule *s, xgi_op first, xgi_op second) {
     }
 }
 
-static uint32_t stage_of(const xgi_schedule *s, const xgi_task *task) {
+static uint32_t stage_of(const xgi_schedule *s, const xgi_task *task, uint32_t stage) {
     const uint32_t extent = xgi_extent(s, task), parity = task->kind == XGI_WHOLE || extent > 1;
-    uint32_t stage = parity;
     for (size_t k = 0; k < task->arity; k++) {
         const xgi_task *operand = xgi_owner(s, task->in[k]);
         if (operand->kind == XGI_SOURCE || xgi_phase_of_work(operand) != xgi_phase_of_work(task))
@@ -157,6 +159,68 @@ static uint32_t stage_of(const xgi_schedule *s, const xgi_task *task) {
         stage = earliest > stage ? earliest : stage;
     }
     return stage + (stage % 2 != parity);
+}
+
+typedef struct {
+    uint32_t leader;      /* an earlier task of the same chain, or itself */
+    uint32_t first, last; /* for a chain's first task, the chain's stages; `last` is 0 for a task in no chain */
+} chain;
+
+static uint32_t leader_of(chain *chains, uint32_t t) {
+    while (chains[t].leader != t)
+        t = chains[t].leader = chains[chains[t].leader].leader;
+    return t;
+}
+
+static bool is_large(const xgi_task *task) {
+    return task->kind >= XGI_STEP && task->phase == XGI_POINTS && task->size >= LARGE;
+}
+
+static void link_chains(const xgi_schedule *s, chain *chains) {
+    for (uint32_t t = 0; t < s->task_count; t++) {
+        const xgi_task *task = &s->tasks[t];
+        chains[t] = (chain){t, task->stage, is_large(task) ? task->stage : 0};
+        for (size_t k = 0; task->kind >= XGI_STEP && k < task->arity; k++) {
+            const xgi_task *operand = xgi_owner(s, task->in[k]);
+            if (!is_large(operand))
+                continue;
+            const uint32_t a = leader_of(chains, t), b = leader_of(chains, (uint32_t)(operand - s->tasks));
+            chain *head = &chains[a < b ? a : b], *tail = &chains[a < b ? b : a];
+            const uint32_t last = head->last > tail->last ? head->last : tail->last;
+            *head = (chain){head->leader, head->first < tail->first ? head->first : tail->first,
+                            last > task->stage ? last : task->stage};
+            tail->leader = head->leader;
+        }
+    }
+}
+
+/* The two results of a pair are written by one step, so they get one stage. */
+static bool assign_stages(xgi_schedule *s) {
+    bool any_large = false;
+    for (xgi_task *task = s->tasks; task < s->tasks + s->task_count; task++) {
+        task->stage = task->kind >= XGI_STEP ? stage_of(s, task, 0) : task->stage;
+        any_large |= is_large(task);
+    }
+    if (!any_large)
+        return true;
+    chain *chains = XGI_NEW(s->scratch, chain, s->task_count);
+    if (!chains)
+        return false;
+    link_chains(s, chains);
+    for (uint32_t t = 0, next = 0; t < s->task_count; t++) {
+        xgi_task *task = &s->tasks[t];
+        chain *own = &chains[leader_of(chains, t)];
+        if (own == &chains[t] && own->last > 0) {
+            const uint32_t span = own->last - own->first + 1;
+            own->first = next > own->first ? next : own->first;
+            next = own->first + span;
+        }
+        if (task->partner && task->partner < t)
+            task->stage = s->tasks[task->partner].stage;
+        else if (task->kind >= XGI_STEP)
+            task->stage = stage_of(s, task, own->last > 0 ? own->first : 0);
+    }
+    return true;
 }
 
 typedef struct {
@@ -173,14 +237,13 @@ static int by_run(const void *a, const void *b) {
 static bool put_in_order(xgi_schedule *s) {
     sort_key *keys = XGI_NEW(s->scratch, sort_key, s->task_count);
     s->order = XGI_NEW(s->scratch, uint32_t, s->task_count);
-    if (!keys || !s->order)
+    if (!keys || !s->order || !assign_stages(s))
         return false;
     bool sorted = true;
     for (uint32_t t = 0; t < s->task_count; t++) {
         xgi_task *task = &s->tasks[t];
         if (task->kind < XGI_STEP)
             continue;
-        task->stage = stage_of(s, task);
         const uint64_t extent = task->kind == XGI_STEP ? xgi_extent(s, task) : 0;
         keys[s->order_count] =
             (sort_key){(uint64_t)xgi_phase_of_work(task) << 62 | (uint64_t)task->stage << 31 | extent, t};

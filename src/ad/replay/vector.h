@@ -108,4 +108,22 @@ XGI_INLINE double lane_sum(vector a) {
 #endif
 }
 
+/* Lane k of the result is the sum of the lanes of a[k], for k < WIDTH. */
+XGI_INLINE vector lane_sums(const vector *a) {
+#if defined(XGI_AVX512)
+    vector pairs[4], halves[2];
+    for (size_t k = 0; k < 4; k++)
+        pairs[k] = _mm512_unpacklo_pd(a[2 * k], a[2 * k + 1]) + _mm512_unpackhi_pd(a[2 * k], a[2 * k + 1]);
+    for (size_t k = 0; k < 2; k++)
+        halves[k] = _mm512_shuffle_f64x2(pairs[2 * k], pairs[2 * k + 1], 0x88) +
+                    _mm512_shuffle_f64x2(pairs[2 * k], pairs[2 * k + 1], 0xdd);
+    return _mm512_shuffle_f64x2(halves[0], halves[1], 0x88) + _mm512_shuffle_f64x2(halves[0], halves[1], 0xdd);
+#elif defined(XGI_AVX2)
+    const vector low = _mm256_hadd_pd(a[0], a[1]), high = _mm256_hadd_pd(a[2], a[3]);
+    return _mm256_permute2f128_pd(low, high, 0x20) + _mm256_permute2f128_pd(low, high, 0x31);
+#else
+    return (vector){lane_sum(a[0]), lane_sum(a[1])};
+#endif
+}
+
 #endif

@@ -5,7 +5,7 @@
  * |s| < 1, h needs no cut, so log z is continued as far as the angle is. */
 #include "pde/corner/atoms.h"
 
-enum { DIGIT = 8 };
+enum { DIGIT = 8, JOINED = 6 };
 
 /* Logarithms stop here, so that values at the origin are limits. */
 static const double LEAST_RADIUS = 1e-100;
@@ -143,13 +143,15 @@ static xg_complex polynomial_atoms(const group *g) {
     return product;
 }
 
-xg_expr xgi_atoms_record(xgi_arena *arena, const xgi_chart *chart, size_t count, xgi_atom *atoms) {
+/* Joining costs a copy of every derivative, so it is for small parts only. */
+xg_expr *xgi_atoms_record(xgi_arena *arena, const xgi_chart *chart, size_t count, xgi_atom *atoms, size_t *part_count) {
     const size_t branches = chart->general->branch_count;
     xg_expr *parts = XGI_NEW(arena, xg_expr, 2 * branches * XGI_MAX_LOGS);
     xgi_atom **members = XGI_NEW(arena, xgi_atom *, count);
     if (!parts || !members)
-        return xg_const(NAN);
-    size_t part_count = 0, place = 0;
+        return NULL;
+    size_t place = 0;
+    *part_count = 0;
     for (size_t key = 0; key < branches * XGI_MAX_LOGS; key++) {
         group g = {arena, chart, key / XGI_MAX_LOGS, key % XGI_MAX_LOGS, 0, members};
         for (size_t k = 0; k < count; k++)
@@ -160,8 +162,12 @@ xg_expr xgi_atoms_record(xgi_arena *arena, const xgi_chart *chart, size_t count,
         for (size_t k = 0; k < 2 * g.count; k++)
             members[k % g.count]->places[k / g.count] = place++;
         const xg_complex values = chart->polynomial ? polynomial_atoms(&g) : polar_atoms(&g);
-        parts[part_count++] = values.re;
-        parts[part_count++] = values.im;
+        parts[(*part_count)++] = values.re;
+        parts[(*part_count)++] = values.im;
     }
-    return xg_vector(part_count, parts);
+    if (count > 0 && count < JOINED * *part_count) {
+        parts[0] = xg_vector(*part_count, parts);
+        *part_count = 1;
+    }
+    return parts;
 }

@@ -31,7 +31,7 @@ typedef struct {
     size_t places[2]; /* of its real and imaginary parts among the values */
 } xgi_atom;
 
-/* A vector of the atoms' 2 * count real values; sets their places. A failure is reported to the arena or the tape. */
-xg_expr xgi_atoms_record(xgi_arena *arena, const xgi_chart *chart, size_t count, xgi_atom *atoms);
+/* The atoms' 2 * count real values, as `part_count` vectors end to end; sets their places. NULL on failure. */
+xg_expr *xgi_atoms_record(xgi_arena *arena, const xgi_chart *chart, size_t count, xgi_atom *atoms, size_t *part_count);
 
 #endif

@@ -109,17 +109,32 @@ static bool add_piece(xgi_columns *columns, const xgi_piece *piece, double compl
     return true;
 }
 
+/* The matrix times the parts, end to end. */
+static xg_expr combine(const xgi_columns *columns, size_t rows, size_t width, const double *matrix, size_t part_count,
+                       const xg_expr *parts) {
+    double *piece = XGI_NEW(columns->arena, double, rows *width);
+    xg_expr sum = piece ? xg_array(columns->chart->tape, rows, 1, piece) : xg_const(0);
+    for (size_t p = 0, first = 0; piece && p < part_count; first += xg_rows(parts[p++])) {
+        const size_t size = xg_rows(parts[p]);
+        for (size_t r = 0; r < rows; r++)
+            memcpy(piece + r * size, matrix + r * width + first, size * sizeof *piece);
+        const xg_expr factor = xg_array(columns->chart->tape, rows, size, piece);
+        sum = xg_add(sum, size > 1 ? xg_dot(factor, parts[p]) : xg_mul(factor, parts[p]));
+    }
+    return sum;
+}
+
 /* Records the columns since the last block. */
 static bool close_block(xgi_columns *columns) {
     const size_t rows = columns->count - columns->finished, width = xgi_larger(2 * columns->atom_count, 1);
     const size_t fields = columns->chart->general->field_count;
     double *matrices = XGI_NEW(columns->arena, double, (fields * rows * width));
     columns->blocks = xgi_extend(columns->arena, columns->blocks, columns->block_count, sizeof *columns->blocks);
-    if (!matrices || !columns->blocks)
+    size_t part_count;
+    const xg_expr *parts =
+        xgi_atoms_record(columns->arena, columns->chart, columns->atom_count, columns->atoms, &part_count);
+    if (!matrices || !columns->blocks || !parts)
         return false;
-    const xg_expr values = columns->atom_count > 0
-                               ? xgi_atoms_record(columns->arena, columns->chart, columns->atom_count, columns->atoms)
-                               : xg_const(0);
     for (size_t t = 0; t < columns->term_count; t++) {
         const struct xgi_column_term *term = &columns->terms[t];
         double *row = matrices + (term->field * rows + term->column - columns->finished) * width;
@@ -128,7 +143,7 @@ static bool close_block(xgi_columns *columns) {
     }
     for (size_t i = 0; i < fields; i++)
         columns->blocks[columns->block_count].fields[i] =
-            xg_dot(xg_array(columns->chart->tape, rows, width, matrices + i * rows * width), values);
+            combine(columns, rows, width, matrices + i * rows * width, part_count, parts);
     *columns = (xgi_columns){.arena = columns->arena,
                              .chart = columns->chart,
                              .count = columns->count,

@@ -261,6 +261,20 @@ size_t xgi_general_branches(const xgi_general *general) {
     return general->order / 2;
 }
 
+/* With z(n) / z(t) = a + i b for the tangent t, z maps (n - a t) / |b| to a unit normal of the image of the edge. */
+void xgi_general_conormal(const xgi_general *general, const double *normal, double *conormal) {
+    double shear = 0, stretch = 0;
+    for (size_t b = 0; b < general->branch_count; b++) {
+        const double complex *slope = general->branches[b].gradient;
+        const double complex ratio =
+            (slope[0] * normal[0] + slope[1] * normal[1]) / (slope[1] * normal[0] - slope[0] * normal[1]);
+        shear += creal(ratio) / (double)general->branch_count;
+        stretch += log(fabs(cimag(ratio))) / (double)general->branch_count;
+    }
+    conormal[0] = (normal[0] + shear * normal[1]) / exp(stretch);
+    conormal[1] = (normal[1] - shear * normal[0]) / exp(stretch);
+}
+
 static int monomials(int degree) {
     return degree < 0 ? 0 : degree + 1;
 }

@@ -14,6 +14,10 @@ const xgi_general *xgi_general_new(xgi_arena *arena, const xgi_symbol *interior)
 /* Half the order of the system: the number of free holomorphic functions, and of conditions on an edge. */
 size_t xgi_general_branches(const xgi_general *general);
 
+/* The step that the branches' variables see, on average, as a unit normal of an edge that has this one. It is the
+ * normal itself for an isotropic operator. */
+void xgi_general_conormal(const xgi_general *general, const double *normal, double *conormal);
+
 /* `count` real functions side by side: fields[j] is a vector of that length, or the scalar 0. */
 typedef struct {
     size_t count;

@@ -38,6 +38,8 @@ PAIR(min, xg_min(a, b), isnan(a) || isnan(b) ? NAN : fmin(a, b))
 PAIR(max, xg_max(a, b), isnan(a) || isnan(b) ? NAN : fmax(a, b))
 PAIR(select, xg_select(xg_less(a, b), xg_exp(a), b), a < b ? exp(a) : b)
 PAIR(bessel, xg_bessel_j(xg_const(3), a), jn(3, a))
+PAIR(exp_cos, xg_cexp((xg_complex){a, b}).re, exp(a) * cos(b))
+PAIR(exp_sin, xg_cexp((xg_complex){a, b}).im, exp(a) * sin(b))
 PAIR(slope, xg_diff(xg_tanh(a), a), 1 / (cosh(a) * cosh(a)))
 
 #define UNARY(name, reference, low, high)                                                                              \
@@ -61,6 +63,8 @@ static const sample samples[] = {OWN(add, -3, 3),
                                  OWN(select, -3, 3),
                                  OWN(bessel, -4, 4),
                                  OWN(slope, -30, 30),
+                                 OWN(exp_cos, -3, 3),
+                                 OWN(exp_sin, -3, 3),
                                  BINARY(pow, 0.2, 3),
                                  BINARY(atan2, -3, 3),
                                  BINARY(hypot, -3, 3),

@@ -1,5 +1,5 @@
 project('xgnn', 'c',
-  version: '0.1.0',
+  version: '1.0.0',
   meson_version: '>=1.0',
   default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2', 'default_library=both'])
 

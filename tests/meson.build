@@ -13,6 +13,12 @@ subdir('io')
 subdir('cli')
 subdir('acceptance')
 
+# The list is the released interface: a name may be added, and none removed.
+test('exports', find_program('sh'),
+  args: ['-c', 'nm -D --defined-only -j "$0" | grep -v "^_" | LC_ALL=C sort | diff "$1" -', xgnn.get_shared_lib(),
+    files('exports.txt')],
+  suite: 'interface')
+
 add_test_setup('quick', exclude_suites: 'long', is_default: true)
 add_test_setup('long')
 

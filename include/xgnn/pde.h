@@ -98,7 +98,7 @@ XG_API xg_expr xg_angle(xg_corner corner);
  * elliptic there, with the right conditions on both edges. */
 XG_API size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag);
 /* Turns off, or on again, the singular functions that the solver derives for this corner. */
-XG_API void xg_corner_automatic(xg_corner corner, int enabled);
+XG_API void xg_corner_automatic(xg_corner corner, bool enabled);
 
 /* Expressions of a problem. All of ad.h applies to them; xg_diff takes a coordinate as its variable. */
 

@@ -104,7 +104,7 @@ XG_API xg_stop xg_solution_stop(const xg_solution *solution);
 /* The reason in words. */
 XG_API const char *xg_stop_text(xg_stop stop);
 /* Whether the reason is XG_CONVERGED. */
-XG_API int xg_solution_converged(const xg_solution *solution);
+XG_API bool xg_solution_converged(const xg_solution *solution);
 /* The residual norm relative to the data's, measured on a finer rule than the solution was fitted on. */
 XG_API double xg_solution_estimate(const xg_solution *solution);
 /* The number of stages run. */

@@ -60,7 +60,7 @@ double xg_corner_opening(xg_corner corner) {
     return vertex ? vertex->opening : NAN;
 }
 
-void xg_corner_automatic(xg_corner corner, int enabled) {
+void xg_corner_automatic(xg_corner corner, bool enabled) {
     if (!vertex_of(corner))
         return;
     xg_problem *problem = corner.problem;

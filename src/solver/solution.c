@@ -104,7 +104,7 @@ const char *xg_stop_text(xg_stop stop) {
     return "not a reason to stop";
 }
 
-int xg_solution_converged(const xg_solution *solution) {
+bool xg_solution_converged(const xg_solution *solution) {
     return xg_solution_stop(solution) == XG_CONVERGED;
 }
 

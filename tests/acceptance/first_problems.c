@@ -33,6 +33,23 @@ static void stokes_in_a_wedge_under_a_lid(void **state) {
     finish(problem, solution);
 }
 
+/* An expansion must fit however far the solution's error lies below the rounding of the projection. */
+static void intensity_at_every_tolerance(void **state) {
+    (void)state;
+    const plane self = cantilever();
+    double last = NAN;
+    for (int digits = 12; digits >= 4; digits -= 2) {
+        xg_solution *solution = solve(self.problem, (xg_options){.tolerance = pow(10, -digits), .max_stages = 3});
+        double factor, imag;
+        assert_int_equal(xg_solution_intensities(solution, xg_vertex(self.domain, 0), 1, &factor, &imag), 1);
+        if (digits < 12)
+            assert_near(factor, last, fmax(1e-7, pow(10, 1 - digits)));
+        last = factor;
+        xg_solution_free(solution);
+    }
+    xg_problem_free(self.problem);
+}
+
 static void exponent_where_a_clamp_ends(void **state) {
     (void)state;
     const plane self = cantilever();
@@ -44,8 +61,8 @@ static void exponent_where_a_clamp_ends(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(poisson_on_the_lshape),
-                                       cmocka_unit_test(stokes_in_a_wedge_under_a_lid),
-                                       cmocka_unit_test(exponent_where_a_clamp_ends)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(poisson_on_the_lshape), cmocka_unit_test(stokes_in_a_wedge_under_a_lid),
+        cmocka_unit_test(intensity_at_every_tolerance), cmocka_unit_test(exponent_where_a_clamp_ends)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,7 @@
 /* Formulas as text, problem files, result files and pictures.
  *
  * Text is UTF-8, and numbers have a decimal point in every locale. A file is written whole or not at all: on failure
- * one that was there stays as it was. The path "-" means the standard input or output. */
+ * one that was there stays as it was. Except for pictures, the path "-" means the standard input or output. */
 #ifndef XGNN_IO_H
 #define XGNN_IO_H
 
@@ -59,8 +59,9 @@ XG_API bool xg_script_set(xg_script *script, size_t count, const char *const *na
                           xg_message *error);
 /* The problem, which belongs to the script. */
 XG_API xg_problem *xg_script_problem(const xg_script *script);
-/* The options that the script sets, with zero for the others. */
-XG_API const xg_options *xg_script_options(const xg_script *script);
+/* The options that the script sets, with zero for the others. `size`, unless NULL, gets the library's size of them, for
+ * xg_solve_sized. */
+XG_API const xg_options *xg_script_options(const xg_script *script, size_t *size);
 /* The names from `let` that have real values, for xg_formula. Writes their number to `count`. */
 XG_API const xg_named *xg_script_names(const xg_script *script, size_t *count);
 
@@ -76,7 +77,7 @@ XG_API bool xg_solution_save(const xg_solution *solution, const char *path, xg_m
  * parameters but no equations, on which to build expressions. The caller frees both; both are NULL on failure. */
 XG_API xg_solution *xg_solution_load(const char *path, xg_problem **problem, xg_message *error);
 /* Makes a solution, loaded or not, the initial guess of a problem with the same domain and unknowns. An error sticks to
- * the problem. */
+ * the problem; as in saving, fields that hold a C function are one. */
 XG_API void xg_start_from(xg_problem *problem, const xg_solution *solution);
 
 /* Files for other programs */

@@ -38,6 +38,7 @@ typedef struct {
 
 /* A problem in 1, 2 or 3 dimensions; NULL only if memory runs out. */
 XG_API xg_problem *xg_problem_new(size_t dimension);
+/* NULL is allowed. */
 XG_API void xg_problem_free(xg_problem *problem);
 /* The first error, or NULL. */
 XG_API const char *xg_problem_error(const xg_problem *problem);
@@ -54,8 +55,8 @@ XG_API xg_region xg_disc(xg_problem *problem, const double *centre, double radiu
 XG_API xg_region xg_sector(xg_problem *problem, const double *centre, double radius, double from, double to);
 /* An interval. Its edges are its two ends. */
 XG_API xg_region xg_interval(xg_problem *problem, double low, double high);
-/* A box in the problem's dimension. In 2D it is the polygon that runs counterclockwise from `low`; in 3D, edges 2i and
- * 2i + 1 are the low and the high face of axis i. */
+/* A box in the problem's dimension, with low < high. In 2D it is the polygon that runs counterclockwise from `low`; in
+ * 3D, edges 2i and 2i + 1 are the low and the high face of axis i. */
 XG_API xg_region xg_box(xg_problem *problem, const double *low, const double *high);
 /* Cuts a hole, given as for xg_curved_polygon (`sweeps` may be NULL), and returns its edges. Holes come before any
  * use of xg_angle. */
@@ -94,8 +95,8 @@ XG_API xg_expr xg_radius(xg_corner corner);
 XG_API xg_expr xg_angle(xg_corner corner);
 /* Writes the first `count` exponents of the declared equations at the corner, and returns how many it wrote. They are
  * those of the first unknown, u ~ r^exponent, of finite energy: with a real part above 0, or above 1 for
- * fourth order. The smallest comes first, and one of each conjugate pair. It is an error if the equations are not
- * elliptic there, with the right conditions on both edges. */
+ * fourth order. The smallest comes first, and one of each conjugate pair. It is an error, which sticks
+ * like any other, if the equations are not elliptic there, with the right conditions on both edges. */
 XG_API size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag);
 /* Turns off, or on again, the singular functions that the solver derives for this corner. */
 XG_API void xg_corner_automatic(xg_corner corner, bool enabled);
@@ -114,13 +115,14 @@ XG_API xg_expr xg_unknown(xg_problem *problem, const char *name);
 XG_API xg_expr xg_vector_unknown(xg_problem *problem, const char *name);
 /* A number that the solver learns, from `start`: an exponent in an enrichment, or a coefficient in an equation. */
 XG_API xg_expr xg_parameter(xg_problem *problem, const char *name, double start);
-/* Keeps a parameter of an enrichment within [low, high]. */
+/* Keeps a parameter of an enrichment within [low, high]. One of an equation is not held, but warned of if it leaves. */
 XG_API void xg_parameter_range(xg_expr parameter, double low, double high);
 
 /* Writes values[i], the data at the point (coordinates[0][i], coordinates[1][i], ...), for i < count. It may be
  * called from several threads at once. */
 typedef void xg_data_function(size_t count, const double *const *coordinates, double *values, void *context);
-/* Data from C code. They cannot be differentiated, so an equation that holds them gets the L2 norm. */
+/* Data from C code. They cannot be differentiated, so an equation that holds them gets the L2 norm. The
+ * context must outlive the problem's solutions too: results at a corner look at the data again. */
 XG_API xg_expr xg_data(xg_problem *problem, xg_data_function *function, void *context);
 
 /* Operators, on any expression of a problem */
@@ -159,7 +161,7 @@ XG_API void xg_term_weight(xg_term term, xg_expr weight);
 XG_API void xg_term_penalty(xg_term term, double penalty);
 /* Declares a symmetric form a(u, v) = F(v), for the published method: the equations' squared norms make a, and the
  * integral over the region of the scalar f, which is linear in the unknowns, is added to F. Norms are then plain. */
-XG_API void xg_load(xg_region region, xg_expr f);
+XG_API void xg_form_load(xg_region region, xg_expr f);
 
 /* Enrichment: functions that join the network, each with one linear coefficient */
 

@@ -56,7 +56,7 @@ typedef struct {
     size_t first_width;    /* neurons in the first stage that has any; 20 */
     xg_training training;  /* XG_TRAIN_WHERE_IT_PAYS */
     int manual_enrichment; /* nonzero: no functions derived from the equations, only the network and xg_enrich's */
-    int plain_norms;       /* nonzero: no default weights, and no scaling of terms to common units */
+    int plain_norms;       /* nonzero: no default weights, no common units, and so no check of uniqueness */
     xg_progress *progress; /* called after each stage */
     void *context;         /* passed to `progress` */
     int joint_learning;    /* nonzero: parameters are learned by XG_JOINT_OBJECTIVE alone */
@@ -95,6 +95,8 @@ static inline xg_solution *xg_solve(xg_problem *problem, const xg_options *optio
     return xg_solve_sized(problem, options, sizeof(xg_options));
 }
 
+/* NULL is allowed. A solution and its problem may be freed in either order, but evaluations need the problem's
+ * expressions, and so the problem. */
 XG_API void xg_solution_free(xg_solution *solution);
 
 /* How the solve went */
@@ -142,7 +144,8 @@ XG_API double xg_solution_value(const xg_solution *solution, xg_expr f, const do
  * Returns the number of points that got a value: those outside the domain get NaN. */
 XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points,
                                  double *values);
-/* The integral of a scalar over a region, by adaptive quadrature, to the solution's accuracy or seven digits. */
+/* The integral of a scalar over a region, by adaptive quadrature, to the solution's accuracy or seven digits. An
+ * integrand that jumps inside, or is mere rounding, gets fewer; one that diverges at a point is a failure. */
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
 /* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
  * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and

@@ -107,9 +107,11 @@ void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *proble
 
 static bool print_integrals(const arguments *given, const requests *wanted, const xg_solution *solution) {
     for (size_t k = 0; k < given->integral.count; k++) {
+        const bool earlier = xg_solution_error(solution); /* only the first cause is kept */
         const double value = xg_solution_integral(solution, xg_problem_domain(wanted->problem), wanted->integrands[k]);
         if (isnan(value))
-            return complain("--integral '%s': %s", given->integral.values[k], xg_solution_error(solution));
+            return complain("--integral '%s': %s", given->integral.values[k],
+                            earlier ? "it cannot be evaluated, or diverges" : xg_solution_error(solution));
         fprintf(summary_stream(given), "integral of %s = %.14g\n", given->integral.values[k], value);
     }
     return true;

@@ -70,7 +70,7 @@ static bool read_positive(const char *option, const char *text, double *value) {
 }
 
 bool read_options(const arguments *given, const xg_script *script, xg_options *options) {
-    *options = *xg_script_options(script);
+    *options = *xg_script_options(script, NULL);
     size_t seed = 0;
     const bool sound = read_positive("tolerance", given->tolerance, &options->tolerance) &&
                        read_positive("time-limit", given->time_limit, &options->time_limit) &&

@@ -139,7 +139,7 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
         return finish_pictures(work->given, figure);
     xg_plot_residual(figure, solution);
     save_picture(figure, work->given, "residual");
-    if (xg_script_options(work->script)->method != XG_ADAPTIVE) {
+    if (xg_script_options(work->script, NULL)->method != XG_ADAPTIVE) {
         xg_plot_basis(figure, solution, XG_WHOLE, wanted->fields[0].value);
         save_picture(figure, work->given, "basis");
     }

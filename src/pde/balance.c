@@ -55,12 +55,12 @@ typedef struct {
 
 static bool add_integral(xgi_arena *arena, const xg_problem *problem, xg_region region, xg_expr f, total *sum) {
     const xgi_evaluator *integrand = xgi_evaluator_new(arena, problem, 1, &f, 1);
-    double value, reached;
-    if (!integrand || !xgi_integrate(problem, integrand, region, 1e-11, &value, &reached))
+    xgi_integral found;
+    if (!integrand || !xgi_integrate(problem, integrand, region, 1e-11, &found))
         return false;
     const double size =
-        fmax(fabs(value), xgi_region_measure(problem->domain, region) * size_on(arena, problem, region, f));
-    *sum = (total){sum->value + value, sum->size + size, sum->error + reached * size};
+        fmax(fabs(found.value), xgi_region_measure(problem->domain, region) * size_on(arena, problem, region, f));
+    *sum = (total){sum->value + found.value, sum->size + size, sum->error + found.reached * size};
     return true;
 }
 

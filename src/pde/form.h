@@ -48,7 +48,7 @@ typedef struct {
     size_t field_count; /* the problem's, and one for each parameter */
     size_t group_count;
     xgi_group *groups; /* the inside comes first */
-    size_t load_count; /* further groups, which are integrals that xg_load added to F */
+    size_t load_count; /* further groups, which are integrals that xg_form_load added to F */
 } xgi_form;
 
 /* Belongs to the arena; NULL on failure. */

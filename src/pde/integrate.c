@@ -72,44 +72,46 @@ static bool split_worst(tally *self, double bound, xgi_mesh *children) {
     return true;
 }
 
-static bool refine(tally *self, xgi_mesh mesh, double tolerance, double *integral, double *reached) {
+static bool refine(tally *self, xgi_mesh mesh, double tolerance, xgi_integral *integral) {
     double best = INFINITY;
     for (size_t round = 0, fruitless = 0; mesh.count > 0; round++) {
         if (!add_cells(self, &mesh))
             return false;
-        double size = 0, error = 0, worst = 0;
-        *integral = 0;
+        double size = 0, error = 0;
+        const piece *worst = self->pieces;
+        integral->value = 0;
         for (size_t k = 0; k < self->count; k++) {
-            *integral += self->pieces[k].value;
+            integral->value += self->pieces[k].value;
             size += self->pieces[k].size;
             error += self->pieces[k].error;
-            worst = fmax(worst, self->pieces[k].error);
+            worst = self->pieces[k].error > worst->error ? &self->pieces[k] : worst;
         }
-        *reached = size > 0 ? error / size : 0;
-        fruitless = *reached < 0.8 * best || *reached > 1e-3 ? 0 : fruitless + 1;
-        best = fmin(best, *reached);
-        if (!(*reached > tolerance) || round == MAX_ROUNDS || self->points > MAX_POINTS ||
-            fruitless == FRUITLESS_ROUNDS)
+        const double reached = integral->reached = size > 0 ? error / size : 0;
+        integral->diverges =
+            reached > 1e-4 && xgi_cell_size(self->domain, &worst->cell) < 1e-12 * self->domain->diameter;
+        fruitless = reached < 0.8 * best || reached > 1e-3 ? 0 : fruitless + 1;
+        best = fmin(best, reached);
+        if (!(reached > tolerance) || round == MAX_ROUNDS || self->points > MAX_POINTS || fruitless == FRUITLESS_ROUNDS)
             break;
-        if (!split_worst(self, fmax(worst / 30, tolerance * size / (double)self->count), &mesh))
+        if (!split_worst(self, fmax(worst->error / 30, tolerance * size / (double)self->count), &mesh))
             return false;
     }
     return true;
 }
 
 bool xgi_integrate(const xg_problem *problem, const xgi_evaluator *integrand, xg_region region, double tolerance,
-                   double *integral, double *reached) {
+                   xgi_integral *integral) {
     xgi_arena scratch = {.error = problem->error};
     tally self = {.arena = &scratch, .domain = problem->domain, .integrand = integrand};
     self.order = 2 * (size_t)fmax(2, fmin(problem->dimension == 3 ? 4 : 6, -0.5 * log10(tolerance)));
     xgi_mesh mesh;
     xgi_rule point;
-    *integral = *reached = 0;
+    *integral = (xgi_integral){0};
     if (region.kind != XGI_REGION_POINT) {
         if (xgi_region_cover(&scratch, self.domain, region, self.domain->diameter / 2, NULL, &mesh))
-            refine(&self, mesh, tolerance, integral, reached);
+            refine(&self, mesh, tolerance, integral);
     } else if (xgi_region_rule(&scratch, problem, region, &point))
-        xgi_evaluator_run(integrand, 1, point.places, integral);
+        xgi_evaluator_run(integrand, 1, point.places, &integral->value);
     xgi_arena_clear(&scratch);
     return xgi_usable(problem);
 }

@@ -55,7 +55,7 @@ xgi_evaluator *xgi_evaluator_new(xgi_arena *arena, const xg_problem *problem, si
     struct xgi_evaluator_thread *threads = XGI_NEW(arena, struct xgi_evaluator_thread, thread_count);
     if (!program || !evaluator || !first_entry || !threads)
         return NULL;
-    *evaluator = (xgi_evaluator){problem->dimension, 0, thread_count, count, first_entry, program, threads};
+    *evaluator = (xgi_evaluator){problem->dimension, 0, thread_count, count, first_entry, threads};
     for (size_t k = 0; k < count; k++) {
         first_entry[k] = evaluator->entry_count;
         evaluator->entry_count += xgi_entry_count(exprs[k]);

@@ -21,7 +21,6 @@ typedef struct {
     size_t dimension, entry_count, thread_count;
     size_t output_count;
     size_t *first_entry; /* of each output */
-    const xgi_program *program;
     struct xgi_evaluator_thread *threads;
 } xgi_evaluator;
 

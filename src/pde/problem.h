@@ -38,7 +38,7 @@ typedef struct {
     bool has_weight;
     double order; /* negative for the default */
     double penalty;
-    bool is_load; /* whether it is no equation, but a mean that xg_load adds to F */
+    bool is_load; /* whether it is no equation, but a mean that xg_form_load adds to F */
 } xgi_term;
 
 typedef struct {

@@ -102,6 +102,12 @@ xg_region xg_box(xg_problem *problem, const double *low, const double *high) {
         problem->domain = xgi_domain_box(&problem->arena, problem->dimension, low, high, __func__);
         return inside(problem);
     }
+    if (!(low[0] < high[0] && low[1] < high[1])) {
+        xgi_error_set(problem->error,
+                      "xg_box: the low corner (%g, %g) must lie below the high one (%g, %g) on each axis", low[0],
+                      low[1], high[0], high[1]);
+        return no_region(problem);
+    }
     const double vertices[] = {low[0], low[1], high[0], low[1], high[0], high[1], low[0], high[1]};
     return declare_loop(problem, (xgi_loop){4, vertices, NULL}, __func__);
 }

@@ -72,7 +72,7 @@ static xgi_term *term_of(xg_term term) {
     return NULL;
 }
 
-void xg_load(xg_region region, xg_expr f) {
+void xg_form_load(xg_region region, xg_expr f) {
     xgi_term *term = term_of(add_term(mean_kind(region), region, f, xg_const(0), __func__));
     if (term && check_shapes(region.problem, term->residual, xg_const(1), __func__, "the load", "a scalar"))
         term->is_load = true;

@@ -8,11 +8,6 @@
 /* The points that are located and evaluated at a time. */
 enum { BATCH = 16384 };
 
-xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation) {
-    const xg_problem *problem = solution->problem;
-    return xgi_insert_fields(problem, xgi_import(problem->tape, f, operation), solution->fields, solution->parameters);
-}
-
 static const xgi_evaluator *find_evaluator(const xg_solution *solution, xg_expr f, bool near, const char *operation) {
     xgi_evaluation *state = solution->evaluation;
     xg_problem *problem = solution->problem;
@@ -99,11 +94,12 @@ static size_t evaluate_points(const xg_solution *solution, xg_expr f, size_t cou
 }
 
 size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points, double *values) {
+    if (solution) /* the shape of a basis function is on the solution's tape */
+        xgi_solution_lock(solution);
     for (size_t k = 0, total = values ? count * xgi_entry_count(f) : 0; k < total; k++)
         values[k] = NAN;
     if (!solution)
         return 0;
-    xgi_solution_lock(solution);
     const xgi_evaluator *evaluator = NULL;
     if (count > 0 && (!points || !values))
         xgi_error_set(solution->problem->error, "xg_solution_values: an array is NULL");
@@ -145,9 +141,9 @@ double xg_solution_value(const xg_solution *solution, xg_expr f, const double *p
 }
 
 double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f) {
-    double integral = NAN, reached = 0;
+    xgi_integral integral = {.value = NAN};
     if (!solution)
-        return integral;
+        return NAN;
     xgi_solution_lock(solution);
     xg_problem *problem = solution->problem;
     if (region.kind == XGI_REGION_POINT && region.first >= problem->point_count)
@@ -156,8 +152,9 @@ double xg_solution_integral(const xg_solution *solution, xg_region region, xg_ex
         xgi_check_region(problem, region, __func__) ? evaluator_of(solution, f, __func__) : NULL;
     /* Digits far beyond the solution's own would be wasted. */
     const double tolerance = fmax(1e-14, fmin(1e-7, 0.3 * solution->estimate));
-    if (is_scalar(solution, evaluator, __func__) &&
-        xgi_integrate(problem, evaluator, region, tolerance, &integral, &reached) && !isfinite(integral))
-        xgi_error_set(problem->error, "xg_solution_integral: the integrand is not finite");
-    return xgi_solution_unlock(solution) ? integral : NAN;
+    if (is_scalar(solution, evaluator, __func__) && xgi_integrate(problem, evaluator, region, tolerance, &integral) &&
+        (integral.diverges || !isfinite(integral.value)))
+        xgi_error_set(problem->error,
+                      "xg_solution_integral: the integrand is not finite, or too singular to integrate");
+    return xgi_solution_unlock(solution) ? integral.value : NAN;
 }

@@ -141,21 +141,26 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
     return true;
 }
 
+bool xgi_find_intensities(const xg_solution *solution, size_t vertex, size_t count, double *real, double *imag) {
+    xgi_arena scratch = {.error = solution->problem->error};
+    const bool found = find_intensities(&scratch, solution, vertex, count, real, imag);
+    xgi_arena_clear(&scratch);
+    return found;
+}
+
 size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
                                double *imag) {
     if (!solution || count == 0)
         return 0;
     xgi_solution_lock(solution);
     xg_problem *problem = solution->problem;
-    xgi_arena scratch = {.error = problem->error};
     if (!real || !imag)
         xgi_error_set(problem->error, "xg_solution_intensities: an array is NULL");
     else if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
              corner.vertex >= problem->domain->vertex_count)
         xgi_error_set(problem->error, "xg_solution_intensities: the corner is not one of this problem");
     else
-        find_intensities(&scratch, solution, corner.vertex, count, real, imag);
-    xgi_arena_clear(&scratch);
+        xgi_find_intensities(solution, corner.vertex, count, real, imag);
     const bool found = xgi_solution_unlock(solution);
     for (size_t k = 0; !found && real && imag && k < count; k++)
         real[k] = imag[k] = NAN;

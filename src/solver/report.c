@@ -89,12 +89,14 @@ static bool fix_gauge(xgi_solver *solver, const xgi_group *group) {
     const xgi_evaluator *integrand =
         xgi_evaluator_new(context->arena, context->problem, 1, &residual, context->threads);
     const double tolerance = fmax(1e-14, 0.3 * fmax(solver->options.tolerance, solution->estimate));
-    double integral, reached, coefficient = 1;
-    if (!integrand || !xgi_integrate(context->problem, integrand, group->region, tolerance, &integral, &reached))
+    double coefficient = 1;
+    xgi_integral integral;
+    if (!integrand || !xgi_integrate(context->problem, integrand, group->region, tolerance, &integral))
         return false;
     const double measure = xgi_region_measure(context->problem->domain, group->region);
     xgi_is_constant(row->entries[0].coefficient, &coefficient);
-    solution->fields[group->gauge] = xg_sub(solution->fields[group->gauge], xg_const(integral / measure / coefficient));
+    solution->fields[group->gauge] =
+        xg_sub(solution->fields[group->gauge], xg_const(integral.value / measure / coefficient));
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/slits.h"
 
 #include "pde/corner/opened.h"
+#include "pde/geometry/plane.h"
 #include "solver/growth.h"
 
 #include <complex.h>
@@ -68,8 +69,8 @@ typedef struct {
 } sheet;
 
 static double complex position(const sheet *self, const xgi_place *place) {
-    return CMPLX(place->anchor[0] - self->tip->at[0] + place->offset[0],
-                 place->anchor[1] - self->tip->at[1] + place->offset[1]);
+    return xgi_xy(place->anchor[0] - self->tip->at[0] + place->offset[0],
+                  place->anchor[1] - self->tip->at[1] + place->offset[1]);
 }
 
 static bool trace_outline(xgi_solver *solver, xgi_arena *arena, sheet *self) {
@@ -95,7 +96,7 @@ static bool try_pole(const xgi_domain *domain, sheet *self, const xgi_place *pla
     xgi_evaluator_run(self->angle, 1, place, &angle);
     double normal[2];
     xgi_outward_normal(place, normal);
-    const double complex foot = position(self, place), pole = foot + distance * CMPLX(normal[0], normal[1]);
+    const double complex foot = position(self, place), pole = foot + distance * xgi_xy(normal[0], normal[1]);
     angle += carg(pole / foot);
     const double complex root = sqrt(cabs(pole)) * cexp(I * angle / 2);
     for (size_t p = 0; p < self->outline_count; p++) {

@@ -61,14 +61,18 @@ void xgi_solution_lock(const xg_solution *solution) {
     pthread_mutex_lock(&solution->evaluation->lock);
 }
 
-bool xgi_solution_unlock(const xg_solution *solution) {
-    xgi_error *error = solution->problem->error;
-    const bool failed = error->failed;
-    if (failed)
-        xgi_error_set(&solution->evaluation->error, "%s", error->message);
-    error->failed = false;
+bool xgi_solution_release(const xg_solution *solution, xgi_error *error) {
+    xgi_error *own = solution->problem->error;
+    const bool failed = own->failed;
+    if (failed && error)
+        xgi_error_set(error, "%s", own->message);
+    own->failed = false;
     pthread_mutex_unlock(&solution->evaluation->lock);
     return !failed;
+}
+
+bool xgi_solution_unlock(const xg_solution *solution) {
+    return xgi_solution_release(solution, &solution->evaluation->error);
 }
 
 const char *xg_solution_error(const xg_solution *solution) {

@@ -68,12 +68,14 @@ bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place);
  * is NULL. NULL on failure. */
 const xg_expr *xgi_solution_near_fields(const xg_solution *solution, size_t count, const xgi_place *places);
 
-/* The expression with the solution's fields and parameters in it, on the solution's tape. */
-xg_expr xgi_solution_expression(const xg_solution *solution, xg_expr f, const char *operation);
+/* xg_solution_intensities for a locked solution; the error goes to its problem. */
+bool xgi_find_intensities(const xg_solution *solution, size_t vertex, size_t count, double *real, double *imag);
 
 /* Locks the solution for work on its problem. xgi_solution_unlock moves any error from there to the solution, and
  * returns whether there was none. */
 void xgi_solution_lock(const xg_solution *solution);
 bool xgi_solution_unlock(const xg_solution *solution);
+/* The same, but the error goes to `error`, or nowhere if that is NULL. */
+bool xgi_solution_release(const xg_solution *solution, xgi_error *error);
 
 #endif

@@ -56,7 +56,7 @@ static bool make_form(xgi_solver *solver) {
 static bool prepare(xgi_solver *solver) {
     const xgi_context *context = &solver->context;
     if (context->form->load_count > 0)
-        return XGI_FAIL(context->problem->error, "xg_solve: a form with xg_load needs the published method");
+        return XGI_FAIL(context->problem->error, "xg_solve: a form with xg_form_load needs the published method");
     xgi_solution_note_corners(solver->solution, context->form->analysis);
     return xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
                             &solver->current) &&

@@ -112,7 +112,7 @@ static void handles_of_another_problem(void **state) {
     REFUSES(xg_mean(p.domain, q.u, xg_const(1)), "xg_mean");
     REFUSES(xg_periodic(xg_edge(p.domain, 0), xg_edge(q.domain, 2), p.u), "xg_periodic");
     REFUSES(xg_term_weight(rim(p), q.x), "xg_term_weight");
-    REFUSES(xg_load(p.domain, q.u), "xg_load");
+    REFUSES(xg_form_load(p.domain, q.u), "xg_form_load");
     REFUSES(xg_enrich(first(p), p.u, q.x), "xg_enrich");
     REFUSES(xg_enrich(first(p), q.u, p.x), "xg_enrich");
     REFUSES(xg_enrich_domain(p.domain, p.u, q.x), "xg_enrich_domain");

@@ -13,7 +13,7 @@ static void numbers_keep_their_point(void **state) {
     if (!use_decimal_commas(*state))
         skip();
     const solved s = solve_text(SADDLE "tolerance 0.5");
-    assert_near(xg_script_options(s.script)->tolerance, 0.5, 0);
+    assert_near(xg_script_options(s.script, NULL)->tolerance, 0.5, 0);
     const xg_named field = {"f", formula(s.problem, "1.5*x")};
     assert_true(xg_write_samples(s.solution, 1, &field, 1, AT(0.5, 0.25), "samples", NULL));
     assert_string_equal(contents("samples"), "x,y,f\n0.5,0.25,0.75\n");

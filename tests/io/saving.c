@@ -1,4 +1,5 @@
 /* Saved solutions come back whole, in this release and later ones, or are refused with the cause. */
+#include "ad/graph/primitives.h"
 #include "io/files/json.h"
 #include "io/scratch.h"
 
@@ -114,11 +115,17 @@ static void files_of_version_1_open(void **state) {
         sqrt(x) + cbrt(x) + hypot(x, y) + pow(x, y) + pow(x, y) * log(x) * log(x) + exp(x) + expm1(x),
         log(x) + log1p(x) + 1 / x + sin(x) + cos(x) + tan(x) + asin(x) + acos(x) + atan(x) + atan2(x, y),
         sinh(x) + cosh(x) + t + slope - 2 * t * slope + asinh(x) + acosh(x + y) + atanh(x) + erf(x) + erfc(y) + j1(x),
-        (1 * x + 3 * y) + 2 * x};
+        (1 * x + 3 * y) + 2 * x,
+        exp(x) * (cos(y) - sin(y))};
     for (size_t k = 0; k < sizeof expected / sizeof *expected; k++)
         assert_near(xg_solution_value(all.solution, xg_problem_unknown(all.problem, k).value, AT(x, y)), expected[k],
                     1e-14);
     free_solved(all);
+
+    /* A new primitive needs a new version of the format, and a file of its own here. */
+    for (const xgi_primitive *p = xgi_primitives; p < xgi_primitives + XGI_PRIMITIVE_COUNT; p++)
+        if (p->arity > 0)
+            assert_mentions(contents(DATA "operations-v1.json"), p->name);
 }
 
 static void a_solve_continues_from_a_file(void **state) {

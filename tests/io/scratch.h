@@ -75,7 +75,8 @@ typedef struct {
 
 static inline solved solve_text(const char *text) {
     xg_script *script = parse(text);
-    return (solved){script, xg_script_problem(script), solve(xg_script_problem(script), *xg_script_options(script))};
+    return (solved){script, xg_script_problem(script),
+                    solve(xg_script_problem(script), *xg_script_options(script, NULL))};
 }
 
 static inline xg_expr formula(xg_problem *problem, const char *text) {

@@ -7,7 +7,8 @@ static void the_lshape_file_agrees_with_c_to_the_bit(void **state) {
     xg_script *script = xg_script_read(DATA "../../../examples/problems/lshape.xgnn", NULL);
     const plane p = torsion_on(6, lshape_vertices);
     xg_solution *from_c = converge(p.problem, 1e-9);
-    const solved s = {script, xg_script_problem(script), solve(xg_script_problem(script), *xg_script_options(script))};
+    const solved s = {script, xg_script_problem(script),
+                      solve(xg_script_problem(script), *xg_script_options(script, NULL))};
     for (size_t k = 0; k < 5; k++)
         assert_near(value_at(s, "u", lshape_values[k]), xg_solution_value(from_c, p.u, lshape_values[k]), 0);
     assert_below(lshape_error(s.solution, formula(s.problem, "u")), 1e-9);
@@ -26,7 +27,7 @@ static void assert_is_the_triangle(const char *path) {
     assert_near(problem->domain->low[1], -1.5, 0);
     assert_int_equal(problem->term_count, 1);
     assert_true(xgi_same(problem->terms[0].residual, formula(problem, "-laplacian(u) - 1")));
-    assert_near(xg_script_options(script)->tolerance, 1e-3, 0);
+    assert_near(xg_script_options(script, NULL)->tolerance, 1e-3, 0);
     xg_script_free(script);
 }
 
@@ -69,7 +70,7 @@ static void all_statements_are_declared(void **state) {
     assert_true(terms[5].kind == XGI_TERM_PERIODIC && terms[5].opposite == 3 && terms[6].kind == XGI_TERM_MEAN);
     assert_true(problem->enrichment_count == 3 && problem->enrichments[1].corner == 1);
     assert_true(problem->manual_corner_count == 1 && problem->unknowns[1].has_guess);
-    const xg_options *options = xg_script_options(script);
+    const xg_options *options = xg_script_options(script, NULL);
     assert_true(options->seed == 7 && options->max_stages == 3 && options->training == XG_TRAIN_NEVER);
     assert_true(options->plain_norms && options->time_limit == 2.5);
     xg_script_free(script);

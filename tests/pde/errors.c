@@ -7,6 +7,9 @@ static void domains(void **state) {
     assert_refused(torsion_on(3, NULL).problem, "NULL");
     assert_refused(xg_problem_new(4), "dimension");
     assert_refused(xg_problem_new(2), "no domain");
+    xg_problem *reversed = xg_problem_new(2);
+    xg_box(reversed, AT(0, 1), AT(1, 0));
+    assert_refused(reversed, "below the high one");
     plane self = torsion_on(4, square_vertices);
     xg_polygon(self.problem, 4, square_vertices);
     assert_refused(self.problem, "already has a domain");

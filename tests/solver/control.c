@@ -104,6 +104,10 @@ static void evaluates_any_expression(void **state) {
     assert_near(xg_solution_value(solution, xg_mul(self.u, self.y), points), sin(0.25) * exp(1) / 2, 1e-9);
     assert_near(xg_solution_integral(solution, xg_edge(self.domain, 0), self.u), 1 - cos(1), 1e-9);
 
+    const xg_expr r = xg_radius(xg_vertex(self.domain, 0));
+    assert_near(xg_solution_integral(solution, self.domain, xg_div(xg_const(1), r)), 2 * asinh(1), 1e-7);
+    assert_true(isnan(xg_solution_integral(solution, self.domain, xg_pow(r, xg_const(-2)))));
+
     const plane other = torsion_on(4, square_vertices);
     assert_true(isnan(xg_solution_value(solution, other.u, points)));
     assert_true(isnan(xg_solution_integral(solution, other.domain, self.u)));

@@ -183,7 +183,7 @@ static void the_symmetric_form_is_solved(void **state) {
     const xg_expr exact = xg_sub(xg_const(0.25 + 0.5 / delta), xg_scale(0.25, xg_add(xg_mul(x, x), xg_mul(y, y))));
     xg_equation(disc, xg_gradient(u), xg_const(0));
     xg_term_penalty(xg_equation(xg_boundary(disc), u, xg_const(0)), delta);
-    xg_load(disc, u);
+    xg_form_load(disc, u);
     xg_options options = small_run(1, 1);
     options.plain_norms = 0;
     xg_solution *untrained = solve(problem, options);

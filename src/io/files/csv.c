@@ -54,7 +54,7 @@ static double **evaluate(xgi_arena *arena, const xg_solution *solution, size_t f
     for (size_t k = 0; values && k < field_count; k++) {
         values[k] = xgi_allocate(arena, count, xgi_entry_count(fields[k].value) * sizeof(double));
         if (!values[k] || xg_solution_values(solution, fields[k].value, count, points, values[k]) < count) {
-            xgi_error_set(arena->error, "field %zu cannot be evaluated: %s", k,
+            xgi_error_set(arena->error, "field %zu cannot be evaluated; the solution's first error: %s", k,
                           values[k] ? xg_solution_error(solution) : "");
             return NULL;
         }

@@ -33,6 +33,7 @@ static json_t *describe(xgi_arena *arena, const xg_solution *solution, const xg_
     for (size_t vertex = 0; corners && vertex < problem->domain->vertex_count; vertex++)
         corners = xgi_json_append(corners, describe_corner(solution, problem->domain, vertex));
     json_t *object = xgi_json_set(json_object(), "format", json_string("xgnn report"));
+    object = xgi_json_set(object, "version", json_integer(1));
     object = xgi_json_set(object, "written_by", json_string("xgnn " XGI_VERSION));
     object = xgi_json_set(object, "unknowns", unknowns);
     object = xgi_json_set(object, "converged", json_boolean(parts->stop == XG_CONVERGED));

@@ -178,7 +178,9 @@ xg_problem *xg_script_problem(const xg_script *script) {
     return script ? script->problem : NULL;
 }
 
-const xg_options *xg_script_options(const xg_script *script) {
+const xg_options *xg_script_options(const xg_script *script, size_t *size) {
+    if (size)
+        *size = sizeof(xg_options);
     return script ? &script->options : NULL;
 }
 

@@ -20,6 +20,8 @@ typedef struct {
     lapack_int *pivots;
     double *scales, *r, *q, *sines, *vt;
     double *work, *spare; /* as long as a column, at least */
+    double *lapack;       /* workspace: dgeqp3 needs 3n + 1, and dgesvd 3n + m or 5n */
+    lapack_int lapack_size;
 } decomposition;
 
 static bool check(lapack_int status, xgi_error *error) {
@@ -33,17 +35,17 @@ static bool orthogonalise(xgi_arena *arena, decomposition *self) {
         self->scales[c] = norm > 1e-280 ? 1 / norm : 0;
         cblas_dscal(self->rows, self->scales[c], self->r + c * rows, 1);
     }
-    if (!check(LAPACKE_dgeqp3(LAPACK_COL_MAJOR, self->rows, (lapack_int)columns, self->r, self->rows, self->pivots,
-                              self->work),
+    if (!check(LAPACKE_dgeqp3_work(LAPACK_COL_MAJOR, self->rows, (lapack_int)columns, self->r, self->rows, self->pivots,
+                                   self->work, self->lapack, self->lapack_size),
                arena->error))
         return false;
     while ((size_t)self->rank < columns && self->rank < self->upper &&
            fabs(self->r[(size_t)self->rank * (rows + 1)]) > rank_tolerance)
         self->rank++;
     self->q = xgi_duplicate(arena, self->r, rows * (size_t)self->rank, sizeof(double));
-    return self->q &&
-           check(LAPACKE_dorgqr(LAPACK_COL_MAJOR, self->rows, self->rank, self->rank, self->q, self->rows, self->work),
-                 arena->error);
+    return self->q && check(LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, self->rows, self->rank, self->rank, self->q,
+                                                self->rows, self->work, self->lapack, self->lapack_size),
+                            arena->error);
 }
 
 static bool decompose(xgi_arena *arena, const xgi_corner_patch *patch, decomposition *self) {
@@ -57,14 +59,16 @@ static bool decompose(xgi_arena *arena, const xgi_corner_patch *patch, decomposi
                             .sines = XGI_NEW(arena, double, columns),
                             .vt = XGI_NEW(arena, double, columns *columns),
                             .work = XGI_NEW(arena, double, rows + columns),
-                            .spare = XGI_NEW(arena, double, rows + columns)};
+                            .spare = XGI_NEW(arena, double, rows + columns),
+                            .lapack = XGI_NEW(arena, double, rows + 64 * columns + 1),
+                            .lapack_size = (lapack_int)(rows + 64 * columns + 1)};
     if (arena->error->failed || !orthogonalise(arena, self))
         return false;
     double *copy = xgi_duplicate(arena, self->q, rows * (size_t)self->rank, sizeof(double));
-    return copy &&
-           (self->rank == 0 || check(LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'N', 'S', self->upper, self->rank, copy,
-                                                    self->rows, self->sines, NULL, 1, self->vt, self->rank, self->work),
-                                     arena->error));
+    return copy && (self->rank == 0 || check(LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'S', self->upper, self->rank,
+                                                                 copy, self->rows, self->sines, NULL, 1, self->vt,
+                                                                 self->rank, self->lapack, self->lapack_size),
+                                             arena->error));
 }
 
 /* The coefficients of the function that belongs to the last singular vector. */

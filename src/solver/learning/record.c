@@ -27,6 +27,8 @@ bool xgi_check_ranges(const xgi_solver *solver) {
         if (!parameter->sharp && parameter->low < parameter->high &&
             (value == parameter->low || value == parameter->high))
             xgi_warn(problem, "the parameter \"%s\" ended at %g, an end of its range", parameter->name, value);
+        else if (parameter->low < parameter->high && (value < parameter->low || value > parameter->high))
+            xgi_warn(problem, "the parameter \"%s\" ended at %g, outside its range", parameter->name, value);
     }
     return xgi_usable(problem);
 }

@@ -71,7 +71,7 @@ static bool has_ended(const xgi_solver *solver, bool cancelled) {
         solution->stop = solution->estimate <= solver->options.tolerance ? XG_CONVERGED : XG_STALLED;
     else if (cancelled)
         solution->stop = XG_CANCELLED;
-    else if (omp_get_wtime() > solver->deadline)
+    else if (!xgi_has_time_for_stage(solver))
         solution->stop = XG_TIME_LIMIT;
     else if (solution->stage_count == solver->options.max_stages)
         solution->stop = XG_STAGE_LIMIT;

@@ -121,8 +121,9 @@ XG_API void xg_parameter_range(xg_expr parameter, double low, double high);
 /* Writes values[i], the data at the point (coordinates[0][i], coordinates[1][i], ...), for i < count. It may be
  * called from several threads at once. */
 typedef void xg_data_function(size_t count, const double *const *coordinates, double *values, void *context);
-/* Data from C code. They cannot be differentiated, so an equation that holds them gets the L2 norm. The
- * context must outlive the problem's solutions too: results at a corner look at the data again. */
+/* Data from C code. They cannot be differentiated, so an equation that holds them gets the L2 norm. They
+ * are known only where sampled: a peak narrower than a hundredth of the domain may be missed, as it is not in a
+ * formula. The context must outlive the problem's solutions too: results at a corner look at the data again. */
 XG_API xg_expr xg_data(xg_problem *problem, xg_data_function *function, void *context);
 
 /* Operators, on any expression of a problem */

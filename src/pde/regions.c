@@ -115,6 +115,8 @@ xg_region xg_box(xg_problem *problem, const double *low, const double *high) {
 bool xgi_check_region(xg_problem *problem, xg_region region, const char *operation) {
     if (!xgi_usable(problem))
         return false;
+    if (!region.kind && region.problem && region.problem == problem->original && region.problem->error->failed)
+        return XGI_FAIL(problem->error, "%s: the problem has failed: %s", operation, region.problem->error->message);
     if (!region.kind || (region.problem != problem && region.problem != problem->original))
         return XGI_FAIL(problem->error, "%s: the region is not one of this problem", operation);
     return true;

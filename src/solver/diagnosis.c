@@ -1,27 +1,32 @@
 /* Warnings that name the cause when a solve does not converge. */
+#include "pde/posing.h"
 #include "solver/growth.h"
+
+static bool has_guess(const xg_problem *problem) {
+    xg_expr fields[XGI_MAX_FIELDS];
+    xgi_guessed_fields(problem, fields);
+    for (size_t j = 0; j < problem->field_count; j++)
+        if (!xgi_is_zero(fields[j]))
+            return true;
+    return false;
+}
 
 void xgi_warn_of_null_function(const xgi_solver *solver, double stability) {
     xgi_warn(solver->context.problem,
              "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such as "
-             "one on an edge or the mean of a pressure, or the operator is at an eigenvalue",
-             stability);
-}
-
-static bool is_periodic(const xg_problem *problem, size_t edge) {
-    for (size_t t = 0; t < problem->term_count; t++)
-        if (problem->terms[t].kind == XGI_TERM_PERIODIC &&
-            (problem->terms[t].opposite == edge || xgi_region_has(problem->terms[t].region, edge)))
-            return true;
-    return false;
+             "one on an edge or the mean of a pressure, or the operator is at an eigenvalue%s",
+             stability,
+             solver->context.problem->enrichment_count > 0 || has_guess(solver->context.problem)
+                 ? ", or an enrichment or initial guess has a kink or is too singular"
+                 : "");
 }
 
 static void warn_of_bare_corners(const xgi_solver *solver) {
     xg_problem *problem = solver->context.problem;
     for (size_t k = 0; !solver->options.manual_enrichment && k < problem->domain->vertex_count; k++) {
         const xgi_vertex *vertex = &problem->domain->vertices[k];
-        if (solver->context.form->analysis->corners[k].pencil || is_periodic(problem, vertex->leaving) ||
-            is_periodic(problem, vertex->arriving))
+        if (solver->context.form->analysis->corners[k].pencil || xgi_edge_is_periodic(problem, vertex->leaving) ||
+            xgi_edge_is_periodic(problem, vertex->arriving))
             continue;
         xgi_warn(problem,
                  "the corner %s has no singular functions: there the equations are not an elliptic system with one "
@@ -88,7 +93,8 @@ bool xgi_explain_stop(xgi_solver *solver) {
         return false;
     if (solver->options.method != XG_ADAPTIVE)
         return true;
-    if (problem->warning_count == before && (stop == XG_STALLED || stop == XG_COLUMN_LIMIT) && !explain_plateau(solver))
+    if (problem->warning_count == before && (stop == XG_STALLED || stop == XG_COLUMN_LIMIT) &&
+        solver->solution->estimate > solver->options.tolerance && !explain_plateau(solver))
         return false;
     warn_of_bare_corners(solver);
     return xgi_usable(problem);

@@ -14,6 +14,8 @@ enum { RINGS = 3, INNER_RINGS = 12, POLYNOMIAL_DEGREE = 10, SHRINKINGS = 6 };
 enum { VALUES, INSIDE, LEAVING, ARRIVING, PART_COUNT };
 
 static const double equation_weight = 1e4;
+/* The distances from a whole number within which an exponent counts as that, and may share a cluster with it. */
+static const double whole_radius = 1e-6, cluster_radius = 0.03;
 
 typedef struct {
     xgi_arena *arena;
@@ -71,10 +73,31 @@ static void append(projection *self, const xgi_family *more) {
     self->basis.count += more->count;
 }
 
-static bool append_particular_terms(projection *self, const xgi_corner_frame *frame, double depth) {
+/* Whether a mode's degree is within the first distance of a whole number, but not within the second. */
+static bool has_mode_near(const xgi_expansion *expansion, double degree, double within, double beyond) {
+    for (const xgi_mode *mode = expansion->modes; mode < expansion->modes + expansion->mode_count; mode++) {
+        const double distance = hypot(mode->real - degree, mode->imag);
+        if (distance <= within && distance >= beyond)
+            return true;
+    }
+    return false;
+}
+
+bool xgi_mode_is_ambiguous(const xgi_expansion *expansion, const xgi_mode *mode) {
+    const double degree = round(mode->real);
+    return expansion->forced && hypot(mode->real - degree, mode->imag) <= cluster_radius &&
+           has_mode_near(expansion, degree, whole_radius, 0);
+}
+
+/* Where an exponent only comes close to a whole number, the ladder's terms there would repeat its mode. */
+static bool append_particular_terms(projection *self, const xgi_corner_frame *frame, double depth,
+                                    const xgi_expansion *expansion) {
     const xgi_system *system = self->analysis->system;
     for (int degree = 0; degree <= POLYNOMIAL_DEGREE; degree++) {
         xgi_family logarithms;
+        if (has_mode_near(expansion, degree, cluster_radius, whole_radius) &&
+            !has_mode_near(expansion, degree, whole_radius, 0))
+            continue;
         if (!xgi_pencil_ladder(self->arena, self->analysis->corners[self->vertex].pencil, frame, degree - 1e-6,
                                degree + 1e-6, depth, &logarithms))
             return false;
@@ -276,7 +299,7 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
         return false;
     append(&self, &modes);
     self.mode_count = expansion->mode_count = modes.count;
-    if (!homogeneous && !append_particular_terms(&self, &frame, high))
+    if (!homogeneous && !append_particular_terms(&self, &frame, high, expansion))
         return false;
     xgi_family_to_problem(analysis, &self.basis);
     for (int part = VALUES; part < (homogeneous ? INSIDE : PART_COUNT); part++)

@@ -20,4 +20,7 @@ typedef struct {
 bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xgi_analysis *analysis, size_t vertex,
                          double degree, xgi_expansion *expansion);
 
+/* Whether the terms that the data force can stand in for the mode, so that its coefficient means nothing. */
+bool xgi_mode_is_ambiguous(const xgi_expansion *expansion, const xgi_mode *mode);
+
 #endif

@@ -135,7 +135,7 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         const double phase = -mode->imag * log(analysis->scale) - (mode->imaginary ? M_PI / 2 : 0);
         real[k] += size * cos(phase);
         imag[k] += size * sin(phase);
-        if (expansion.forced && mode->imag == 0 && fabs(mode->real - round(mode->real)) < 1e-6)
+        if (xgi_mode_is_ambiguous(&expansion, mode))
             real[k] = imag[k] = NAN;
     }
     return true;

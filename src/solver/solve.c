@@ -2,6 +2,7 @@
  * and measures the residual, which for a least-squares form is the energy error. */
 #include "ad/support/threads.h"
 #include "pde/families/families.h"
+#include "pde/posing.h"
 #include "solver/declared.h"
 #include "solver/published/published.h"
 
@@ -61,7 +62,9 @@ static bool prepare(xgi_solver *solver) {
     return xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
                             &solver->current) &&
            xgi_record_path(context, &solver->current) &&
-           xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) && xgi_start_quadrature(solver);
+           xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) &&
+           xgi_start_quadrature(solver) && xgi_check_coefficients(context->form->system, solver->meshes) &&
+           xgi_warn_of_open_edge(context->form->system, &solver->open_edge);
 }
 
 /* A fit that the checking rule exposes has used gaps in the training rule, and is made again on a better one. */
@@ -110,7 +113,9 @@ static bool run_stages(xgi_solver *solver) {
         if (solution->estimate <= solver->options.tolerance && !xgi_judge(solver, &verdict))
             return false;
         if (verdict != XGI_GO_ON)
-            solution->stop = verdict == XGI_ACCEPT ? XG_CONVERGED : XG_NOT_UNIQUE;
+            solution->stop = verdict == XGI_ACCEPT       ? XG_CONVERGED
+                             : verdict == XGI_NOT_UNIQUE ? XG_NOT_UNIQUE
+                                                         : XG_STALLED;
         else if (cancelled)
             solution->stop = XG_CANCELLED;
         else if (!xgi_has_time_for_stage(solver))

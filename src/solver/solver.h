@@ -32,6 +32,7 @@ typedef struct {
     xgi_residual before;   /* of `best`, likewise */
     xgi_cell_report *cells;
     double data_norm;
+    bool open_edge; /* whether an edge lacks a condition */
 
     xgi_arena best_arena;
     xgi_approximation best;
@@ -91,8 +92,8 @@ double xgi_shape_stability(const xgi_system *system);
 
 /* verdict.c */
 
-typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE } xgi_verdict;
-/* What to do with an estimate that is within the tolerance. */
+typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE, XGI_UNSAFE } xgi_verdict;
+/* What to do with an estimate that is within the tolerance. It is unsafe if the error may be far larger, for good. */
 bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict);
 
 /* diagnosis.c */

@@ -17,6 +17,71 @@ static void edge_without_a_condition(void **state) {
     assert_not_unique(self);
 }
 
+/* u = y meets every condition, but so do solutions with any other values on the half of the bottom that has none. */
+static void part_of_a_side_without_a_condition(void **state) {
+    (void)state;
+    const plane self = plane_on(5, AT(0, 0, 0.5, 0, 1, 0, 1, 1, 0, 1));
+    xg_equation(self.domain, xg_laplacian(self.u), xg_const(0));
+    xg_equation(xg_edges(self.domain, 1, 4), self.u, self.y);
+    assert_not_unique(self);
+}
+
+static void face_without_a_condition(void **state) {
+    (void)state;
+    plane self = {.problem = xg_problem_new(3)};
+    self.domain = xg_box(self.problem, AT(0, 0, 0), AT(1, 1, 1));
+    self.u = xg_unknown(self.problem, "u");
+    xg_equation(self.domain, xg_laplacian(self.u), xg_const(0));
+    xg_equation(xg_edges(self.domain, 0, 5), self.u, xg_coordinate(self.problem, 0));
+    assert_not_unique(self);
+}
+
+/* The heat equation in x and t = y needs no condition at its final time. */
+static void open_edge_of_a_parabolic_problem_is_sound(void **state) {
+    (void)state;
+    const plane self = plane_on(4, square_vertices);
+    const xg_expr exact = xg_mul(xg_exp(xg_neg(self.y)), xg_sin(self.x));
+    xg_equation(self.domain, xg_diff(self.u, self.y), xg_diff(xg_diff(self.u, self.x), self.x));
+    xg_equation(xg_edges(self.domain, 0, 2), self.u, exact);
+    xg_equation(xg_edge(self.domain, 3), self.u, exact);
+    assert_solves_to(self, exact, 1, 1e-6);
+}
+
+static void coefficient_that_jumps(void **state) {
+    (void)state;
+    for (int k = 0; k < 3; k++) {
+        const plane self = plane_on(4, square_vertices);
+        const xg_expr sides[] = {
+            xg_sub(self.x, xg_const(0.5)), xg_sub(self.x, self.y),
+            xg_sub(xg_hypot(xg_sub(self.x, xg_const(0.3)), xg_sub(self.y, xg_const(0.6))), xg_const(0.2))};
+        const xg_expr conductivity = xg_select(xg_less(sides[k], xg_const(0)), xg_const(10), xg_const(1));
+        xg_equation(self.domain, xg_divergence(xg_mul(conductivity, xg_gradient(self.u))), xg_const(0));
+        xg_equation(xg_boundary(self.domain), self.u, self.x);
+        assert_refused(self.problem, "jumps at");
+    }
+}
+
+/* A beam 200 times as long as it is deep: a shear 1e-5 times the tension bends it by 4 L^3 / E times that. */
+static void soft_problem_is_right_or_says_so(void **state) {
+    (void)state;
+    xg_problem *problem = xg_problem_new(2);
+    const xg_region beam = xg_box(problem, AT(0, -0.5), AT(200, 0.5));
+    const xg_expr u = xg_vector_unknown(problem, "u");
+    const xg_expr strain = xg_scale(0.5, xg_add(xg_gradient(u), xg_transpose(xg_gradient(u))));
+    const xg_expr traction = xg_dot(strain, xg_normal(problem));
+    xg_equation(beam, xg_divergence(strain), xg_const(0));
+    xg_equation(xg_edge(beam, 0), traction, xg_const(0));
+    xg_equation(xg_edge(beam, 1), traction, pair(xg_const(1), xg_const(1e-5)));
+    xg_equation(xg_edge(beam, 2), traction, xg_const(0));
+    xg_equation(xg_edge(beam, 3), u, xg_const(0));
+    xg_solution *solution = solve(problem, (xg_options){.tolerance = 1e-4});
+    if (xg_solution_converged(solution))
+        assert_near(xg_solution_value(solution, xg_component(u, 1), AT(200, 0)), 320, 0.04);
+    else
+        assert_mentions(xg_solution_warning(solution, 0), "ill conditioned");
+    finish(problem, solution);
+}
+
 static void neumann_data_alone(void **state) {
     (void)state;
     const plane self = plane_on(4, square_vertices);
@@ -153,13 +218,23 @@ static void source_too_narrow_for_any_scan(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(edge_without_a_condition),         cmocka_unit_test(neumann_data_alone),
-        cmocka_unit_test(helmholtz_at_an_eigenvalue),       cmocka_unit_test(helmholtz_near_an_eigenvalue_is_unique),
-        cmocka_unit_test(neumann_data_that_do_not_balance), cmocka_unit_test(pressure_without_a_mean),
-        cmocka_unit_test(no_boundary_condition_at_all),     cmocka_unit_test(homogeneous_at_an_eigenvalue),
-        cmocka_unit_test(forced_at_an_eigenvalue),          cmocka_unit_test(two_values_on_one_edge),
-        cmocka_unit_test(value_and_flux_on_every_edge),     cmocka_unit_test(tolerance_below_rounding),
-        cmocka_unit_test(source_too_narrow_for_any_scan)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(edge_without_a_condition),
+                                       cmocka_unit_test(part_of_a_side_without_a_condition),
+                                       cmocka_unit_test(face_without_a_condition),
+                                       cmocka_unit_test(open_edge_of_a_parabolic_problem_is_sound),
+                                       cmocka_unit_test(coefficient_that_jumps),
+                                       cmocka_unit_test(soft_problem_is_right_or_says_so),
+                                       cmocka_unit_test(neumann_data_alone),
+                                       cmocka_unit_test(helmholtz_at_an_eigenvalue),
+                                       cmocka_unit_test(helmholtz_near_an_eigenvalue_is_unique),
+                                       cmocka_unit_test(neumann_data_that_do_not_balance),
+                                       cmocka_unit_test(pressure_without_a_mean),
+                                       cmocka_unit_test(no_boundary_condition_at_all),
+                                       cmocka_unit_test(homogeneous_at_an_eigenvalue),
+                                       cmocka_unit_test(forced_at_an_eigenvalue),
+                                       cmocka_unit_test(two_values_on_one_edge),
+                                       cmocka_unit_test(value_and_flux_on_every_edge),
+                                       cmocka_unit_test(tolerance_below_rounding),
+                                       cmocka_unit_test(source_too_narrow_for_any_scan)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

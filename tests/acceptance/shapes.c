@@ -112,6 +112,20 @@ static void sector_with_a_source(void **state) {
     assert_sector_series(5, 1e-8);
 }
 
+/* The first exponent is within 0.01 of 1, and then of 2. */
+static void sectors_near_a_whole_exponent(void **state) {
+    (void)state;
+    const double degrees[] = {179, 181, 89.9};
+    for (size_t k = 0; k < COUNT(degrees); k++) {
+        const wedge self = poisson_wedge(degrees[k] * M_PI / 180, XG_DIRICHLET_DIRICHLET);
+        xg_solution *solution = converge(self.problem, 1e-9);
+        double factor, imag;
+        assert_int_equal(xg_solution_intensities(solution, self.corner, 1, &factor, &imag), 1);
+        assert_near(factor * M_PI * (4 - pow(180 / degrees[k], 2)) / 4, 1, 1e-5);
+        finish(self.problem, solution);
+    }
+}
+
 static void slit_with_a_source(void **state) {
     (void)state;
     assert_sector_series(2 * M_PI, 1e-8);
@@ -120,7 +134,8 @@ static void slit_with_a_source(void **state) {
 int main(int argc, char **argv) {
     const struct CMUnitTest quick[] = {
         cmocka_unit_test(u_shape_with_singular_solution), cmocka_unit_test(two_round_holes),
-        cmocka_unit_test(lens_with_a_constant_on_each_arc), cmocka_unit_test(slit_with_a_source)};
+        cmocka_unit_test(lens_with_a_constant_on_each_arc), cmocka_unit_test(slit_with_a_source),
+        cmocka_unit_test(sectors_near_a_whole_exponent)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(u_shape_in_torsion),
                                       cmocka_unit_test(spiral_with_singular_solution),
                                       cmocka_unit_test(spiral_in_torsion),

@@ -12,20 +12,20 @@ static void assert_two_points(const char *form) {
 
 static void tables_are_read_as_people_save_them(void **state) {
     (void)state;
-    static const char *const forms[] = {"x,y\r\n0.5,-1.25\r\n3,1e-3\r\n",
-                                        "\uFEFF0.5,-1.25\r3,1e-3",
-                                        "  0.5   -1.25\n\n\n3\t1.0D-3 \n",
-                                        "0.5\t-1.25\n3\t.001\n",
-                                        "0.5,\t-1.25\n3 , +1E-3,\n",
-                                        "X;Y\n0,5;-1,25\n;\n3;0,001\n",
-                                        "sep=;\n0.5;−1.25\n3;1e−3\n",
-                                        "\"x\",\"y\"\n\"0,5\",\"-1,25\"\n\"3\",\"0,001\"\n",
-                                        "Probes of run 12\n\n0.5,-1.25\n# and\n3,0.001\n",
-                                        "Probes, 2024\nMa\xDF"
-                                        "e,,\nname,Y (m),X (m),u\n\"a, b\",-1.25,0.5,7\nc,0.001,3\n",
-                                        "first,second\n0.5,-1.25\n3,0.001\n",
-                                        "####\n# y x\n-1.25 0.5\n0.001 3\n",
-                                        "(0.5, -1.25)\n(3, 0.001)\n"};
+    static const char *const forms[] = {
+        "x,y\r\n0.5,-1.25\r\n3,1e-3\r\n",
+        "\uFEFF0.5,-1.25\r3,1e-3",
+        "  0.5   -1.25\n\n\n3\t1.0D-3 \n",
+        "0.5\t-1.25\n3\t.001\n",
+        "0.5,\t-1.25\n3 , +1E-3,\n",
+        "X;Y\n0,5;-1,25\n;\n3;0,001\n",
+        "sep=;\n0.5;−1.25\n3;1e−3\n",
+        "\"x\",\"y\"\n\"0,5\",\"-1,25\"\n\"3\",\"0,001\"\n",
+        "Probes of run 12\n\n0.5,-1.25\n# and\n3,0.001\n",
+        "Probes, 2024\nMa\337e,,\nname,Y (m),X (m),u\n\"a, b\",-1.25,0.5,7\nc,0.001,3\n",
+        "first,second\n0.5,-1.25\n3,0.001\n",
+        "####\n# y x\n-1.25 0.5\n0.001 3\n",
+        "(0.5, -1.25)\n(3, 0.001)\n"};
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
         write_text("points", forms[k]);
         assert_two_points(forms[k]);

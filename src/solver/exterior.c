@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* Of polynomials and multipoles. Beyond that degree they only cancel one another. */
-enum { SERIES_STEP = 12, MAX_SERIES_DEGREE = 24, DEEP_LAYERS = 3 };
+enum { SERIES_STEP = 12, MAX_SERIES_DEGREE = 24, DEEP_LAYERS = 3, MOST_FOCAL_POLES = 80 };
 
 typedef struct {
     size_t count, cramped_count;
@@ -106,9 +106,46 @@ static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
     return xgi_add_derived(solver, 1 + domain->hole_count, families, false);
 }
 
+/* To an anisotropic operator a round hole is an ellipse. Solutions continue into it as far as the segment between its
+ * foci, which multipoles at the centre cannot imitate, and poles at that segment's Chebyshev points can. */
+static bool add_focal_poles(xgi_solver *solver, size_t hole) {
+    const xgi_analysis *analysis = solver->context.form->analysis;
+    const xgi_domain *domain = solver->context.problem->domain;
+    const double *centre = domain->hole_centres + 2 * hole, radius = xgi_domain_distance(domain, centre);
+    const xgi_frame frame = xgi_frame_at(analysis, centre);
+    for (size_t b = 0; b < xgi_general_branches(analysis->general); b++) {
+        double focus[2], x[MOST_FOCAL_POLES], y[MOST_FOCAL_POLES];
+        const double rate = xgi_general_focus(analysis->general, b, focus);
+        if (rate < 0.3)
+            continue;
+        const size_t count = (size_t)fmax(4, fmin(MOST_FOCAL_POLES, log(solver->options.tolerance) / log(rate)));
+        for (size_t k = 0; k < count; k++) {
+            const double along = cos(M_PI * ((double)k + 0.5) / (double)count) * radius / analysis->scale;
+            x[k] = along * focus[0];
+            y[k] = along * focus[1];
+        }
+        for (size_t k = 0; k < 3 * count; k++) {
+            const double step = 2 * M_PI / (3 * (double)count), angle = step * (double)k;
+            const xgi_place place = {.anchor = {centre[0], centre[1]},
+                                     .offset = {radius * cos(angle), radius * sin(angle)}};
+            if (!xgi_add_centre(solver, &(xgi_centre){place, radius * step, true}))
+                return false;
+        }
+        xgi_family family;
+        if (!xgi_general_poles(solver->context.arena, analysis->general, &frame, xg_array(frame.tape, count, 1, x),
+                               xg_array(frame.tape, count, 1, y), &family) ||
+            !xgi_add_derived(solver, 1, &family, true))
+            return false;
+    }
+    return true;
+}
+
 bool xgi_add_exterior(xgi_solver *solver, size_t budget) {
     double middle[XGI_MAX_DIMENSION];
     xgi_domain_middle(solver->context.problem->domain, middle);
     const xgi_frame frame = xgi_frame_at(solver->context.form->analysis, middle);
+    for (size_t k = 0; !solver->cells && k < solver->context.problem->domain->hole_count; k++)
+        if (!add_focal_poles(solver, k))
+            return false;
     return add_series(solver, &frame) && (!solver->cells || add_poles(solver, &frame, budget));
 }

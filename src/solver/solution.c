@@ -93,7 +93,7 @@ const char *xg_stop_text(xg_stop stop) {
     case XG_CONVERGED:
         return "converged";
     case XG_STALLED:
-        return "stalled above the tolerance";
+        return "stalled";
     case XG_STAGE_LIMIT:
         return "reached the limit on stages";
     case XG_COLUMN_LIMIT:

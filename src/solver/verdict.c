@@ -58,10 +58,12 @@ static xgi_verdict settle(const xgi_solver *solver, double bound) {
                  "the residual is within the tolerance, but the problem is ill conditioned: the relative error may be "
                  "as large as %.0e",
                  bound);
-    if (!solver->context.form->analysis->general && (double)solver->growth->neurons < witnesses(solver))
-        xgi_warn(problem,
-                 "the network is too small for the operator's own waves, so an eigenvalue would have gone unnoticed");
-    return bound > fmax(1e3 * tolerance, 1e-6) || bound > fmax(30 * tolerance, 0.01) ? XGI_UNSAFE : XGI_ACCEPT;
+    const bool blind =
+        !solver->context.form->analysis->general && xgi_wavenumber(solver->context.form->system) > 0 &&
+        (solver->solution->estimate < 1e-12 ? 1 : 3) * (double)solver->growth->neurons < witnesses(solver);
+    if (blind)
+        xgi_warn(problem, "the network is too small for the operator's own waves, so an eigenvalue would go unnoticed");
+    return blind || bound > fmax(1e3 * tolerance, 1e-6) || bound > fmax(30 * tolerance, 0.01) ? XGI_UNSAFE : XGI_ACCEPT;
 }
 
 bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {

@@ -71,6 +71,17 @@ static void two_round_holes(void **state) {
     assert_harmonic(self, xg_sub(log_distance(self, -0.5, -0.25), log_distance(self, 0.55, 0.4)), 1, 1e-8);
 }
 
+/* In x / 4 and y the operator is the Laplacian, the hole an ellipse, and this source lies close to one of its foci. */
+static void round_hole_in_an_anisotropic_medium(void **state) {
+    (void)state;
+    const plane self = plane_on(4, centred_square);
+    xg_disc_hole(self.domain, AT(0, 0), 0.3);
+    const xg_expr exact = xg_log(xg_hypot(xg_scale(0.25, self.x), xg_sub(self.y, xg_const(0.25))));
+    xg_equation(self.domain, xg_divergence(xg_mul(pair(xg_const(16), xg_const(1)), xg_gradient(self.u))), xg_const(0));
+    xg_equation(xg_boundary(self.domain), self.u, exact);
+    assert_solves_to(self, exact, 1, 1e-8);
+}
+
 static plane curved(size_t count, const double *vertices, const double *sweeps) {
     xg_problem *problem = xg_problem_new(2);
     return (plane){problem, xg_curved_polygon(problem, count, vertices, sweeps), xg_unknown(problem, "u"),
@@ -132,10 +143,12 @@ static void slit_with_a_source(void **state) {
 }
 
 int main(int argc, char **argv) {
-    const struct CMUnitTest quick[] = {
-        cmocka_unit_test(u_shape_with_singular_solution), cmocka_unit_test(two_round_holes),
-        cmocka_unit_test(lens_with_a_constant_on_each_arc), cmocka_unit_test(slit_with_a_source),
-        cmocka_unit_test(sectors_near_a_whole_exponent)};
+    const struct CMUnitTest quick[] = {cmocka_unit_test(u_shape_with_singular_solution),
+                                       cmocka_unit_test(two_round_holes),
+                                       cmocka_unit_test(round_hole_in_an_anisotropic_medium),
+                                       cmocka_unit_test(lens_with_a_constant_on_each_arc),
+                                       cmocka_unit_test(slit_with_a_source),
+                                       cmocka_unit_test(sectors_near_a_whole_exponent)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(u_shape_in_torsion),
                                       cmocka_unit_test(spiral_with_singular_solution),
                                       cmocka_unit_test(spiral_in_torsion),

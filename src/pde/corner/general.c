@@ -275,6 +275,18 @@ void xgi_general_conormal(const xgi_general *general, const double *normal, doub
     conormal[1] = (normal[1] - shear * normal[0]) / exp(stretch);
 }
 
+/* With z = a zeta + b conj(zeta), the foci are at z = 2 sqrt(a b). */
+double xgi_general_focus(const xgi_general *general, size_t k, double *focus) {
+    if (k >= general->branch_count)
+        return 0;
+    const double complex *slope = general->branches[k].gradient;
+    const double complex a = (slope[0] - I * slope[1]) / 2, b = (slope[0] + I * slope[1]) / 2, z = 2 * csqrt(a * b);
+    const double complex zeta = (conj(a) * z - b * conj(z)) / (cabs(a) * cabs(a) - cabs(b) * cabs(b));
+    focus[0] = creal(zeta);
+    focus[1] = cimag(zeta);
+    return sqrt(fmin(cabs(a), cabs(b)) / fmax(cabs(a), cabs(b)));
+}
+
 static int monomials(int degree) {
     return degree < 0 ? 0 : degree + 1;
 }

@@ -18,6 +18,10 @@ size_t xgi_general_branches(const xgi_general *general);
  * normal itself for an isotropic operator. */
 void xgi_general_conormal(const xgi_general *general, const double *normal, double *conormal);
 
+/* Branch k's variable maps the unit circle to an ellipse. Writes the point that it maps to a focus, and returns the
+ * factor by which each further pole between the foci cuts the error of a function outside; 0 past the last branch. */
+double xgi_general_focus(const xgi_general *general, size_t k, double *focus);
+
 /* `count` real functions side by side: fields[j] is a vector of that length, or the scalar 0. */
 typedef struct {
     size_t count;

@@ -75,8 +75,8 @@ static void append(projection *self, const xgi_family *more) {
 
 /* Whether a mode's degree is within the first distance of a whole number, but not within the second. */
 static bool has_mode_near(const xgi_expansion *expansion, double degree, double within, double beyond) {
-    for (const xgi_mode *mode = expansion->modes; mode < expansion->modes + expansion->mode_count; mode++) {
-        const double distance = hypot(mode->real - degree, mode->imag);
+    for (size_t k = 0; k < expansion->mode_count; k++) {
+        const double distance = hypot(expansion->modes[k].real - degree, expansion->modes[k].imag);
         if (distance <= within && distance >= beyond)
             return true;
     }

@@ -123,11 +123,13 @@ bool xgi_evaluate(xg_function *function, xgi_routine *routine, const xgi_job *jo
         return run_stretch(function, routine, job, 0, job->count * each);
     bool sound = true;
     xgi_serial_blas_begin();
-#pragma omp parallel for num_threads((int)threads) reduction(&& : sound)
+#pragma omp parallel for num_threads((int)threads)
     for (size_t t = 0; t < threads; t++)
-        sound = run_stretch(function, routine, job, job->count * t / threads * each,
-                            job->count * (t + 1) / threads * each) &&
-                sound;
+        if (!run_stretch(function, routine, job, job->count * t / threads * each,
+                         job->count * (t + 1) / threads * each)) {
+#pragma omp atomic write
+            sound = false;
+        }
     xgi_serial_blas_end();
     return sound;
 }

@@ -180,7 +180,8 @@ bool xgi_pencil_cluster(xgi_pencil *pencil, double complex centre, double reach,
         return false;
     for (double bound = fmax(reach, SAME_ZERO);;) {
         *annulus = (xgi_annulus){0, 0, 1};
-        for (const xgi_zero *zero = pencil->zeros; zero < pencil->zeros + pencil->zero_count; zero++) {
+        for (size_t k = 0; k < pencil->zero_count; k++) {
+            const xgi_zero *zero = &pencil->zeros[k];
             if (fabs(creal(zero->value - centre)) > 1)
                 continue;
             include_zero(cabs(zero->value - centre), zero->multiplicity, bound, annulus);

@@ -33,11 +33,11 @@ static inline void save_picture(xg_figure *figure, const char *title) {
     }
 }
 
-/* A panel for each unknown; a vector in the plane is shown by its streamlines. */
+/* A panel for each unknown; a plane vector beside a second unknown, its pressure, is shown as a flow. */
 static inline void plot_unknowns(xg_figure *figure, xg_problem *problem, const xg_solution *solution) {
     for (size_t k = 0; xg_problem_unknown(problem, k).name; k++) {
         const xg_named unknown = xg_problem_unknown(problem, k);
-        if (xg_rows(unknown.value) == 2)
+        if (xg_rows(unknown.value) == 2 && xg_problem_unknown(problem, 1).name)
             xg_plot_streamlines(figure, solution, unknown.value, unknown.name);
         else
             xg_plot_field(figure, solution, unknown.value, XG_LINEAR_SCALE, unknown.name);

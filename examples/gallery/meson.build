@@ -13,6 +13,7 @@ gallery = {
 }
 foreach name, suite : gallery
   program = executable(name, name + '.c', dependencies: xgnn_dep)
+  examples += {name: program}
   test('gallery/' + name, program, suite: [suite, 'gallery'], timeout: suite == 'long' ? 3600 : 300, is_parallel: false)
 endforeach
 

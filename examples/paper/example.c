@@ -18,7 +18,7 @@ static bool read_count(const char *text, size_t *value) {
 }
 
 example example_begin(int argc, char **argv, const char *about) {
-    example run = {0};
+    example run = {.name = strrchr(argv[0], '/') ? strrchr(argv[0], '/') + 1 : argv[0]};
     const char *out = NULL;
     const flag flags[] = {{"--paper", "", "the published method and settings, in place of the defaults", &run.paper},
                           {"--quick", "", "a small form, for testing", &run.quick},
@@ -130,10 +130,11 @@ double example_table(const example *run, const char *title, xg_problem *problem,
     xg_solution *solution = example_solve(problem, &options);
     plot_unknowns(run->figure, problem, solution);
     xg_plot_history(run->figure, solution, xg_solution_stage_count(solution) <= DRAWN_STAGES ? self.errors : NULL);
-    save_picture(run->figure, title);
+    char name[96];
+    snprintf(name, sizeof name, "%s %s", run->name, title);
+    save_picture(run->figure, name);
     if (run->paper) {
-        char name[96];
-        snprintf(name, sizeof name, "%s, basis", title);
+        snprintf(name, sizeof name, "%s %s, basis", run->name, title);
         xg_plot_basis(run->figure, solution, XG_WHOLE, xg_problem_unknown(problem, 0).value);
         save_picture(run->figure, name);
     }

@@ -11,6 +11,7 @@
 /* The command line. A count of zero leaves the choice to the example. */
 typedef struct {
     size_t paper, quick, seed, stages, epochs, points, starts;
+    const char *name;  /* of the program */
     xg_figure *figure; /* NULL without --out */
 } example;
 

@@ -12,6 +12,7 @@ paper_examples = {
 }
 foreach name, economies : paper_examples
   program = executable(name, name + '.c', link_with: shared, dependencies: xgnn_dep)
+  examples += {name: program}
   foreach flags : [[], ['--paper']]
     title = ' '.join([name] + flags)
     test(title + ' --quick', program, args: flags + ['--quick'], suite: 'examples', timeout: 300, is_parallel: false)

@@ -64,13 +64,15 @@ static bool find_jump_between(const xgi_domain *domain, const xgi_evaluator *coe
         *where = place_on(domain, &line, (double)(k % 2));
         const double distance = xgi_place_distance(where, &inner);
         xgi_place places[4];
-        bool inside = true;
+        double side[XGI_MAX_DIMENSION];
+        for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
+            side[axis] = where->anchor[axis] + where->offset[axis];
+        bool inside = xgi_domain_distance(domain, side) < -100 * gap; /* the faces of a slit may differ */
         for (size_t p = 0; p < 4; p++) {
             double point[XGI_MAX_DIMENSION];
             for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++) {
-                const double at = where->anchor[axis] + where->offset[axis];
-                const double outward = (at - inner.anchor[axis] - inner.offset[axis]) / distance;
-                point[axis] = at + outward * gap * (p % 2 ? 1 : -1) * (p < 2 ? 10 : 1);
+                const double outward = (side[axis] - inner.anchor[axis] - inner.offset[axis]) / distance;
+                point[axis] = side[axis] + outward * gap * (p % 2 ? 1 : -1) * (p < 2 ? 10 : 1);
             }
             inside = inside && xgi_domain_locate(domain, point, &places[p]);
         }

@@ -13,6 +13,15 @@ foreach name, link_arguments : io_tests
   test('io/' + name, program, env: leak_suppressions, suite: 'io', timeout: 300, is_parallel: false)
 endforeach
 
+if cairo.found()
+  foreach name, flags : {'lshape': [], 'plate': [], '3.3_lshape': ['--quick', '--paper'], '4.1_learn_lshape': ['--quick']}
+    test(name + ' --out', find_program('sh'),
+      args: ['-c', 'out=$(mktemp -d) && trap "rm -r $out" EXIT && "$@" --out "$out" && grep -q PNG "$out"/*.png', 'sh',
+        examples[name], flags],
+      env: leak_suppressions, suite: 'io', timeout: 300, is_parallel: false)
+  endforeach
+endif
+
 # It skips itself without meshio.
 python = find_program('python3', required: false)
 if python.found()

@@ -67,7 +67,8 @@ static bool find_jump_between(const xgi_domain *domain, const xgi_evaluator *coe
         double side[XGI_MAX_DIMENSION];
         for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
             side[axis] = where->anchor[axis] + where->offset[axis];
-        bool inside = xgi_domain_distance(domain, side) < -100 * gap; /* the faces of a slit may differ */
+        bool inside = domain->dimension != 2 ||
+                      xgi_domain_distance(domain, side) < -100 * gap; /* the faces of a slit may differ */
         for (size_t p = 0; p < 4; p++) {
             double point[XGI_MAX_DIMENSION];
             for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++) {

@@ -193,8 +193,9 @@ void xg_enrich(xg_corner corner, xg_expr unknown, xg_expr function) {
 }
 
 void xg_enrich_domain(xg_region domain, xg_expr unknown, xg_expr function) {
-    if (xgi_check_region(domain.problem ? domain.problem : xgi_problem_of(unknown), domain, __func__))
-        enrich(domain.problem, XGI_NO_CORNER, unknown, function, __func__);
+    xg_problem *problem = domain.problem ? domain.problem : xgi_problem_of(unknown);
+    if (problem && xgi_check_region(problem, domain, __func__))
+        enrich(problem, XGI_NO_CORNER, unknown, function, __func__);
 }
 
 bool xgi_enrichment_has(const xg_problem *problem, size_t enrichment, size_t parameter) {

@@ -1,7 +1,7 @@
 /* The size of an expression of a solution, by a Gauss rule that is graded towards the corners. */
 #include "io/support/call.h"
 #include "pde/geometry/mesh.h"
-#include "solver/export.h"
+#include "solver/solution/export.h"
 
 #include <math.h>
 

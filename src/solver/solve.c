@@ -1,10 +1,10 @@
 /* The Galerkin loop. Each stage adds functions, trains what is to be trained, solves again over all functions so far,
  * and measures the residual, which for a least-squares form is the energy error. */
 #include "ad/support/threads.h"
-#include "pde/families/families.h"
-#include "pde/posing.h"
-#include "solver/declared.h"
+#include "pde/singular/families/families.h"
+#include "pde/system/well_posedness.h"
 #include "solver/published/published.h"
+#include "solver/whole/declared.h"
 
 #include <math.h>
 #include <omp.h>

@@ -1,6 +1,6 @@
 /* Problem files declare what C declares, however they were saved. */
 #include "io/scratch.h"
-#include "pde/problem.h"
+#include "pde/model/problem.h"
 
 static void the_lshape_file_agrees_with_c_to_the_bit(void **state) {
     (void)state;

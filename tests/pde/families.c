@@ -1,7 +1,7 @@
 /* The closed-form families: their exponents, and their equations and wall conditions through the engine. */
 #include "support/wedges.h"
 
-#include "pde/places.h"
+#include "pde/model/places.h"
 
 #include <complex.h>
 

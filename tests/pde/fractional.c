@@ -2,7 +2,7 @@
 #include "support/problems.h"
 
 #include "ad/support/random.h"
-#include "solver/residual.h"
+#include "solver/whole/residual.h"
 
 typedef struct {
     xgi_arena arena;

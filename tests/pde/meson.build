@@ -1,5 +1,5 @@
 subdir('geometry')
-subdir('corner')
+subdir('singular')
 quick_tests += ['pde/errors', 'pde/operators']
 quick_tests += ['pde/families']
 quick_tests += ['pde/balance', 'pde/fractional']

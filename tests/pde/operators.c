@@ -1,7 +1,7 @@
 /* Operators, normals and polar coordinates, against formulas worked by hand. */
 #include "support/problems.h"
 
-#include "pde/places.h"
+#include "pde/model/places.h"
 
 static void assert_values(xg_problem *problem, xg_expr f, const double *point, size_t count, const double *expected) {
     xgi_place place;

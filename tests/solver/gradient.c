@@ -2,10 +2,10 @@
 #include "support/problems.h"
 
 #include "ad/support/random.h"
-#include "solver/assemble.h"
-#include "solver/declared.h"
-#include "solver/network.h"
-#include "solver/residual.h"
+#include "solver/whole/assemble.h"
+#include "solver/whole/declared.h"
+#include "solver/whole/network.h"
+#include "solver/whole/residual.h"
 
 typedef struct {
     xgi_arena arena;

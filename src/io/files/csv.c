@@ -3,7 +3,7 @@
 #include "io/support/call.h"
 #include "io/support/file.h"
 #include "io/support/text.h"
-#include "pde/places.h"
+#include "pde/model/places.h"
 
 #include <math.h>
 #include <stdlib.h>

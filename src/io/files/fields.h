@@ -2,7 +2,7 @@
 #ifndef XGNN_IO_FILES_FIELDS_H
 #define XGNN_IO_FILES_FIELDS_H
 
-#include "solver/export.h"
+#include "solver/solution/export.h"
 #include "xgnn/io.h"
 
 static inline bool xgi_check_fields(xgi_error *error, size_t count, const xg_named *fields) {

@@ -2,7 +2,7 @@
 #ifndef XGNN_IO_FILES_JSON_H
 #define XGNN_IO_FILES_JSON_H
 
-#include "solver/export.h"
+#include "solver/solution/export.h"
 
 #include <jansson.h>
 

@@ -3,7 +3,7 @@
 #define XGNN_IO_FORMULA_PARSER_H
 
 #include "io/formula/lexer.h"
-#include "pde/problem.h"
+#include "pde/model/problem.h"
 #include "xgnn/io.h"
 
 #define XGI_MAX_NESTING 200

@@ -1,6 +1,6 @@
 /* Pictures of learning: where parameters went, and the loss that they went down. */
 #include "io/picture/figure.h"
-#include "solver/export.h"
+#include "solver/solution/export.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define XGNN_IO_PICTURE_VIEW_H
 
 #include "io/picture/figure.h"
-#include "solver/export.h"
+#include "solver/solution/export.h"
 
 /* Coarse rasters are for what is costly to evaluate, or comes in many panels. */
 #define XGI_FINE_CELLS 70000

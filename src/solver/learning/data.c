@@ -1,6 +1,6 @@
 /* How singular the data are at a corner. Along a ray the fourth difference of r^p with step h goes as h^p, and that of
  * a smooth function as h^4, so two steps give p. An equation with slack s then forces the power p + t - s. */
-#include "pde/places.h"
+#include "pde/model/places.h"
 #include "solver/learning/patch.h"
 
 #include <math.h>

@@ -4,8 +4,8 @@
  *
  * For the step, c follows the parameters: along the last v_k so as to keep the function's size, and along the others
  * so as to keep the residual least. The damping is twice the loss, which keeps a step below 1/4 and fades at a zero. */
-#include "solver/factor.h"
 #include "solver/learning/patch.h"
+#include "solver/lsq/factor.h"
 
 #include <cblas.h>
 #include <lapacke.h>

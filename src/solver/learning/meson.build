@@ -1,1 +1,2 @@
-library_sources += files('data.c', 'loss.c', 'patch.c', 'record.c', 'sharpen.c')
+library_sources += files(
+  'data.c', 'loss.c', 'patch.c', 'record.c', 'sharpen.c')

@@ -3,7 +3,7 @@
  * r^m from r^m log r, and to see all phases of a complex power. */
 #include "solver/learning/patch.h"
 
-#include "pde/places.h"
+#include "pde/model/places.h"
 
 #include <math.h>
 

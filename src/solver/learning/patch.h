@@ -3,7 +3,7 @@
 #define XGNN_SOLVER_LEARNING_PATCH_H
 
 #include "ad/program.h"
-#include "pde/system.h"
+#include "pde/system/system.h"
 
 /* Radii, as fractions of the corner's reach: one at which exponents have wide basins, and one at which lower-order
  * terms, variable coefficients and curvature are lost in rounding. */

@@ -1,9 +1,9 @@
 /* Which parameters are learned by which objective, and the record of that. */
 #include "ad/support/threads.h"
-#include "pde/families/families.h"
-#include "solver/declared.h"
+#include "pde/singular/families/families.h"
 #include "solver/learning/patch.h"
-#include "solver/solver.h"
+#include "solver/whole/declared.h"
+#include "solver/whole/solver.h"
 
 #include <math.h>
 

@@ -3,9 +3,9 @@
  *
  * A ridge of the loss need not lie halfway between two zeros, and a descent may end at a minimum that is no zero. So
  * unless the first descent ends close by, others set out from around the start, and the nearest zero wins. */
-#include "solver/declared.h"
 #include "solver/learning/patch.h"
-#include "solver/solver.h"
+#include "solver/whole/declared.h"
+#include "solver/whole/solver.h"
 
 #include <math.h>
 #include <string.h>

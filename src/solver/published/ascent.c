@@ -1,8 +1,8 @@
 /* Training one basis function: gradient steps on J = <r, v> / |||v||| in the hidden values, each followed by the
  * least-squares step for the coefficients. After that step <r, v> = |||v|||^2, and so the gradient of J is that of
  * <r, v> - |||v|||^2 / 2 divided by J: one reverse sweep, seeded with the rows of the error that v leaves. */
-#include "solver/declared.h"
 #include "solver/published/published.h"
+#include "solver/whole/declared.h"
 
 #include <cblas.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Basis functions. The smooth and the singular part of each are separate vectors of the Galerkin space. */
-#include "pde/linearise.h"
+#include "pde/system/linearise.h"
 #include "solver/published/published.h"
 
 static bool add_vector(xgi_solver *solver, xg_expr *fields) {

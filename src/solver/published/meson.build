@@ -1,1 +1,2 @@
-library_sources += files('ascent.c', 'basis.c', 'method.c', 'networks.c', 'options.c', 'projection.c', 'rules.c')
+library_sources += files(
+  'ascent.c', 'basis.c', 'method.c', 'networks.c', 'options.c', 'projection.c', 'rules.c')

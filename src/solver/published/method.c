@@ -1,8 +1,8 @@
 /* The stages of the published method. Stage i finds the v of unit energy that maximises eta = F(v) - a(u_(i-1), v),
  * among sums of a new network and the enrichment; u_i is the Galerkin solution over u_0 and all such v so far. Earlier
  * stages' parameters are frozen and their functions kept, while a new copy trains from the declared start. */
-#include "solver/declared.h"
 #include "solver/published/published.h"
+#include "solver/whole/declared.h"
 
 #include <math.h>
 #include <omp.h>

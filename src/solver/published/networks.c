@@ -3,9 +3,9 @@
  *
  * The paper does not say how weights start. Here a neuron of the first layer has a random vector of length 1/2, and its
  * transition lies uniformly across the domain. Later layers are normal, with variance 1 over their width. */
-#include "pde/places.h"
-#include "solver/network.h"
+#include "pde/model/places.h"
 #include "solver/published/published.h"
+#include "solver/whole/network.h"
 
 #include <cblas.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef XGNN_SOLVER_PUBLISHED_PUBLISHED_H
 #define XGNN_SOLVER_PUBLISHED_PUBLISHED_H
 
-#include "solver/solver.h"
+#include "solver/whole/solver.h"
 
 /* The fields of the network's part and of the enrichment's. */
 typedef struct xgi_basis_function {

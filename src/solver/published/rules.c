@@ -1,6 +1,6 @@
 /* The paper's quadrature: one tensor Gauss rule on each of a few boxes, less the nodes outside the domain, or in polar
  * coordinates; one Gauss rule on each edge, or a Riemann sum on a circle. Nothing is graded toward a corner. */
-#include "pde/places.h"
+#include "pde/model/places.h"
 #include "solver/published/published.h"
 
 #include <math.h>

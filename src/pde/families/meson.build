@@ -1,1 +1,0 @@
-library_sources += files('exponents.c', 'modes.c', 'power.c')

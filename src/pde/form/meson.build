@@ -1,0 +1,2 @@
+library_sources += files(
+  'form.c', 'fractional.c', 'norms.c', 'sample.c')

@@ -1,0 +1,17 @@
+/* Features of the data that are too narrow for a scan to hit, found from their formulas. */
+#ifndef XGNN_PDE_MODEL_PEAKS_H
+#define XGNN_PDE_MODEL_PEAKS_H
+
+#include "pde/geometry/mesh.h"
+#include "pde/model/problem.h"
+
+typedef struct {
+    xgi_place place;
+    double width;
+} xgi_peak;
+
+/* Adds to a list in the arena the peaks that an expression of the place has on a mesh, if narrower than `widest`. */
+bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, const xgi_mesh *mesh, double widest,
+                    size_t *count, xgi_peak **peaks);
+
+#endif

@@ -1,0 +1,142 @@
+/* A problem as it was declared. */
+#ifndef XGNN_PDE_MODEL_PROBLEM_H
+#define XGNN_PDE_MODEL_PROBLEM_H
+
+#include "ad/symbolic.h"
+#include "pde/geometry/domain.h"
+#include "xgnn/pde.h"
+
+/* Scalar components of all unknowns together. */
+#define XGI_MAX_FIELDS 16
+#define XGI_NO_CORNER SIZE_MAX
+
+/* xg_region.kind. Zero is the handle of a failure. */
+enum { XGI_REGION_INSIDE = 1, XGI_REGION_BOUNDARY, XGI_REGION_EDGES, XGI_REGION_POINT };
+
+typedef struct {
+    const char *name;
+    size_t first_field, field_count;
+    bool has_guess;
+    xg_expr guess;
+} xgi_unknown;
+
+typedef struct {
+    const char *name;
+    xg_expr leaf;
+    double start, low, high;
+    bool sharp; /* on a clone: whether `start` has become an exponent of its corner, and the enrichments hold that */
+} xgi_parameter;
+
+typedef enum { XGI_TERM_POINTWISE, XGI_TERM_MEAN, XGI_TERM_PERIODIC } xgi_term_kind;
+
+typedef struct {
+    xgi_term_kind kind;
+    xg_region region;
+    size_t opposite;  /* the other edge of a periodic condition */
+    xg_expr residual; /* left - right */
+    xg_expr weight;
+    bool has_weight;
+    double order; /* negative for the default */
+    double penalty;
+    bool is_load; /* whether it is no equation, but a mean that xg_form_load adds to F */
+} xgi_term;
+
+typedef struct {
+    size_t corner;   /* or XGI_NO_CORNER */
+    size_t count;    /* of functions; 0 for xg_enrich_power, with its exponent in fields[0] until xgi_expand_powers */
+    xg_expr *fields; /* XGI_MAX_FIELDS vectors of that length, or zero where the functions have no part */
+} xgi_enrichment;
+
+/* The leaves that stand for an xgi_place. */
+typedef struct {
+    xg_expr coordinates[XGI_MAX_DIMENSION], anchor[XGI_MAX_DIMENSION], offset[XGI_MAX_DIMENSION];
+    xg_expr normal[XGI_MAX_DIMENSION], curvature, tile;
+} xgi_place_leaves;
+
+struct xg_problem {
+    xg_tape *tape;
+    xgi_error *error; /* the tape's */
+    xgi_arena arena;
+    const xg_problem *original; /* of a clone; compared with handles, never followed */
+    size_t dimension;
+    xgi_place_leaves place;
+
+    const xgi_domain *domain;
+    size_t loop_count;
+    xgi_loop *loops;
+    bool angles_used; /* expressions then depend on the domain's tiles */
+
+    size_t field_count;
+    xg_expr fields[XGI_MAX_FIELDS];
+    size_t unknown_count, parameter_count, term_count, enrichment_count, point_count, manual_corner_count;
+    xgi_unknown *unknowns;
+    xgi_parameter *parameters;
+    xgi_term *terms;
+    xgi_enrichment *enrichments;
+    double (*points)[XGI_MAX_DIMENSION];
+    size_t *manual_corners;
+
+    size_t warning_count;
+    const char **warnings; /* of a solve, on its clone */
+};
+
+static inline bool xgi_usable(const xg_problem *problem) {
+    return problem && !problem->error->failed;
+}
+
+/* The expression that stands for a failure of a problem, which may be NULL. */
+xg_expr xgi_problem_failure(const xg_problem *problem);
+
+/* Keeps a warning, unless it is there already. */
+void xgi_warn(xg_problem *problem, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The problem of an expression, or NULL. */
+xg_problem *xgi_problem_of(xg_expr expr);
+
+/* A copy that lives on its own, and accepts the handles of the original. NULL with the cause in `error`. */
+xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error);
+
+/* Replaces the domain by the one inside these loops, which are copied. */
+bool xgi_problem_set_loops(xg_problem *problem, size_t count, const xgi_loop *loops, const char *operation);
+
+/* Whether the region is one of this problem, or of its original; an error if not. */
+bool xgi_check_region(xg_problem *problem, xg_region region, const char *operation);
+
+/* Whether the region holds the part: XGI_INSIDE, or an edge. */
+bool xgi_region_has(xg_region region, size_t part);
+
+/* The parameter that a leaf is, or SIZE_MAX. */
+size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
+
+/* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
+xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);
+
+/* Appends an enrichment that is zero in every field; NULL on failure. */
+xgi_enrichment *xgi_add_enrichment(xg_problem *problem, size_t corner, size_t count);
+
+/* Whether an enrichment holds the parameter, or any parameter for SIZE_MAX. */
+bool xgi_enrichment_has(const xg_problem *problem, size_t enrichment, size_t parameter);
+
+/* coordinate - origin, accurate near a vertex and far from zero. */
+xg_expr xgi_relative(const xg_problem *problem, size_t axis, xg_expr origin);
+
+/* The derivative in the coordinates with this multi-index. */
+xg_expr xgi_spatial_derivative(const xg_problem *problem, xg_expr f, const unsigned orders[XGI_MAX_DIMENSION]);
+
+/* The angle that xgi_vertex_branches continues: about a hole's vertex, the mapped one. */
+xg_expr xgi_continued_angle(xg_problem *problem, size_t vertex);
+
+/* The hole that a vertex belongs to, or SIZE_MAX. */
+size_t xgi_vertex_hole(const xgi_domain *domain, size_t vertex);
+
+/* Entry k, counted row by row. */
+static inline xg_expr xgi_flat_entry(xg_expr expr, size_t k) {
+    const size_t columns = xg_columns(expr);
+    return columns > 1 ? xg_entry(expr, k / columns, k % columns) : xg_rows(expr) > 1 ? xg_component(expr, k) : expr;
+}
+
+static inline size_t xgi_entry_count(xg_expr expr) {
+    return xg_rows(expr) * xg_columns(expr);
+}
+
+#endif

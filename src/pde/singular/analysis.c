@@ -1,0 +1,291 @@
+/* The pencil of each corner, and the weights that it allows.
+ *
+ * With t the top order, the weight r^beta puts the solution in the space whose borderline degree is t - 1 - beta. The
+ * problem is well posed while no exponent lies between that degree and the energy degree e. The exponents nearest to
+ * e are lambda and 2e - lambda, which gives the window. The default puts the borderline halfway from e to lambda, so
+ * that the norm bounds values at the corner too; where that needs no weight, there is none. */
+#include "pde/singular/analysis.h"
+
+#include "pde/singular/breaks.h"
+
+#include <math.h>
+
+xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin) {
+    const xg_problem *problem = analysis->system->problem;
+    return (xgi_frame){.tape = problem->tape,
+                       .x = xg_scale(1 / analysis->scale, xgi_relative(problem, 0, xg_const(origin[0]))),
+                       .y = xg_scale(1 / analysis->scale, xgi_relative(problem, 1, xg_const(origin[1]))),
+                       .along_x = problem->place.coordinates[0],
+                       .scale = analysis->scale};
+}
+
+xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex) {
+    xg_problem *problem = analysis->system->problem;
+    const double *at = problem->domain->vertices[vertex].at;
+    const size_t hole = xgi_vertex_hole(problem->domain, vertex);
+    xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, at),
+                              .angle = xgi_continued_angle(problem, vertex),
+                              .on_hole = hole != SIZE_MAX};
+    for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
+        frame.centre[axis] = (problem->domain->hole_centres[2 * hole + axis] - at[axis]) / analysis->scale;
+    return frame;
+}
+
+/* The branch cut runs along the outward normal. Where that meets the domain again, w = z / (1 - z / centre) ends the
+ * cut at a centre outside, as at a hole. */
+xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_place *place, double room) {
+    const xg_problem *problem = analysis->system->problem;
+    double normal[2];
+    xgi_outward_normal(place, normal);
+    xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, place->anchor), .on_hole = isfinite(room)};
+    frame.frame.x = xg_sub(frame.frame.x, xg_const(place->offset[0] / analysis->scale));
+    frame.frame.y = xg_sub(frame.frame.y, xg_const(place->offset[1] / analysis->scale));
+    for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
+        frame.centre[axis] = room * normal[axis] / analysis->scale;
+    /* With z in units of the inward normal, the centre is at -room. */
+    const xg_complex z =
+        xg_cmul((xg_complex){frame.frame.x, frame.frame.y}, (xg_complex){xg_const(-normal[0]), xg_const(normal[1])});
+    const xg_complex w =
+        frame.on_hole ? xg_cmul(z, (xg_complex){xg_add(z.re, xg_const(room / analysis->scale)), xg_neg(z.im)}) : z;
+    frame.angle = xgi_import(problem->tape, xg_add(xg_atan2(w.im, w.re), xg_const(M_PI / 2)), "xg_solve");
+    return frame;
+}
+
+void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family) {
+    for (size_t j = 0; family->count > 0 && j < analysis->system->problem->field_count; j++)
+        family->fields[j] = xg_scale(analysis->units[j], family->fields[j]);
+}
+
+/* The data of an edge's essential conditions next to one end, in the units of u. Returns how many there are. */
+static size_t essential_data(const xgi_system *system, size_t edge, double fraction, double *data, double *size) {
+    const xg_problem *problem = system->problem;
+    const xgi_place places[] = {xgi_edge_place(problem->domain, edge, fraction),
+                                xgi_edge_place(problem->domain, edge, 0.4)};
+    size_t count = 0;
+    for (size_t i = 0; i < system->equation_count && count < XGI_MAX_FIELDS; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        if (!xgi_equation_on(system, equation, edge) || !xgi_is_essential(system, equation))
+            continue;
+        const xg_expr load = xgi_at_start(problem, equation->linearised.load);
+        double values[2] = {0, 0};
+        if (xgi_is_constant(load, values))
+            values[1] = values[0];
+        else
+            xgi_evaluate_once(problem, 1, &load, 2, places, values);
+        data[count++] = values[0] / equation->size;
+        *size = fmax(*size, fabs(values[1]) / equation->size);
+    }
+    return count;
+}
+
+/* Errs toward a jump: that costs a few columns, where a jump that is missed costs the accuracy. */
+static bool data_jump(const xgi_system *system, const xgi_vertex *vertex) {
+    const double step = 1e-14;
+    double leaving[XGI_MAX_FIELDS] = {0}, arriving[XGI_MAX_FIELDS] = {0}, size = 0;
+    const size_t leaving_count = essential_data(system, vertex->leaving, step, leaving, &size);
+    const size_t arriving_count = essential_data(system, vertex->arriving, 1 - step, arriving, &size);
+    bool jump = false;
+    for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
+        jump |= fabs(leaving[k] - arriving[k]) > 1e-11 * fmax(size, system->data_size);
+    return jump && leaving_count > 0 && arriving_count > 0;
+}
+
+/* At a vertex, or at a fraction of the way along an edge that is both its leaving and its arriving one. */
+static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
+                               double fraction, bool jump) {
+    const xgi_domain *domain = analysis->system->problem->domain;
+    const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
+    xgi_wedge wedge = {.direction = {vertex->direction[0], vertex->direction[1]},
+                       .opening = vertex->opening,
+                       .curvatures = {analysis->scale * leaving->sweep / leaving->measure,
+                                      -analysis->scale * arriving->sweep / arriving->measure},
+                       .data_jump = jump};
+    const xgi_place start = xgi_edge_place(domain, vertex->leaving, fraction);
+    const xgi_place end = xgi_edge_place(domain, vertex->arriving, fraction > 0 ? fraction : 1);
+    bool finite = true;
+    const bool expanded = xgi_expand_equations(arena, analysis, XGI_INSIDE, &start, &wedge.interior, &finite) &&
+                          xgi_expand_equations(arena, analysis, vertex->leaving, &start, &wedge.sides[0], &finite) &&
+                          xgi_expand_equations(arena, analysis, vertex->arriving, &end, &wedge.sides[1], &finite);
+    return expanded && finite ? xgi_pencil_new(arena, &wedge) : NULL;
+}
+
+/* The least degree above the energy degree of the fields of the top order. */
+static double leading_degree(const xgi_system *system, xgi_pencil *pencil, double energy) {
+    enum { ENOUGH = 8 };
+    const int shift = system->top_order - system->orders[0];
+    double real[ENOUGH], imag[ENOUGH];
+    for (size_t count = 1; count <= ENOUGH && xgi_pencil_exponents(pencil, count, real, imag); count++)
+        if (real[count - 1] + shift > energy + 1e-6)
+            return real[count - 1] + shift;
+    return energy + 1;
+}
+
+static double halfway_beta(const xgi_system *system, double energy, double leading) {
+    return fmax(0, system->top_order - 1 - (energy + leading) / 2);
+}
+
+static double source_beta(const xgi_system *system, const xgi_singular_source *source) {
+    return halfway_beta(system, system->top_order / 2.0 - 1, source->degree);
+}
+
+static xg_expr weight_about(const xg_problem *problem, const double *at, double radius, double power) {
+    if (power < 1e-6)
+        return xg_const(1);
+    const xg_expr x = xgi_relative(problem, 0, xg_const(at[0])), y = xgi_relative(problem, 1, xg_const(at[1]));
+    const xg_expr square = xg_add(xg_mul(x, x), xg_mul(y, y));
+    return xg_pow(xg_div(square, xg_add(square, xg_const(radius * radius))), xg_const(power / 2));
+}
+
+xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit) {
+    const xgi_system *system = analysis->system;
+    const xg_problem *problem = system->problem;
+    xg_expr weight = xg_const(1);
+    for (size_t k = 0; k < problem->domain->vertex_count; k++) {
+        const xgi_vertex *vertex = &problem->domain->vertices[k];
+        weight = xg_mul(weight, weight_about(problem, vertex->at, fmin(system->length, vertex->reach),
+                                             analysis->corners[k].beta - deficit));
+    }
+    for (size_t k = 0; k < analysis->source_count; k++) {
+        const xgi_singular_source *source = &analysis->sources[k];
+        if (source->vertex == XGI_NO_CORNER)
+            weight = xg_mul(weight,
+                            weight_about(problem, source->at, system->length, source_beta(system, source) - deficit));
+    }
+    return weight;
+}
+
+static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
+                           xgi_corner_analysis *corner) {
+    const xgi_system *system = analysis->system;
+    const bool jump = data_jump(system, vertex);
+    corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
+    corner->pencil = find_pencil(arena, analysis, vertex, 0, jump);
+    const double unweighted = system->top_order - 1;
+    corner->beta_low = -INFINITY;
+    corner->beta_high = INFINITY;
+    if (!corner->pencil) {
+        corner->beta = !corner->plain && vertex->opening > M_PI ? fmax(unweighted, 0) * 0.75 : 0;
+        return;
+    }
+    const double energy = xgi_pencil_energy_degree(corner->pencil) + system->top_order - system->orders[0];
+    const double leading = corner->leading = leading_degree(system, corner->pencil, energy);
+    if (corner->plain)
+        return;
+    corner->beta_low = unweighted - leading;
+    corner->beta_high = unweighted - (2 * energy - leading);
+    corner->beta = halfway_beta(system, energy, leading);
+}
+
+static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis) {
+    const xgi_domain *domain = analysis->system->problem->domain;
+    xgi_break *found;
+    if (!xgi_find_breaks(arena, analysis->system, &analysis->break_count, &found))
+        return false;
+    analysis->breaks = XGI_NEW(arena, xgi_break_analysis, analysis->break_count);
+    for (size_t k = 0; analysis->breaks && k < analysis->break_count; k++) {
+        xgi_break_analysis *point = &analysis->breaks[k];
+        point->place = xgi_edge_place(domain, found[k].edge, found[k].fraction);
+        double normal[2];
+        xgi_outward_normal(&point->place, normal);
+        const xgi_vertex straight = {
+            .leaving = found[k].edge, .arriving = found[k].edge, .direction = {-normal[1], normal[0]}, .opening = M_PI};
+        point->pencil = find_pencil(arena, analysis, &straight, found[k].fraction, found[k].jump);
+    }
+    return analysis->breaks != NULL;
+}
+
+static bool is_own_principal_part(const xgi_system *system) {
+    for (size_t i = 0; i < system->equation_count; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        if (!xgi_equation_on(system, equation, XGI_INSIDE))
+            continue;
+        for (size_t k = 0; k < equation->linearised.count; k++) {
+            const xgi_entry *entry = &equation->linearised.entries[k];
+            double value;
+            if (entry->jet.field < system->problem->field_count &&
+                !(xgi_entry_is_principal(system, equation, entry) && xgi_is_constant(entry->coefficient, &value)))
+                return false;
+        }
+    }
+    return true;
+}
+
+const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
+    const xg_problem *problem = system->problem;
+    const xgi_domain *domain = problem->domain;
+    xgi_analysis *analysis = XGI_NEW(arena, xgi_analysis, 1);
+    xgi_corner_analysis *corners = XGI_NEW(arena, xgi_corner_analysis, domain->vertex_count);
+    if (!analysis || !corners)
+        return NULL;
+    *analysis = (xgi_analysis){.system = system, .scale = domain->diameter, .corners = corners};
+    for (size_t j = 0; j < problem->field_count; j++)
+        analysis->units[j] =
+            system->units[j] * pow(analysis->scale / system->length, system->orders[j] - system->top_order);
+    if (problem->dimension != 2)
+        return analysis;
+    for (size_t k = 0; k < domain->vertex_count && xgi_usable(problem); k++)
+        analyse_corner(arena, analysis, &domain->vertices[k], &corners[k]);
+    if (!xgi_usable(problem) || !xgi_find_singular_sources(arena, system, &analysis->source_count, &analysis->sources))
+        return NULL;
+    for (size_t k = 0; k < analysis->source_count; k++) {
+        const xgi_singular_source *source = &analysis->sources[k];
+        if (source->vertex == XGI_NO_CORNER)
+            continue;
+        xgi_corner_analysis *corner = &corners[source->vertex];
+        corner->plain = false;
+        corner->beta = fmax(corner->beta, source_beta(system, source));
+        corner->beta_low = fmax(corner->beta_low, system->top_order - 1 - source->degree);
+    }
+    if (!analyse_breaks(arena, analysis))
+        return NULL;
+    const xgi_place anywhere = xgi_edge_place(domain, 0, 0.5);
+    xgi_symbol interior;
+    bool finite = true;
+    if (is_own_principal_part(system) &&
+        xgi_expand_equations(arena, analysis, XGI_INSIDE, &anywhere, &interior, &finite) && finite)
+        analysis->general = xgi_general_new(arena, &interior);
+    return xgi_usable(problem) ? analysis : NULL;
+}
+
+bool xgi_finite_energy_exponents(xgi_arena *arena, xgi_pencil *pencil, size_t count, double *real, double *imag,
+                                 size_t *skipped) {
+    enum { MOST_SKIPPED = 16, MOST_EXPONENTS = 1000 };
+    if (count > MOST_EXPONENTS)
+        return XGI_FAIL(arena->error, "%zu exponents asked for, but the limit is %d", count, MOST_EXPONENTS);
+    double *all_real = XGI_NEW(arena, double, count + MOST_SKIPPED),
+           *all_imag = XGI_NEW(arena, double, count + MOST_SKIPPED);
+    for (*skipped = 0; all_real && all_imag && count > 0; ++*skipped) {
+        if (!xgi_pencil_exponents(pencil, *skipped + count, all_real, all_imag))
+            return false;
+        if (*skipped == MOST_SKIPPED || all_real[*skipped] > xgi_pencil_energy_degree(pencil) + 1e-9)
+            break;
+    }
+    for (size_t k = 0; all_real && all_imag && k < count; k++) {
+        real[k] = all_real[*skipped + k];
+        imag[k] = all_imag[*skipped + k];
+    }
+    return all_real && all_imag;
+}
+
+size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag) {
+    if (isnan(xg_corner_opening(corner)))
+        return 0;
+    xg_problem *problem = corner.problem;
+    if (!real || !imag) {
+        xgi_error_set(problem->error, "xg_corner_exponents: an array is NULL");
+        return 0;
+    }
+    xgi_arena scratch = {.error = problem->error};
+    const xgi_system *system = xgi_system_new(&scratch, problem, __func__);
+    const xgi_analysis *analysis = system ? xgi_analyse(&scratch, system) : NULL;
+    xgi_pencil *pencil = analysis ? analysis->corners[corner.vertex].pencil : NULL;
+    size_t skipped;
+    const bool found = pencil && xgi_finite_energy_exponents(&scratch, pencil, count, real, imag, &skipped);
+    if (!found)
+        xgi_error_set(problem->error,
+                      "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "
+                      "conditions",
+                      xgi_describe_point(2, problem->domain->vertices[corner.vertex].at).text);
+    xgi_arena_clear(&scratch);
+    return found ? count : 0;
+}

@@ -1,0 +1,25 @@
+/* From pieces to expressions: real functions, gathered as the columns of a family. */
+#ifndef XGNN_PDE_SINGULAR_COLUMNS_H
+#define XGNN_PDE_SINGULAR_COLUMNS_H
+
+#include "pde/singular/atoms.h"
+#include "pde/singular/terms.h"
+
+/* Starts as `{.arena = scratch, .chart = chart}`. The members after those are private. */
+typedef struct {
+    xgi_arena *arena;
+    const xgi_chart *chart;
+    size_t count, finished, atom_count, term_count, block_count;
+    xgi_atom *atoms;
+    struct xgi_column_term *terms;
+    struct xgi_column_block *blocks;
+} xgi_columns;
+
+/* Adds the real part of a sum of pieces as a column, and after it, if their exponents are not real, the imaginary
+ * part. At a hole, powers of w stand in for z^lambda, and match it up to degree `depth`. */
+bool xgi_columns_add(xgi_columns *columns, size_t count, const xgi_piece *pieces, double depth);
+
+/* The family's array of fields belongs to `arena`. */
+bool xgi_columns_finish(xgi_arena *arena, xgi_columns *columns, xgi_family *family);
+
+#endif

@@ -1,0 +1,113 @@
+/* An elliptic system whose principal symbol has a determinant of degree 2m needs m conditions on every edge. With fewer
+ * the smoothest solution often fits all the same, and functions that are smooth everywhere never reveal the others. */
+#include "pde/system/well_posedness.h"
+
+#include <lapacke.h>
+
+enum { SIDE = 5 };
+
+bool xgi_edge_is_periodic(const xg_problem *problem, size_t edge) {
+    for (size_t t = 0; t < problem->term_count; t++)
+        if (problem->terms[t].kind == XGI_TERM_PERIODIC &&
+            (problem->terms[t].opposite == edge || xgi_region_has(problem->terms[t].region, edge)))
+            return true;
+    return false;
+}
+
+/* Of the principal symbol in a direction. `coefficients` has those of all entries of the equations inside, in turn. */
+static double determinant(const xgi_system *system, const double *coefficients, const double *direction) {
+    const size_t size = system->problem->field_count;
+    double matrix[XGI_MAX_FIELDS * XGI_MAX_FIELDS] = {0}, *row = matrix, product = 1;
+    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++) {
+        if (!xgi_equation_on(system, e, XGI_INSIDE))
+            continue;
+        for (const xgi_entry *entry = e->linearised.entries; entry < e->linearised.entries + e->linearised.count;
+             entry++) {
+            double term = *coefficients++ / e->size;
+            for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
+                term *= pow(direction[axis] / system->length, entry->jet.orders[axis]);
+            if (entry->jet.field < size && xgi_entry_is_principal(system, e, entry))
+                row[entry->jet.field] += term * system->units[entry->jet.field];
+        }
+        row += size;
+    }
+    lapack_int pivots[XGI_MAX_FIELDS];
+    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, (lapack_int)size, (lapack_int)size, matrix, (lapack_int)size, pivots) !=
+        0)
+        return 0;
+    for (size_t k = 0; k < size; k++)
+        product *= (size_t)pivots[k] == k + 1 ? matrix[k * size + k] : -matrix[k * size + k];
+    return product;
+}
+
+/* Whether the determinant keeps its sign over a lattice of directions. */
+static bool is_elliptic(const xgi_system *system, const double *coefficients) {
+    const size_t dimension = system->problem->dimension;
+    double low = INFINITY, high = -INFINITY;
+    for (int k = 0; k < (dimension == 2 ? SIDE * SIDE : SIDE * SIDE * SIDE); k++) {
+        const int steps[] = {k % SIDE - 2, k / SIDE % SIDE - 2, dimension == 2 ? 0 : k / (SIDE * SIDE) - 2};
+        const double length = hypot(hypot(steps[0], steps[1]), steps[2]);
+        if (length == 0)
+            continue;
+        const double value =
+            determinant(system, coefficients, (double[]){steps[0] / length, steps[1] / length, steps[2] / length});
+        low = fmin(low, value);
+        high = fmax(high, value);
+    }
+    return low > 1e-12 * high || high < 1e-12 * low;
+}
+
+/* In the middle of an edge. An operator that degenerates there, as on an axis of symmetry, may need no condition. */
+static bool is_elliptic_on(xgi_arena *arena, const xgi_system *system, size_t edge) {
+    const xg_problem *problem = system->problem;
+    size_t count = 0;
+    xg_expr *exprs = NULL;
+    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++)
+        for (size_t k = 0; xgi_equation_on(system, e, XGI_INSIDE) && k < e->linearised.count; k++) {
+            if (!(exprs = xgi_extend(arena, exprs, count, sizeof *exprs)))
+                return false;
+            exprs[count++] = xgi_at_start(problem, e->linearised.entries[k].coefficient);
+        }
+    double *coefficients = XGI_NEW(arena, double, count);
+    xgi_mesh mesh;
+    if (!coefficients || !xgi_mesh_cover(arena, problem->domain, edge, problem->domain->diameter, NULL, &mesh))
+        return false;
+    const xgi_place place = xgi_cell_place(problem->domain, mesh.cells, (double[]){0.5, 0.5, 0.5});
+    bool finite = xgi_evaluate_once(problem, count, exprs, 1, &place, coefficients);
+    for (size_t k = 0; k < count; k++)
+        finite &= isfinite(coefficients[k]) != 0;
+    return finite && is_elliptic(system, coefficients);
+}
+
+static int count_equations(const xgi_system *system, size_t part, int *slack) {
+    int count = 0;
+    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++)
+        if (xgi_equation_on(system, e, part)) {
+            count++;
+            *slack += e->slack;
+        }
+    return count;
+}
+
+bool xgi_warn_of_open_edge(const xgi_system *system, bool *found) {
+    xg_problem *problem = system->problem;
+    int slack = 0, degree = 0;
+    *found = false;
+    if (problem->dimension == 1 || count_equations(system, XGI_INSIDE, &slack) != (int)problem->field_count)
+        return true;
+    for (size_t j = 0; j < problem->field_count; j++)
+        degree += system->orders[j];
+    const int needed = (degree - slack) / 2;
+    xgi_arena scratch = {.error = problem->error};
+    for (size_t edge = 0; edge < problem->domain->edge_count && !*found; edge++) {
+        const int given = count_equations(system, edge, &slack);
+        *found = given < needed && !xgi_edge_is_periodic(problem, edge) && is_elliptic_on(&scratch, system, edge);
+        if (*found)
+            xgi_warn(problem,
+                     "a condition is missing: edge %zu has %d, but the equations need %d. None is implied, so a free "
+                     "edge needs its zero flux or traction written out",
+                     edge, given, needed);
+    }
+    xgi_arena_clear(&scratch);
+    return xgi_usable(problem);
+}

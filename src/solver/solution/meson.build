@@ -1,0 +1,2 @@
+library_sources += files(
+  'evaluate.c', 'expansion.c', 'export.c', 'near.c', 'parts.c', 'solution.c')

@@ -12,6 +12,7 @@ library_dependencies = [
   math,
   dependency('openblas'), # dense layers and the kernels of QR
   dependency('lapacke'), # QR, SVD and eigenvalues
+  cc.find_library('amd', has_headers: 'suitesparse/amd.h'), # the order of sparse elimination
   dependency('sleef'), # vector transcendental functions
   dependency('openmp'), # threads
   dependency('threads'), # the lock on a solution
@@ -24,11 +25,28 @@ public_includes = include_directories('include')
 private_includes = include_directories('include', 'src')
 
 library_sources = []
-library_parts = [] # static libraries built with flags of their own
+kernel_sources = [] # compiled for each instruction set
 subdir('src/ad')
 subdir('src/pde')
 subdir('src/solver')
 subdir('src/io')
+
+library_parts = []
+# Contraction is off so that the scalar and the vector form of a step round alike.
+kernel_flags = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_flags += {
+    'avx2': ['-DXGI_AVX2', '-mavx2', '-mfma'],
+    'avx512': ['-DXGI_AVX512', '-mavx512f', '-mavx512dq', '-mfma']}
+endif
+foreach name, flags : kernel_flags
+  library_parts += static_library('kernels_' + name, kernel_sources,
+    include_directories: private_includes,
+    dependencies: library_dependencies,
+    c_args: [strict_warnings, flags, '-ffp-contract=off'],
+    gnu_symbol_visibility: 'hidden',
+    pic: true)
+endforeach
 
 xgnn = both_libraries('xgnn', library_sources,
   include_directories: private_includes,

@@ -1,5 +1,5 @@
-/* Smooth solutions with narrow features, which the solver must find for itself: three of NIST's benchmarks for adaptive
- * refinement, and Hemker's turning point. In the plane, each source is the operator applied to the exact solution. */
+/* Smooth solutions with narrow features, which the solver must find for itself: two peaks, a front, NIST's boundary
+ * layer, and Hemker's turning point. In the plane, each source is the operator applied to the exact solution. */
 #include "gallery.h"
 
 /* The problem L u = L exact, with u = exact on the boundary of the box. */
@@ -15,28 +15,32 @@ static int manufactured(const char *title, xg_problem *problem, const double *lo
     return finish(&run);
 }
 
-/* The squared distance from (1/2, 1/2). */
-static xg_expr from_centre(xg_problem *problem) {
-    return xg_sum(square(xg_sub(pair(xg_coordinate(problem, 0), xg_coordinate(problem, 1)), xg_const(0.5))));
+/* A quadratic whose level lines are ellipses about (0.47, 0.54), twice as long as wide and tilted by 30 degrees. They
+ * share no symmetry with the box, nor with a radial function. */
+static xg_expr oval(xg_problem *problem) {
+    const xg_expr offset =
+        pair(xg_sub(xg_coordinate(problem, 0), xg_const(0.47)), xg_sub(xg_coordinate(problem, 1), xg_const(0.54)));
+    const xg_expr along = xg_dot(pair(xg_const(cos(M_PI / 6)), xg_const(sin(M_PI / 6))), offset);
+    const xg_expr across = xg_dot(pair(xg_const(-sin(M_PI / 6)), xg_const(cos(M_PI / 6))), offset);
+    return xg_add(xg_scale(0.5, square(along)), xg_scale(2, square(across)));
 }
 
-static int peak(void) {
+static int gaussian_peak(void) {
     xg_problem *problem = xg_problem_new(2);
-    const xg_expr exact = xg_exp(xg_scale(-1000, from_centre(problem)));
-    return manufactured("NIST peak", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
+    const xg_expr exact = xg_exp(xg_scale(-1000, oval(problem)));
+    return manufactured("Gaussian peak", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
 }
 
-/* One Gaussian neuron can match the peak above, but none matches this one. */
 static int rational_peak(void) {
     xg_problem *problem = xg_problem_new(2);
-    const xg_expr exact = xg_pow(xg_add(xg_const(1), xg_scale(500, from_centre(problem))), xg_const(-2));
+    const xg_expr exact = xg_pow(xg_add(xg_const(1), xg_scale(500, oval(problem))), xg_const(-2));
     return manufactured("Rational peak", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
 }
 
-static int wave_front(void) {
+static int front(void) {
     xg_problem *problem = xg_problem_new(2);
-    const xg_expr exact = xg_atan(xg_scale(50, xg_sub(xg_sqrt(from_centre(problem)), xg_const(0.25))));
-    return manufactured("NIST wave front", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
+    const xg_expr exact = xg_atan(xg_scale(100, xg_sub(oval(problem), xg_const(1.0 / 16))));
+    return manufactured("Oval front", problem, AT(0, 0), AT(1, 1), xg_laplacian, exact);
 }
 
 static const double diffusivity = 0.1;
@@ -75,10 +79,10 @@ static int hemker(void) {
 }
 
 static int all_features(void) {
-    int misses = peak();
+    int misses = gaussian_peak();
     misses += rational_peak();
     misses += boundary_layer();
-    misses += wave_front();
+    misses += front();
     misses += hemker();
     return misses;
 }

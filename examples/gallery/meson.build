@@ -1,20 +1,10 @@
-# Each program, with its suite. docs/gallery.md describes them.
-gallery = {
-  'laplace': 'examples',
-  'driven_cavity': 'examples',
-  'plate': 'examples',
-  'eddies': 'examples',
-  'layers': 'examples',
-  'helmholtz': 'examples',
-  'crack': 'examples',
-  'domains': 'examples',
-  'kovasznay': 'long',
-  'inverse': 'examples',
-}
-foreach name, suite : gallery
+# docs/gallery.md describes these programs.
+gallery = ['laplace', 'driven_cavity', 'plate', 'eddies', 'layers', 'helmholtz', 'crack', 'domains', 'kovasznay',
+  'inverse']
+foreach name : gallery
   program = executable(name, name + '.c', dependencies: xgnn_dep)
   examples += {name: program}
-  test('gallery/' + name, program, suite: [suite, 'gallery'], timeout: suite == 'long' ? 3600 : 300, is_parallel: false)
+  test('gallery/' + name, program, suite: ['examples', 'gallery'], timeout: 300, is_parallel: false)
 endforeach
 
 # The tutorial's program is its page's C blocks, and it must print the page's text blocks.

@@ -66,7 +66,8 @@ XG_API const xg_options *xg_script_options(const xg_script *script, size_t *size
 XG_API const xg_named *xg_script_names(const xg_script *script, size_t *count);
 
 /* The root mean square of the Euclidean norm of f over the domain, to two or three digits; NaN on failure. Its rule is
- * fixed, so it is quick also for an error, whose rounding would make xg_solution_integral refine on and on. */
+ * fixed, on each patch if there are any, so it is quick also for an error, whose rounding would make
+ * xg_solution_integral refine on and on. */
 XG_API double xg_solution_rms(const xg_solution *solution, xg_expr f, xg_message *error);
 
 /* Saved solutions */
@@ -77,7 +78,7 @@ XG_API bool xg_solution_save(const xg_solution *solution, const char *path, xg_m
  * parameters but no equations, on which to build expressions. The caller frees both; both are NULL on failure. */
 XG_API xg_solution *xg_solution_load(const char *path, xg_problem **problem, xg_message *error);
 /* Makes a solution, loaded or not, the initial guess of a problem with the same domain and unknowns. An error sticks to
- * the problem; as in saving, fields that hold a C function are one. */
+ * the problem; as in saving, fields that hold a C function are one. Either may be freed first. */
 XG_API void xg_start_from(xg_problem *problem, const xg_solution *solution);
 
 /* Files for other programs */
@@ -121,6 +122,9 @@ XG_API void xg_plot_field(xg_figure *figure, const xg_solution *solution, xg_exp
 /* The size of left minus right in the equations inside the domain, and on a plane domain a second panel for those on
  * the boundary, against the length along it. */
 XG_API void xg_plot_residual(xg_figure *figure, const xg_solution *solution);
+/* Two panels of the patches, on an interval, in the plane or in the middle slice: their degree, and their share of the
+ * squared residual. A solution without patches is drawn as one, and has the second panel alone. */
+XG_API void xg_plot_patches(xg_figure *figure, const xg_solution *solution);
 /* After the published method: a panel for each of the first twelve stages, with xg_solution_basis of f. */
 XG_API void xg_plot_basis(xg_figure *figure, const xg_solution *solution, xg_basis_part part, xg_expr f);
 /* The streamlines of a plane vector field, over its speed. */

@@ -151,9 +151,10 @@ XG_API xg_term xg_mean(xg_region region, xg_expr f, xg_expr value);
 XG_API xg_term xg_zero_mean(xg_region region, xg_expr f);
 /* f continues smoothly from one edge to another, its translate: f and as many derivatives as the equations need. */
 XG_API xg_term xg_periodic(xg_region edge, xg_region opposite, xg_expr f);
-/* The Sobolev order of the term's norm; on the boundary, of derivatives along it. The default follows from the orders
- * of the equations. On the boundary of a plane domain it may be 1/2, 3/2, ...: that adds, for the highest derivative
- * g, the double integral of |g(x) - g(y)|^2 / (2 pi |x - y|^2), at a cost quadratic in the number of points. */
+/* The Sobolev order of the term's norm in a solve on one patch; on the boundary, of derivatives along it. The default
+ * follows from the orders of the equations. On the boundary of a plane domain it may be 1/2, 3/2, ...: that adds, for
+ * the highest derivative g, the double integral of |g(x) - g(y)|^2 / (2 pi |x - y|^2), at a cost quadratic in the
+ * number of points. */
 XG_API void xg_term_norm(xg_term term, double order);
 /* The factor on the highest derivatives in the term's norm, such as r^beta. The default is a product of such powers,
  * chosen from each corner's exponents. */

@@ -14,10 +14,10 @@ typedef struct xg_solution xg_solution;
 typedef struct {
     size_t index;    /* from 1 */
     size_t width;    /* neurons so far */
-    size_t columns;  /* linear coefficients: the network's and the enrichment's */
+    size_t columns;  /* linear coefficients; on patches, those that elimination leaves */
     size_t rows;     /* of the least-squares problem */
     double eta;      /* <r, v> / |||v||| for this stage's correction v: a lower bound of the error before the stage */
-    double estimate; /* the residual norm after the stage; like eta, relative to the norm of the data */
+    double estimate; /* as xg_solution_estimate, after the stage */
     double seconds;  /* since the solve began */
     size_t parameter_count;
     const double *parameters;    /* in the order of their declaration */
@@ -35,7 +35,7 @@ typedef enum {
 } xg_training;
 
 typedef enum {
-    XG_ADAPTIVE, /* keeps every neuron, derives the enrichment, and refines its rules */
+    XG_ADAPTIVE, /* derives the enrichment, and adapts patches or a network to the residual */
     /* The method of Ainsworth and Dong, arXiv:2405.00815, for linear problems. Each stage trains one basis function,
      * from a new network and the enrichment declared by hand, and the solve stops when eta is within the tolerance. */
     XG_PUBLISHED_ADAM,
@@ -49,11 +49,11 @@ typedef xg_expr xg_activation(xg_expr t, size_t stage, void *context);
 typedef struct {
     double tolerance;      /* the estimate to reach; 1e-8 */
     uint64_t seed;         /* with the same number of threads, the same seed gives the same bits */
-    size_t max_stages;     /* 30 */
-    size_t max_columns;    /* 6000; memory is about 8 * (threads + 1) bytes times its square */
-    double time_limit;     /* in seconds: no stage starts that is likely to pass it; none */
+    size_t max_stages;     /* 60, or 30 for the published method */
+    size_t max_columns;    /* 6000, of a dense solve; a sparse one may take as much memory: 24 bytes times its square */
+    double time_limit;     /* in seconds; none */
     size_t threads;        /* as many as OpenMP offers */
-    size_t first_width;    /* neurons in the first stage that has any; 20 */
+    size_t first_width;    /* asks for a network over the whole domain, with so many neurons at first; 20 */
     xg_training training;  /* XG_TRAIN_WHERE_IT_PAYS */
     int manual_enrichment; /* nonzero: no functions derived from the equations, only the network and xg_enrich's */
     int plain_norms;       /* nonzero: no default weights, no common units, and so no check of uniqueness */
@@ -75,6 +75,11 @@ typedef struct {
     size_t edge_points;        /* Gauss points on each edge, or equally spaced ones on a full circle; 128 */
     size_t box_count;          /* 0: polar coordinates on a disc or a sector, and elsewhere the bounding box */
     const double *boxes;       /* that cover the domain without overlap, each as its low corner and then its high one */
+
+    /* Both are passed `context`, on the calling thread. */
+    int (*interrupt)(void *context);                /* asked often within a stage; nonzero stops the solve there */
+    void (*trace)(const char *line, void *context); /* told what each stage has found and decided */
+    size_t patch_neurons;                           /* that join the polynomials of each patch; none */
 } xg_options;
 
 typedef enum {
@@ -83,7 +88,7 @@ typedef enum {
     XG_STAGE_LIMIT,  /* max_stages */
     XG_COLUMN_LIMIT, /* max_columns */
     XG_TIME_LIMIT,   /* time_limit */
-    XG_CANCELLED,    /* by the progress callback */
+    XG_CANCELLED,    /* by the progress or the interrupt callback */
     XG_NOT_UNIQUE    /* the residual is small, but the problem does not determine its solution */
 } xg_stop;
 
@@ -107,7 +112,8 @@ XG_API xg_stop xg_solution_stop(const xg_solution *solution);
 XG_API const char *xg_stop_text(xg_stop stop);
 /* Whether the reason is XG_CONVERGED. */
 XG_API bool xg_solution_converged(const xg_solution *solution);
-/* The residual norm relative to the data's, measured on a finer rule than the solution was fitted on. */
+/* A working bound of the largest error, relative to the largest value. With one patch, the residual norm relative to
+ * the data's. Both are measured on finer rules than the solution was fitted on. */
 XG_API double xg_solution_estimate(const xg_solution *solution);
 /* The number of stages run. */
 XG_API size_t xg_solution_stage_count(const xg_solution *solution);

@@ -47,6 +47,7 @@ static const option options[] = {
     {"zoom", "X,Y", SOLVE | EVAL, ONCE(zoom), "and zoom into the eddies at this corner"},
     {"zooms", "N", SOLVE | EVAL, ONCE(zooms), "so many times (3)"},
     {"plot", "FILE", EXPONENTS | LEARN, ONCE(plot), "write a picture, *.png or *.svg"},
+    {"trace", NULL, SOLVE, ONCE(trace), "show what each stage finds and decides"},
     {"quiet", NULL, SOLVE | LEARN, ONCE(quiet), "show no progress"},
     {"help", NULL, SOLVE | EXPONENTS | LEARN | EVAL, ONCE(help), "show this"},
 };

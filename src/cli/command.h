@@ -22,7 +22,7 @@ typedef struct {
     const char *tolerance, *seed, *max_stages, *time_limit, *threads, *resume;
     const char *points, *csv, *vtu, *json, *history, *save, *out, *svg, *zoom, *zooms, *plot;
     const char *operator_name, *angle, *edges, *poisson, *count, *corner, *starts;
-    const char *quiet, *help;
+    const char *quiet, *trace, *help;
     value_list at, field, integral, set, range;
 } arguments;
 

@@ -11,7 +11,7 @@ static const struct {
      "  unknown u\n"
      "  inside: -laplacian(u) = 1\n"
      "  boundary: u = 0\n\n"
-     "Ctrl-C stops after the stage at hand, and gives the best solution so far.\n",
+     "Ctrl-C stops the solve, and gives the best solution so far.\n",
      "  xgnn solve lshape.xgnn --at 0.5,0.5 --save lshape.json\n"
      "  xgnn solve cavity.xgnn --out pictures --zoom 0,-3\n"},
     {EXPONENTS, "exponents [FILE]", "Find the singular exponents of a corner, of a known operator or of a file's.",

@@ -187,6 +187,8 @@ xg_figure *draw_pictures(const arguments *given, const requests *wanted, const x
         xg_plot_streamlines(figure, solution, flow->value, flow->name);
     if (flow)
         save_picture(figure, given, given->zoom ? "eddies" : "streamlines");
+    xg_plot_patches(figure, solution);
+    save_picture(figure, given, "patches");
     xg_plot_history(figure, solution, errors);
     save_picture(figure, given, "history");
     return figure;

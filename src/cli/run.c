@@ -14,7 +14,7 @@
 static atomic_bool interrupted;
 
 static void note_interrupt(int number) {
-    static const char notice[] = "\nxgnn: stopping after this stage; Ctrl-C again to quit at once\n";
+    static const char notice[] = "\nxgnn: stopping; Ctrl-C again to quit at once\n";
     const int saved = errno;
     (void)number;
     interrupted = true;

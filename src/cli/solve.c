@@ -120,6 +120,16 @@ static int show_progress(const xg_stage *stage, void *context) {
     return was_interrupted();
 }
 
+static int poll_interrupt(void *context) {
+    (void)context;
+    return was_interrupted();
+}
+
+static void print_trace(const char *line, void *context) {
+    (void)context;
+    fprintf(stderr, "trace: %s\n", line);
+}
+
 static bool resume(xg_problem *problem, const char *path) {
     xg_message error;
     xg_problem *saved_problem;
@@ -156,6 +166,8 @@ static int solve(job *work, const requests *wanted) {
     if (!read_options(given, work->script, &options) || (given->resume && !resume(wanted->problem, given->resume)))
         return BAD_INPUT;
     options.progress = show_progress;
+    options.interrupt = poll_interrupt;
+    options.trace = given->trace ? print_trace : NULL;
     options.context = work;
     catch_interrupt();
     xg_solution *solution = xg_solve(wanted->problem, &options);

@@ -1,4 +1,5 @@
-/* The size of an expression of a solution, by a Gauss rule that is graded towards the corners. */
+/* The size of an expression of a solution, by a Gauss rule that is graded towards the corners, or by one on
+ * each of its patches. */
 #include "io/support/call.h"
 #include "pde/geometry/mesh.h"
 #include "solver/solution/export.h"
@@ -8,6 +9,8 @@
 enum { ORDER = 6, LAYERS = 3 };
 
 static double measure(xgi_arena *arena, const xg_solution *solution, const xgi_domain *domain, xg_expr f) {
+    if (xgi_solution_pieces(solution))
+        return xgi_solution_patch_rms(solution, f, arena->error);
     static const double cells_across[] = {256, 6, 3};
     const double size = pow(domain->measure, 1 / (double)domain->dimension) / cells_across[domain->dimension - 1];
     unsigned *layers = XGI_NEW(arena, unsigned, domain->vertex_count);

@@ -1,16 +1,21 @@
-/* The Galerkin loop. Each stage adds functions, trains what is to be trained, solves again over all functions so far,
- * and measures the residual, which for a least-squares form is the energy error. */
+/* xg_solve: the options, and the choice of a method. */
 #include "ad/support/threads.h"
 #include "pde/singular/families/families.h"
-#include "pde/system/well_posedness.h"
+#include "solver/learning/sharpen.h"
+#include "solver/patches.h"
 #include "solver/published/published.h"
-#include "solver/whole/declared.h"
 
 #include <math.h>
 #include <omp.h>
 #include <string.h>
 
-enum { MAX_COLUMNS = 40000, MAX_THREADS = 1024, MAX_REFITS = 4, STALL_STAGES = 3 };
+enum { MAX_COLUMNS = 40000, MAX_THREADS = 1024, MAX_PATCH_NEURONS = 1000 };
+
+/* The neurons of a first stage on one patch, and those on each of many where the options ask for a network. */
+enum { FIRST_WIDTH = 20, PATCH_NEURONS = 4 };
+
+enum { MOST_TREFFTZ_CORNERS = 16 };
+static const double slit_opening = 1.9 * M_PI;
 
 static bool copy_options(xgi_error *error, const xg_options *given, size_t size, xg_options *options) {
     *options = (xg_options){0};
@@ -30,141 +35,129 @@ static bool complete_options(xgi_error *error, xg_options *options) {
         return XGI_FAIL(error, "xg_solve: the time limit is %g, but must be positive", options->time_limit);
     if (options->max_columns > MAX_COLUMNS || options->first_width > MAX_COLUMNS)
         return XGI_FAIL(error, "xg_solve: max_columns and first_width are at most %d", MAX_COLUMNS);
+    if (options->patch_neurons > MAX_PATCH_NEURONS)
+        return XGI_FAIL(error, "xg_solve: patch_neurons is at most %d", MAX_PATCH_NEURONS);
     if (options->threads > MAX_THREADS)
         return XGI_FAIL(error, "xg_solve: threads is at most %d", MAX_THREADS);
     if ((unsigned)options->training > XG_TRAIN_ALWAYS)
         return XGI_FAIL(error, "xg_solve: training is not an xg_training");
     options->tolerance = options->tolerance > 0 ? options->tolerance : 1e-8;
     options->time_limit = options->time_limit > 0 ? options->time_limit : INFINITY;
-    options->max_stages = options->max_stages ? options->max_stages : 30;
+    options->max_stages = options->max_stages ? options->max_stages : options->method == XG_ADAPTIVE ? 60 : 30;
     options->max_columns = options->max_columns ? options->max_columns : 6000;
-    options->first_width = options->first_width ? options->first_width : 20;
     options->threads = options->threads ? options->threads : (size_t)omp_get_max_threads();
     return xgi_complete_published_options(error, options);
 }
 
-static bool make_form(xgi_solver *solver) {
-    xgi_context *context = &solver->context;
-    const xgi_system *system = xgi_system_new(context->arena, context->problem, "xg_solve");
-    const bool joint = solver->options.joint_learning || solver->options.method != XG_ADAPTIVE;
-    if (!system || !xgi_expand_powers(system) || !(joint || xgi_sharpen(context, system)))
-        return false;
-    const xgi_analysis *analysis = xgi_analyse(context->arena, system);
-    context->form = analysis ? xgi_form_new(context->arena, analysis, solver->options.plain_norms) : NULL;
-    return context->form != NULL;
+static bool learns_jointly(const xg_problem *problem) {
+    for (size_t e = 0; e < problem->enrichment_count; e++)
+        if (xgi_enrichment_has(problem, e, SIZE_MAX))
+            return true;
+    return false;
 }
 
-static bool prepare(xgi_solver *solver) {
-    const xgi_context *context = &solver->context;
-    if (context->form->load_count > 0)
-        return XGI_FAIL(context->problem->error, "xg_solve: a form with xg_form_load needs the published method");
-    xgi_solution_note_corners(solver->solution, context->form->analysis);
-    return xgi_add_declared(context, solver->options.manual_enrichment ? 0 : (unsigned)context->form->system->top_order,
-                            &solver->current) &&
-           xgi_record_path(context, &solver->current) &&
-           xgi_approximation_copy(&solver->best_arena, &solver->current, &solver->best) &&
-           xgi_start_quadrature(solver) && xgi_check_coefficients(context->form->system, solver->meshes) &&
-           xgi_warn_of_open_edge(context->form->system, &solver->open_edge);
+static bool asks_for_network(const xg_options *options) {
+    return options->manual_enrichment || options->plain_norms || options->first_width > 0 ||
+           options->training == XG_TRAIN_ALWAYS;
 }
 
-/* A fit that the checking rule exposes has used gaps in the training rule, and is made again on a better one. */
-static bool fit_stage(xgi_solver *solver) {
-    for (size_t refits = 0;; refits++) {
-        if (!xgi_update_quadrature(solver) ||
-            !xgi_fit(&solver->context, &solver->current, &solver->training, &solver->fit) || !xgi_train_stage(solver) ||
-            !xgi_measure(solver))
+/* Functions of x and y cannot tell the faces of a slit apart, and nothing on one patch follows singular data. */
+static bool suits_one_patch(const xgi_analysis *analysis, bool automatic) {
+    const xg_problem *problem = analysis->system->problem;
+    for (size_t k = 0; automatic && k < problem->domain->vertex_count; k++)
+        if (problem->domain->vertices[k].opening > slit_opening)
             return false;
-        if (refits == MAX_REFITS || solver->residual.norm < 2 * solver->fit.norm ||
-            xgi_relative_norm(solver, solver->residual.norm) <= solver->options.tolerance ||
-            omp_get_wtime() > solver->deadline)
+    return !problem->piecewise_guess && !(automatic && analysis->source_count + analysis->break_count > 0);
+}
+
+/* Only one patch has a use for that. */
+static bool has_norm_order(const xg_problem *problem) {
+    for (size_t t = 0; t < problem->term_count; t++)
+        if (problem->terms[t].order >= 0)
+            return true;
+    return false;
+}
+
+/* Where exact solutions of the equations inside leave only the boundary to fit, and that has few corners, they give
+ * more digits in less time than patches do. For one branch, a scalar equation of second order, it is a tie. */
+static bool suits_trefftz(const xgi_analysis *analysis) {
+    const xgi_system *system = analysis->system;
+    const xg_problem *problem = system->problem;
+    bool suits = analysis->general && (xgi_general_branches(analysis->general) > 1 || has_norm_order(problem)) &&
+                 system->linear && problem->domain->vertex_count <= MOST_TREFFTZ_CORNERS;
+    double value;
+    for (const xgi_equation *one = system->equations; suits && one < system->equations + system->equation_count; one++)
+        suits = !xgi_equation_on(system, one, XGI_INSIDE) || xgi_is_constant(one->linearised.load, &value);
+    return suits;
+}
+
+/* A plateau near rounding is final. A residual within the tolerance that was not accepted bounds nothing. */
+static bool hands_over(xgi_run_record *run, size_t warning_count) {
+    xg_solution *solution = run->solution;
+    const bool distrusted = solution->estimate <= run->options.tolerance;
+    if (!run->may_hand_over || solution->stop != XG_STALLED || (solution->estimate < 1e-12 && !distrusted) ||
+        solution->stage_count >= run->options.max_stages)
+        return false;
+    solution->estimate = distrusted ? 1 : solution->estimate;
+    solution->problem->warning_count = warning_count;
+    xgi_trace(run, "one patch has stopped paying; going on with many");
+    return true;
+}
+
+static bool solve_adaptively(xgi_arena *arena, xgi_run_record *run, const xgi_analysis *analysis) {
+    const xg_problem *problem = run->solution->problem;
+    xg_options *options = &run->options;
+    const bool network = asks_for_network(options), joint = learns_jointly(problem);
+    if (joint || (options->patch_neurons == 0 && suits_one_patch(analysis, !options->manual_enrichment) &&
+                  (network || suits_trefftz(analysis)))) {
+        const size_t warning_count = problem->warning_count;
+        options->first_width = options->first_width ? options->first_width : FIRST_WIDTH;
+        run->may_hand_over = !joint;
+        if (!xgi_solve_on_whole(arena, run, analysis, xgi_run_adaptive))
+            return false;
+        if (!hands_over(run, warning_count))
             return true;
     }
+    options->patch_neurons = network && options->patch_neurons == 0 ? PATCH_NEURONS : options->patch_neurons;
+    return xgi_solve_on_patches(arena, run, analysis);
 }
 
-/* Early stages may gain nothing until the functions can resolve the solution, so a plateau counts only near rounding,
- * or once there are many. */
-static bool has_stalled(const xg_solution *solution) {
-    if (solution->stage_count <= STALL_STAGES)
+static bool solve(xgi_arena *arena, xgi_run_record *run) {
+    xg_problem *problem = run->solution->problem;
+    xg_options *options = &run->options;
+    const bool adaptive = options->method == XG_ADAPTIVE;
+    const xgi_system *system = xgi_system_new(arena, problem, "xg_solve");
+    if (!system || !xgi_expand_powers(system) ||
+        (adaptive && !options->joint_learning && !xgi_sharpen(&run->solution->path, system)))
         return false;
-    const xg_stage *last = &solution->stages[solution->stage_count - 1], *earlier = last - STALL_STAGES;
-    if (last->estimate < 1e-11 && last->estimate > 0.5 * last[-1].estimate)
-        return true;
-    return last->estimate > 0.5 * earlier->estimate && (last->estimate < 1e-8 || last->columns > 1000);
-}
-
-/* A stage cannot be cut short, and takes at least twice as long as the one before. */
-bool xgi_has_time_for_stage(const xgi_solver *solver) {
-    const xg_stage *last = &solver->solution->stages[solver->solution->stage_count - 1];
-    return omp_get_wtime() + 2 * (last->seconds - (last->index > 1 ? last[-1].seconds : 0)) < solver->deadline;
-}
-
-static bool run_stages(xgi_solver *solver) {
-    xg_solution *solution = solver->solution;
-    for (;;) {
-        bool full = false, cancelled = false;
-        if (!xgi_grow(solver, &full))
-            return false;
-        solution->stop = XG_COLUMN_LIMIT;
-        if (full && solution->stage_count > 0)
-            return true;
-        if (!fit_stage(solver) || !xgi_record_stage(solver) || !xgi_call_progress(solver, &cancelled))
-            return false;
-        xgi_verdict verdict = XGI_GO_ON;
-        if (solution->estimate <= solver->options.tolerance && !xgi_judge(solver, &verdict))
-            return false;
-        if (verdict != XGI_GO_ON)
-            solution->stop = verdict == XGI_ACCEPT       ? XG_CONVERGED
-                             : verdict == XGI_NOT_UNIQUE ? XG_NOT_UNIQUE
-                                                         : XG_STALLED;
-        else if (cancelled)
-            solution->stop = XG_CANCELLED;
-        else if (!xgi_has_time_for_stage(solver))
-            solution->stop = XG_TIME_LIMIT;
-        else if (solution->estimate > solver->options.tolerance && has_stalled(solution))
-            solution->stop = XG_STALLED;
-        else if (solution->stage_count == solver->options.max_stages)
-            solution->stop = XG_STAGE_LIMIT;
-        else
-            continue;
-        return true;
-    }
-}
-
-static bool solve(xgi_solver *solver) {
-    return make_form(solver) &&
-           (solver->options.method == XG_ADAPTIVE ? prepare(solver) && run_stages(solver)
-                                                  : xgi_run_published(solver)) &&
-           xgi_publish(solver) && xgi_fix_gauges(solver) && xgi_check_ranges(solver) && xgi_explain_stop(solver);
+    for (size_t t = 0; adaptive && t < problem->term_count; t++)
+        if (problem->terms[t].is_load)
+            return XGI_FAIL(problem->error, "xg_solve: a form with xg_form_load needs the published method");
+    const xgi_analysis *analysis = xgi_analyse(arena, system);
+    if (!analysis)
+        return false;
+    if (adaptive)
+        return solve_adaptively(arena, run, analysis);
+    options->first_width = options->first_width ? options->first_width : FIRST_WIDTH;
+    return xgi_solve_on_whole(arena, run, analysis, xgi_run_published);
 }
 
 xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size_t options_size) {
-    xgi_solver solver = {.start = omp_get_wtime()};
-    if (!xgi_usable(problem) || !copy_options(problem->error, options, options_size, &solver.options) ||
-        !complete_options(problem->error, &solver.options))
+    xgi_run_record run = {.start = omp_get_wtime()};
+    if (!xgi_usable(problem) || !copy_options(problem->error, options, options_size, &run.options) ||
+        !complete_options(problem->error, &run.options) ||
+        !(run.solution = xgi_solution_new(problem, run.options.threads)))
         return NULL;
-    solver.solution = xgi_solution_new(problem, solver.options.threads);
-    if (!solver.solution)
-        return NULL;
-    xg_problem *clone = solver.solution->problem;
+    run.deadline = run.start + run.options.time_limit;
+    const xg_problem *clone = run.solution->problem;
     xgi_arena arena = {.error = clone->error};
-    solver.measurement = solver.best_arena = arena;
-    solver.context = (xgi_context){
-        .arena = &arena, .problem = clone, .threads = solver.options.threads, .path = &solver.solution->path};
-    solver.random = (xgi_random){solver.options.seed};
-    solver.deadline = solver.start + solver.options.time_limit;
-
     xgi_serial_blas_begin();
-    const bool solved = solve(&solver);
+    const bool solved = solve(&arena, &run) && xgi_check_ranges(run.solution);
     xgi_serial_blas_end();
-
-    xgi_arena_clear(&solver.training.arena);
-    xgi_arena_clear(&solver.checking.arena);
-    xgi_arena_clear(&solver.measurement);
-    xgi_arena_clear(&solver.best_arena);
     xgi_arena_clear(&arena);
-    if (solved && xgi_usable(clone))
-        return solver.solution;
+    if (solved)
+        return run.solution;
     xgi_error_set(problem->error, "%s", clone->error->message);
-    xg_solution_free(solver.solution);
+    xg_solution_free(run.solution);
     return NULL;
 }

@@ -12,14 +12,14 @@ static void assert_options_refused(xg_options options, const char *words) {
 
 static void vertices(void **state) {
     (void)state;
-    enum { SIDES = 2001 };
+    enum { SIDES = 20001 };
     static double circle[2 * SIDES];
     for (size_t k = 0; k < SIDES; k++) {
         circle[2 * k] = cos(2 * M_PI * (double)k / SIDES);
         circle[2 * k + 1] = sin(2 * M_PI * (double)k / SIDES);
     }
-    assert_refused(torsion_on(SIDES, circle).problem, "limit of 2000 vertices");
-    assert_refused(torsion_on(SIZE_MAX, circle).problem, "limit of 2000 vertices");
+    assert_refused(torsion_on(SIDES, circle).problem, "limit of 20000 vertices");
+    assert_refused(torsion_on(SIZE_MAX, circle).problem, "limit of 20000 vertices");
 }
 
 static void unknowns(void **state) {

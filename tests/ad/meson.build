@@ -1,4 +1,5 @@
 quick_tests += [
+  'ad/closed/forms',
   'ad/graph/bessel', 'ad/graph/primitives', 'ad/graph/symbolic', 'ad/graph/user_primitives',
   'ad/modes/edge_cases', 'ad/modes/random_graphs',
   'ad/replay/factor', 'ad/replay/program',

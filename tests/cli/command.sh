@@ -66,6 +66,7 @@ run 1 solve "$problems/lshape.xgnn" --save absent/saved.json && has err 'cannot 
 
 if [ "$draws" = true ]; then
     run 0 eval rough.json --out pictures --svg && has pictures/field-u.svg '<svg' && has pictures/history.svg '<svg'
+    has pictures/patches.svg '<svg'
     run 0 exponents --operator laplace --angle 90:360:30 --plot exponents.svg && has exponents.svg '<svg'
 else
     run 1 eval rough.json --out pictures && has err 'install cairo'

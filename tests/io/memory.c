@@ -62,20 +62,25 @@ static bool write_tables(solved s, xg_message *error) {
            xg_write_history(s.solution, "history", error) && xg_write_vtu(s.solution, 1, &field, "grid", error);
 }
 
+static bool measure(solved s, xg_message *error) {
+    return xg_solution_rms(s.solution, xg_const(1), error) > 0;
+}
+
 static void every_failed_allocation_is_reported(void **state) {
     (void)state;
-    bool (*const calls[])(solved, xg_message *) = {read_script, read_points, save_and_load, write_tables};
+    bool (*const calls[])(solved, xg_message *) = {read_script,  read_points, save_and_load,
+                                                   write_tables, measure,     save_and_load};
     write_text("problem",
                "let a = 1; polygon (0,0) (a,0) (0,1); unknown u; parameter m = 1; edges 0, 1: u = sin(m*x), norm 1");
     write_text("points", "x,y\n0,0\n1,0\n0,1\n");
     const solved line = solve_text("interval 0 to 1; unknown u; inside: u = x; max_stages 1; first_width 2; threads 1");
-    const solved saved = load(DATA "operations-v1.json");
+    const solved saved = load(DATA "operations-v1.json"), on_patches = load(DATA "corner-v2.json");
     for (size_t k = 0; k < sizeof calls / sizeof *calls; k++)
         for (size_t nth = 1;; nth++) {
             xg_message error;
             fault.countdown = nth;
             fault.struck = false;
-            const bool done = calls[k](calls[k] == save_and_load ? saved : line, &error);
+            const bool done = calls[k](calls[k] != save_and_load ? line : k == 2 ? saved : on_patches, &error);
             fault.countdown = 0;
             if (!done)
                 assert_mentions(error.text, "memory");
@@ -84,6 +89,7 @@ static void every_failed_allocation_is_reported(void **state) {
                 break;
             }
         }
+    free_solved(on_patches);
     free_solved(saved);
     free_solved(line);
 }

@@ -1,6 +1,7 @@
 /* Pictures show the right thing: checked on their panels, and on the pixels of their files. */
 #include "io/picture/figure.h"
 #include "io/scratch.h"
+#include "solver/solution/export.h"
 
 #include <cairo.h>
 
@@ -105,6 +106,58 @@ static void charts_hold_the_record_and_names_stay_text(void **state) {
     free_solved(s);
 }
 
+/* The sides of the patches enclose the domain's area, and the colours are their degrees and shares. */
+static void patches_tile_the_picture(void **state) {
+    (void)state;
+    static const char *const texts[] = {LSHAPE "max_stages 2", "box (0,0,0) to (1,3,1); unknown u; inside: u = x*y*z"};
+    for (size_t t = 0; t < 2; t++) {
+        const solved s = solve_text(texts[t]);
+        const xgi_pieces *pieces = xgi_solution_pieces(s.solution);
+        xg_figure *figure = xg_figure_new(NULL);
+        xg_plot_patches(figure, s.solution);
+        assert_int_equal(figure->panel_count, 2);
+        const xgi_polyline *sides = &figure->panels[0].traces[0].line;
+        double area = 0;
+        for (size_t p = 0; p < sides->count; p += 6) {
+            double(*z)[2] = sides->points + p;
+            area += fabs((z[2][0] - z[0][0]) * (z[3][1] - z[1][1]) - (z[2][1] - z[0][1]) * (z[3][0] - z[1][0])) / 2;
+        }
+        assert_near(area, 3, 1e-12);
+        const xgi_raster *degrees = &figure->panels[0].raster;
+        const size_t last = degrees->columns * degrees->rows - 1;
+        xgi_place place;
+        assert_true(xgi_locate(s.problem->domain, AT(0.999, t == 0 ? 0.999 : 2.999, 0.5), &place));
+        const size_t patch = xgi_partition_find(&pieces->partition, place.tile, place.anchor, place.offset);
+        assert_near(degrees->values[last], (double)pieces->functions[patch].basis.degree, 0);
+        assert_true(figure->panels[1].bar.high <= 0 &&
+                    figure->panels[1].bar.high >= -log10((double)pieces->count) - 1e-9);
+        save(figure, "patches.png");
+        xg_figure_free(figure);
+        free_solved(s);
+    }
+}
+
+static void an_interval_and_a_single_patch_are_drawn(void **state) {
+    (void)state;
+    const solved line = solve_text("interval 1 to 3; unknown u; inside: u = sin(40*x)"), whole = solve_text(SADDLE);
+    xg_figure *figure = xg_figure_new(NULL);
+    xg_plot_patches(figure, line.solution);
+    xg_plot_patches(figure, whole.solution);
+    assert_int_equal(figure->panel_count, 3);
+    const xgi_polyline *steps = &figure->panels[1].traces[0].line;
+    double length = 0, shares = 0;
+    for (size_t p = 0; p < steps->count; p += 3) {
+        length += steps->points[p + 1][0] - steps->points[p][0];
+        shares += pow(10, steps->points[p][1]);
+    }
+    assert_near(length, 2, 1e-12);
+    assert_near(shares, 1, 1e-12);
+    save(figure, "patches.svg");
+    xg_figure_free(figure);
+    free_solved(whole);
+    free_solved(line);
+}
+
 static void each_basis_function_gets_a_panel(void **state) {
     (void)state;
     const solved s =
@@ -177,6 +230,8 @@ int main(void) {
                                        cmocka_unit_test(streamlines_follow_the_stream_function),
                                        cmocka_unit_test(each_zoom_goes_one_eddy_further),
                                        cmocka_unit_test(charts_hold_the_record_and_names_stay_text),
+                                       cmocka_unit_test(patches_tile_the_picture),
+                                       cmocka_unit_test(an_interval_and_a_single_patch_are_drawn),
                                        cmocka_unit_test(each_basis_function_gets_a_panel),
                                        cmocka_unit_test(colours_brighten_evenly),
                                        cmocka_unit_test(ticks_tell_values_apart),

@@ -14,15 +14,18 @@ except ImportError:
 AWKWARD = "x<2 # &\"'"
 
 
-def grid_of(domain: str, fields: list[str]) -> meshio.Mesh:
-    """The grid of a problem whose solution is 1 + 2 x."""
-    text = f"{domain}; unknown u; inside: laplacian(u) = 0; boundary: u = 1 + 2*x; manual_enrichment"
+def solve(text: str, fields: list[str]) -> meshio.Mesh:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "grid.vtu"
         options = [word for field in fields for word in ("--field", field)]
         command = [sys.argv[1], "solve", "-", "--quiet", "--count", "0", "--vtu", str(path), *options]
         subprocess.run(command, input=text.encode(), stdout=subprocess.DEVNULL, check=True)
-        grid = meshio.read(path)
+        return meshio.read(path)
+
+
+def grid_of(domain: str, fields: list[str]) -> meshio.Mesh:
+    """The grid of a problem whose solution is 1 + 2 x."""
+    grid = solve(f"{domain}; unknown u; inside: laplacian(u) = 0; boundary: u = 1 + 2*x", fields)
     np.testing.assert_allclose(grid.point_data["u"], 1 + 2 * grid.points[:, 0], atol=1e-7)
     return grid
 
@@ -36,8 +39,10 @@ def signed_areas(grid: meshio.Mesh) -> np.ndarray:
     return np.concatenate(areas)
 
 
-def check_lshape() -> None:
-    grid = grid_of("polygon (0,0) (0,-1) (1,-1) (1,1) (-1,1) (-1,0)", ["u", "(y, x)", "grad((y, 3*x))", AWKWARD])
+def check_lshape(option: str) -> None:
+    grid = grid_of(
+        option + "polygon (0,0) (0,-1) (1,-1) (1,1) (-1,1) (-1,0)", ["u", "(y, x)", "grad((y, 3*x))", AWKWARD]
+    )
     areas = signed_areas(grid)
     assert areas.min() > 0
     np.testing.assert_allclose(areas.sum(), 3, rtol=1e-5)
@@ -48,16 +53,26 @@ def check_lshape() -> None:
     assert (grid.point_data[AWKWARD] == 1).all()
 
 
-def check_other_domains() -> None:
-    areas = signed_areas(grid_of("disc (0,0) radius 2; hole polygon (0,0) (1,0) (0,1)", ["u"]))
+def check_other_domains(option: str) -> None:
+    areas = signed_areas(grid_of(option + "disc (0,0) radius 2; hole polygon (0,0) (1,0) (0,1)", ["u"]))
     assert areas.min() > 0
     np.testing.assert_allclose(areas.sum(), 4 * np.pi - 0.5, rtol=1e-4)
-    line = grid_of("interval -1 to 2", ["u"])
+    line = grid_of(option + "interval -1 to 2", ["u"])
     np.testing.assert_allclose(np.ptp(line.points[line.cells_dict["line"], 0], axis=1).sum(), 3)
-    box = grid_of("box (0,0,0) to (1,2,3)", ["u"])
+    box = grid_of(option + "box (0,0,0) to (1,2,3)", ["u"])
     corners = box.points[box.cells_dict["hexahedron"]]
     np.testing.assert_allclose(np.linalg.det(corners[:, [1, 3, 4]] - corners[:, :1]).sum(), 6)
 
 
-check_lshape()
-check_other_domains()
+def check_layer() -> None:
+    """The grid has points all through a layer of width 1e-4."""
+    text = "box (0,0) to (1,1); unknown u; inside: 1e-8*laplacian(u) = u; boundary: u = exp(-1e4*x); tolerance 1e-5"
+    grid = solve(text, ["u"])
+    np.testing.assert_allclose(grid.point_data["u"], np.exp(-1e4 * grid.points[:, 0]), atol=1e-4)
+    assert np.histogram(grid.point_data["u"], 3, (0.01, 0.99))[0].min() > 0
+
+
+for option in ("", "manual_enrichment; "):
+    check_lshape(option)
+    check_other_domains(option)
+check_layer()

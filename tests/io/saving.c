@@ -1,7 +1,9 @@
 /* Saved solutions come back whole, in this release and later ones, or are refused with the cause. */
 #include "ad/graph/primitives.h"
 #include "io/files/json.h"
+#include "io/files/packed.h"
 #include "io/scratch.h"
+#include "solver/solution/solution.h"
 
 #include <signal.h>
 #include <sys/resource.h>
@@ -26,6 +28,8 @@ static void values_and_record_come_back_to_the_bit(void **state) {
         {"u", "disc (0,0) radius 2; hole polygon (1,0) (1.5,0) (1,1); unknown u; inside: laplacian(u) = x\n"
               "boundary: u = 0; max_stages 1"},
         {"u", LSHAPE "method adam; depth 2; epochs 2; first_width 12; box_points 16; edge_points 8; max_stages 2"},
+        {"u", LSHAPE "patch_neurons 3; enrich u: exp(x); enrich u at (0,0): radius(0)^0.9*sin(angle(0)); max_stages 2"},
+        {"u", LSHAPE "first_width 8; max_stages 2"},
         {"u", "interval -3 to 1; unknown u; inside: diff(u,x,x) = sin(x); boundary: u = 0; max_stages 2"},
         {"u", "box (-1,-3,0) to (1,1,1); unknown u; inside: laplacian(u) = 1; boundary: u = 0; max_stages 1"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
@@ -48,6 +52,9 @@ static void values_and_record_come_back_to_the_bit(void **state) {
             assert_int_equal(xg_solution_objective(copy.solution, formula(copy.problem, "m")), XG_CORNER_OBJECTIVE);
         }
         save(copy, "second");
+        const solved again = load("second");
+        assert_same_values(s, again, cases[k][0], AT(0.05, -0.5, 0.5), 0);
+        free_solved(again);
         free_solved(copy);
         free_solved(s);
     }
@@ -74,25 +81,59 @@ static void subdivide_closing_edge(json_t *document, size_t pieces) {
     }
 }
 
-/* In this spiral the angle about the inner end passes 2 pi. */
-static void a_file_does_not_depend_on_the_tiling(void **state) {
-    (void)state;
-    const solved s = solve_text("polygon (0,0) (5,0) (5,5) (2,5) (2,2) (3,2) (3,4) (4,4) (4,1) (1,1) (1,5) (0,5)\n"
-                                "unknown u; let f = radius(4)^1.3*sin(1.3*angle(4)); enrich u: f\n"
-                                "inside: laplacian(u) = 0; boundary: u = f; max_stages 1; manual_enrichment");
-    save(s, "spiral");
-    json_t *document = json_load_file("spiral", 0, NULL);
-    subdivide_closing_edge(document, 16);
+static solved retiled(solved s, size_t pieces) {
+    save(s, "tiled");
+    json_t *document = json_load_file("tiled", 0, NULL);
+    subdivide_closing_edge(document, pieces);
     write_sealed(document, "retiled");
     json_decref(document);
     const solved copy = load("retiled");
     assert_true(copy.problem->domain->tile_count > s.problem->domain->tile_count);
-    for (size_t k = 0; k < 20; k++) {
-        const double t = 0.25 * (double)k;
-        const double points[][2] = {{0.5, t}, {t, 0.5}, {4.5, t}, {2.5, 2 + 0.6 * t}};
-        for (size_t p = 0; p < 4; p++)
-            assert_same_values(s, copy, "u", points[p], 1e-11);
+    return copy;
+}
+
+/* In this spiral the angle about the inner end passes 2 pi. */
+#define SPIRAL                                                                                                         \
+    "polygon (0,0) (5,0) (5,5) (2,5) (2,2) (3,2) (3,4) (4,4) (4,1) (1,1) (1,5) (0,5)\n"                                \
+    "unknown u; let f = radius(4)^1.3*sin(1.3*angle(4)); enrich u: f\n"                                                \
+    "inside: laplacian(u) = 0; boundary: u = f; max_stages 1\n"
+
+static void a_file_does_not_depend_on_the_tiling(void **state) {
+    (void)state;
+    for (size_t on_patches = 0; on_patches < 2; on_patches++) {
+        const solved s = solve_text(on_patches ? SPIRAL : SPIRAL "manual_enrichment"), copy = retiled(s, 16);
+        assert_int_equal(copy.solution->piecewise != NULL, on_patches);
+        for (size_t k = 0; k < 20; k++) {
+            const double t = 0.25 * (double)k;
+            const double points[][2] = {{0.5, t}, {t, 0.5}, {4.5, t}, {2.5, 2 + 0.6 * t}};
+            for (size_t p = 0; p < 4; p++)
+                assert_same_values(s, copy, "u", points[p], 1e-11);
+        }
+        free_solved(copy);
+        free_solved(s);
     }
+}
+
+/* The solution is far from converged, so a wrong patch would show. The slit runs from (0, 0) to (1, 0). */
+static void patches_are_found_among_other_tiles(void **state) {
+    (void)state;
+    const solved s =
+        solve_text("polygon (-1,-1) (1,-1) (1,0) (0,0) (1,0) (1,1) (-1,1); hole disc (-0.4,0.3) radius 0.2\n"
+                   "unknown u; inside: laplacian(u) = sin(9*x*y); boundary: u = y; max_stages 2");
+    const solved copy = retiled(s, 11);
+    for (size_t k = 1; k < 400; k++) {
+        const double x = 2 * fmod(0.618034 * (double)k, 1) - 1, y = 2 * fmod(0.414214 * (double)k, 1) - 1;
+        if (hypot(x + 0.4, y - 0.3) > 0.2)
+            assert_same_values(s, copy, "u", AT(x, y), 1e-12);
+        assert_same_values(s, copy, "diff(u, y)", AT(0.5 + 0.4 * x, 1e-14 * y), 1e-9);
+    }
+    double integrals[2];
+    for (size_t k = 0; k < 2; k++) {
+        const solved one = k == 0 ? s : copy;
+        integrals[k] =
+            xg_solution_integral(one.solution, xg_problem_domain(one.problem), formula(one.problem, "u + angle(3)"));
+    }
+    assert_near(integrals[0], integrals[1], 1e-9);
     free_solved(copy);
     free_solved(s);
 }
@@ -126,6 +167,38 @@ static void files_of_version_1_open(void **state) {
     for (const xgi_primitive *p = xgi_primitives; p < xgi_primitives + XGI_PRIMITIVE_COUNT; p++)
         if (p->arity > 0)
             assert_mentions(contents(DATA "operations-v1.json"), p->name);
+}
+
+/* Nor must this one. It has every kind of source, a curved tile, a triangle, and an expanded corner. */
+static void a_file_of_version_2_opens(void **state) {
+    (void)state;
+    const solved s = load(DATA "corner-v2.json");
+    static const double pinned[][3] = {{0.5, 0.25, 0.20643139004704539},
+                                       {-0.3, 0.9, 0.91973312601504165},
+                                       {-0.1, -0.6, 0.0788811672800873},
+                                       {-1e-09, 2e-09, 1.6707882477417671e-06}};
+    for (size_t k = 0; k < sizeof pinned / sizeof *pinned; k++) {
+        const double x = pinned[k][0], y = pinned[k][1], value = value_at(s, "u", pinned[k]);
+        assert_near(value / pinned[k][2], 1, 1e-12);
+        assert_near(value / (pow(hypot(x, y), 2.0 / 3) * sin(2.0 / 3 * (M_PI + atan2(-y, -x)))), 1, 1e-3);
+    }
+    free_solved(s);
+}
+
+static void packed_numbers_are_base64(void **state) {
+    (void)state;
+    static const char *const texts[] = {"",
+                                        "AAAAAAAA8D8=", "AAAAAAAA8D8AAAAAAAAEwA==", "AAAAAAAA8D8AAAAAAAAEwJqZmZmZmbk/"};
+    const double numbers[] = {1, -2.5, 0.1};
+    xgi_error error = {0};
+    xgi_arena arena = {.error = &error};
+    for (size_t count = 0, found; count < 4; count++) {
+        const json_t *text = xgi_json_adopt(&arena, xgi_pack(count, numbers));
+        assert_string_equal(json_string_value(text), texts[count]);
+        assert_memory_equal(xgi_unpack(&arena, text, "numbers", &found), numbers, count * sizeof *numbers);
+        assert_int_equal(found, count);
+    }
+    xgi_arena_clear(&arena);
 }
 
 static void a_solve_continues_from_a_file(void **state) {
@@ -165,7 +238,7 @@ static void damaged_and_newer_files_are_refused(void **state) {
     *digit = 'x';
     write_text("bad", text);
     assert_unreadable("damaged: line");
-    write_text("bad", "{\"format\": \"xgnn solution\", \"version\": 2}");
+    write_text("bad", "{\"format\": \"xgnn solution\", \"version\": 3}");
     assert_unreadable("needs a newer xgnn");
     write_text("bad", LSHAPE);
     assert_unreadable("no saved solution");
@@ -185,6 +258,88 @@ static void damaged_and_newer_files_are_refused(void **state) {
         write_sealed(document, "bad");
         json_decref(document);
         assert_unreadable(operations[k][1]);
+    }
+}
+
+/* Replaces the value at a path of keys and indices, such as "tree/0/1". */
+static void replace(json_t *parent, const char *path, json_t *value) {
+    char key[32] = "";
+    const size_t length = strcspn(path, "/"), index = strtoul(path, NULL, 10);
+    memcpy(key, path, length);
+    if (path[length] == '/')
+        replace(json_is_array(parent) ? json_array_get(parent, index) : json_object_get(parent, key), path + length + 1,
+                value);
+    else
+        assert_int_equal(json_is_array(parent) ? json_array_set_new(parent, index, value)
+                                               : json_object_set_new(parent, key, value),
+                         0);
+}
+
+static void damaged_patches_are_refused(void **state) {
+    (void)state;
+    static const char *const changes[][3] = {
+        {"patches", "null", "functions"},
+        {"patches/origin/0", "\"nan\"", "origin"},
+        {"patches/origin/0", "100", "do not cover"},
+        {"patches/tiles", "[]", "do not fill"},
+        {"patches/tiles/0", "[]", "tiles"},
+        {"patches/tiles/0/0", "99", "tiles"},
+        {"patches/tree", "[0]", "tree"},
+        {"patches/tree/0", "[0,0,0.5]", "tree"},
+        {"patches/tree/0", "[1,0,0.5]", "tree"},
+        {"patches/tree/0", "[9999,0,0.5]", "tree"},
+        {"patches/tree/1", "9999", "tree"},
+        {"patches/tree/1", "2", "tree"},
+        {"patches/tree/8/0", "7", "tree"},
+        {"patches/tree/8/0", "11", "tree"},
+        {"patches/tree/0/1", "2", "tree"},
+        {"patches/tree/0/2", "1.0", "tree"},
+        {"patches/sources", "[]", "sources"},
+        {"patches/sources/0/kind", "\"series\"", "kind"},
+        {"patches/sources/0/lags", "[25]", "lags"},
+        {"patches/sources/1/weights", "\"AAAAAAAA8D8=\"", "weights"},
+        {"patches/sources/1/weights", "\"AAAAAAAA8D8AAAAAAAAEwAAAAAAAAPB/\"", "weights"},
+        {"patches/sources/1/weights", "\"AAAAAAAA8D8AAAAAAAAEwJqZmZmZmb?/\"", "weights"},
+        {"patches/sources/2/columns", "2", "given"},
+        {"patches/sources/2/columns", "5001", "sources"},
+        {"patches/sources/3/columns", "1e9", "columns"},
+        {"patches/sources/3/branches", "\"\"", "indices"},
+        {"patches/sources/3/indices/0", "2", "indices"},
+        {"patches/sources/3/indices/1", "1", "indices"},
+        {"patches/sources/3/indices/3", "25", "indices"},
+        {"patches/sources/3/monomials", "\"\"", "monomials"},
+        {"patches/functions/0/0", "25", "functions"},
+        {"patches/functions/0/0", "1", "functions"},
+        {"patches/functions/0/2", "0", "functions"},
+        {"patches/functions/0/2", "99", "functions"},
+        {"patches/functions/0/3", "99", "functions"},
+        {"given/0", "9999", "no scalar operation"},
+        {"given/0", "6", "defined by itself"},
+        {"operations/6/3", "1", "no such operation"}};
+    for (size_t k = 0; k < sizeof changes / sizeof *changes; k++) {
+        json_t *document = json_load_file(DATA "corner-v2.json", 0, NULL);
+        replace(document, changes[k][0], json_loads(changes[k][1], JSON_DECODE_ANY, NULL));
+        write_sealed(document, "bad");
+        json_decref(document);
+        assert_unreadable(changes[k][2]);
+    }
+}
+
+/* The first case has a power beyond the limit, and the second too many unrelated ones. */
+static void a_costly_series_is_refused(void **state) {
+    (void)state;
+    static double numbers[5 * 1001];
+    for (size_t count = 1; count <= 1001; count += 1000) {
+        json_t *document = json_load_file(DATA "corner-v2.json", 0, NULL), *indices = json_array();
+        for (size_t m = 0; m < count; m++) {
+            numbers[5 * m + 2] = count == 1 ? 1001 : 1e-4 * (double)m;
+            indices = xgi_json_add_sizes(indices, 4, (size_t[4]){0});
+        }
+        replace(document, "patches/sources/3/indices", indices);
+        replace(document, "patches/sources/3/monomials", xgi_pack(5 * count, numbers));
+        write_sealed(document, "bad");
+        json_decref(document);
+        assert_unreadable("monomials");
     }
 }
 
@@ -248,7 +403,12 @@ static void a_failed_write_leaves_the_old_file(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(values_and_record_come_back_to_the_bit),
                                        cmocka_unit_test(a_file_does_not_depend_on_the_tiling),
+                                       cmocka_unit_test(patches_are_found_among_other_tiles),
                                        cmocka_unit_test(files_of_version_1_open),
+                                       cmocka_unit_test(a_file_of_version_2_opens),
+                                       cmocka_unit_test(packed_numbers_are_base64),
+                                       cmocka_unit_test(damaged_patches_are_refused),
+                                       cmocka_unit_test(a_costly_series_is_refused),
                                        cmocka_unit_test(a_solve_continues_from_a_file),
                                        cmocka_unit_test(damaged_and_newer_files_are_refused),
                                        cmocka_unit_test(a_c_function_is_refused_in_a_field_but_not_in_the_data),

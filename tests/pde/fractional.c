@@ -19,7 +19,7 @@ static void set_up(fixture *self, const plane *setting, xg_region part, xg_expr 
     *self = (fixture){.arena.error = problem->error};
     const xgi_system *system = xgi_system_new(&self->arena, problem, "test");
     assert_non_null(system);
-    const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), true);
+    const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), XGI_PLAIN_NORMS);
     assert_non_null(form);
     self->context = (xgi_context){.arena = &self->arena, .problem = problem, .form = form, .threads = 1};
     xgi_mesh *meshes = XGI_NEW(&self->arena, xgi_mesh, form->group_count);

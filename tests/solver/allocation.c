@@ -67,6 +67,22 @@ static double trained_network(void) {
     return outcome(&self, (xg_options){.first_width = 2, .max_stages = 1, .training = XG_TRAIN_ALWAYS}, false);
 }
 
+/* The second hole is too close to the first for a draft. */
+static double exponent_at_a_hole(void) {
+    const plane self = plane_on(4, square_vertices);
+    xg_disc_hole(self.domain, AT(0.25, 0.25), 0.1);
+    xg_hole(self.domain, 3, AT(0.350001, 0.25, 0.5, 0.2, 0.5, 0.3), NULL);
+    xg_disc_hole(self.domain, AT(0.7, 0.7), 0.1);
+    xg_disc_hole(self.domain, AT(0.2, 0.7), 0.1);
+    xg_equation(self.domain, xg_mul(xg_exp(self.x), xg_laplacian(self.u)), xg_const(1));
+    xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
+    double real = NAN, imag;
+    if (xg_corner_exponents(xg_vertex(self.domain, 6), 1, &real, &imag) == 0)
+        assert_mentions(xg_problem_error(self.problem), "memory");
+    xg_problem_free(self.problem);
+    return real;
+}
+
 static void fail_each(double (*run)(void)) {
     requests = failing = 0;
     const double expected = run();
@@ -94,9 +110,17 @@ static void with_a_trained_network(void **state) {
     fail_each(trained_network);
 }
 
+static void with_holes(void **state) {
+    (void)state;
+    const long usual = step;
+    step = 1;
+    fail_each(exponent_at_a_hole);
+    step = usual;
+}
+
 int main(int count, char **arguments) {
     step = count > 1 ? strtol(arguments[1], NULL, 10) : 1;
     const struct CMUnitTest tests[] = {cmocka_unit_test(with_derived_functions),
-                                       cmocka_unit_test(with_a_trained_network)};
+                                       cmocka_unit_test(with_a_trained_network), cmocka_unit_test(with_holes)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

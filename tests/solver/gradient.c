@@ -14,29 +14,27 @@ typedef struct {
     xgi_sampling sampling;
 } fixture;
 
-static void add_random_neurons(fixture *self, xgi_random *random, double bend) {
+static void add_random_neurons(fixture *self, xgi_random *random, xg_expr (*activation)(xg_expr)) {
     xgi_neuron neurons[7];
     for (size_t k = 0; k < 7; k++)
         neurons[k] = (xgi_neuron){.centre = {xgi_random_normal(random) / 2, xgi_random_normal(random) / 2},
                                   .scale = xgi_random_uniform(random, 0.5, 2),
                                   .slope = {xgi_random_normal(random), xgi_random_normal(random)},
-                                  .bend = bend * xgi_random_normal(random),
                                   .bias = xgi_random_normal(random)};
-    assert_non_null(xgi_add_layer(&self->context, &self->approximation,
-                                  &(xgi_layer){bend != 0 ? xg_exp : xg_tanh, 7, neurons, NULL}));
+    assert_non_null(xgi_add_layer(&self->context, &self->approximation, &(xgi_layer){activation, 7, neurons}));
 }
 
 static void set_up(fixture *self, xg_problem *problem) {
     *self = (fixture){.arena.error = problem->error};
     const xgi_system *system = xgi_system_new(&self->arena, problem, "test");
     assert_non_null(system);
-    const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), false);
+    const xgi_form *form = xgi_form_new(&self->arena, xgi_analyse(&self->arena, system), XGI_WEIGHTED_NORMS);
     assert_non_null(form);
     self->context = (xgi_context){.arena = &self->arena, .problem = problem, .form = form, .threads = 2};
     xgi_random random = {11};
     assert_true(xgi_add_declared(&self->context, 0, &self->approximation));
-    add_random_neurons(self, &random, 0);
-    add_random_neurons(self, &random, 1);
+    add_random_neurons(self, &random, xg_tanh);
+    add_random_neurons(self, &random, xg_exp);
     for (size_t m = 0; m < self->approximation.count; m++)
         for (size_t k = 0; k < self->approximation.members[m].block->columns; k++)
             self->approximation.members[m].coefficients[k] = xgi_random_normal(&random) / 3;
@@ -114,7 +112,7 @@ static void with_an_exponent(void **state) {
     const plane self = torsion_on(6, lshape_vertices);
     const xg_corner corner = xg_vertex(self.domain, 0);
     xg_enrich(corner, self.u, wedge_mode(corner, xg_parameter(self.problem, "mu", 0.8)));
-    check_gradients(self.problem, 1 + 7 * 3 + 7 * 4);
+    check_gradients(self.problem, 1 + 2 * 7 * 3);
 }
 
 static void nonlinear_periodic_system_with_a_mean(void **state) {
@@ -127,7 +125,7 @@ static void nonlinear_periodic_system_with_a_mean(void **state) {
     xg_equation(xg_edge(self.domain, 0), xg_normal_derivative(self.u), v);
     xg_mean(xg_edge(self.domain, 2), v, xg_const(2));
     xg_equation(xg_point(self.domain, AT(0.3, 0.4)), self.u, xg_const(1));
-    check_gradients(self.problem, 7 * 3 + 7 * 4);
+    check_gradients(self.problem, 2 * 7 * 3);
 }
 
 int main(void) {

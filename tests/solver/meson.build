@@ -1,5 +1,5 @@
 quick_tests += ['solver/control', 'solver/estimate', 'solver/gradient', 'solver/network']
-quick_tests += ['solver/learning']
+quick_tests += ['solver/learning', 'solver/least_squares', 'solver/space']
 quick_tests += ['solver/published']
 
 allocation = executable('solver_allocation', 'allocation.c',

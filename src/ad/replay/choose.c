@@ -1,7 +1,9 @@
 /* The choice of kernels, by the processor and the environment. */
+#include "ad/replay/dispatch.h"
 #include "ad/replay/plan.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const xgi_kernels *xgi_kernels_available(size_t index) {
 #ifdef __x86_64__
@@ -20,4 +22,10 @@ const xgi_kernels *xgi_kernels_choose(xgi_error *error) {
             return xgi_kernels_available(index);
     xgi_error_set(error, "XGNN_KERNELS: \"%s\" is not avx512, avx2 or portable, or this processor lacks it", wanted);
     return NULL;
+}
+
+xgi_instruction_set xgi_choose_instruction_set(xgi_error *error) {
+    const xgi_kernels *kernels = xgi_kernels_choose(error);
+    const char *name = kernels ? kernels->name : "";
+    return strcmp(name, "avx512") == 0 ? XGI_AVX512_SET : strcmp(name, "avx2") == 0 ? XGI_AVX2_SET : XGI_PORTABLE_SET;
 }

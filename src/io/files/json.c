@@ -42,6 +42,12 @@ json_t *xgi_json_set(json_t *object, const char *key, json_t *value) {
     return unless_failed(object, json_object_set_new(object, key, value));
 }
 
+json_t *xgi_json_add_sizes(json_t *array, size_t count, const size_t *sizes) {
+    for (size_t k = 0; k < count; k++)
+        array = xgi_json_append(array, xgi_json_size(sizes[k]));
+    return array;
+}
+
 static void release(void *value) {
     json_decref(value);
 }

@@ -7,7 +7,10 @@
 #include <jansson.h>
 
 #define XGI_FORMAT_NAME "xgnn solution"
-#define XGI_FORMAT_VERSION 1
+/* The newest version, and those that solutions without and with patches are written in. */
+#define XGI_FORMAT_VERSION 2
+#define XGI_FORMULAS_VERSION 1
+#define XGI_PATCHES_VERSION 2
 #define XGI_SOLUTION_MEBIBYTES 64
 
 /* A number; one that is not finite is the text "inf", "-inf" or "nan". */
@@ -20,6 +23,8 @@ json_t *xgi_json_text(xgi_arena *arena, const char *text);
 /* These take over both values, and return the first with the second added. */
 json_t *xgi_json_append(json_t *array, json_t *item);
 json_t *xgi_json_set(json_t *object, const char *key, json_t *value);
+/* Takes over the array, and returns it with the sizes added. */
+json_t *xgi_json_add_sizes(json_t *array, size_t count, const size_t *sizes);
 
 /* The value, which the arena then owns; for NULL, an error. */
 json_t *xgi_json_adopt(xgi_arena *arena, json_t *value);

@@ -1,9 +1,8 @@
 /* Writing a solution in the format of docs/files.md. */
 #include "io/files/json.h"
+#include "io/files/pieces.h"
 #include "io/support/call.h"
 #include "io/support/file.h"
-
-#include <string.h>
 
 static json_t *describe_domain(const xg_problem *problem, const xgi_solution_parts *parts) {
     json_t *object = xgi_json_set(json_object(), "dimension", xgi_json_size(problem->dimension));
@@ -24,19 +23,15 @@ static json_t *describe_domain(const xg_problem *problem, const xgi_solution_par
     return xgi_json_set(object, "loops", loops);
 }
 
-static json_t *append_sizes(json_t *array, size_t count, const size_t *sizes) {
-    for (size_t k = 0; k < count; k++)
-        array = xgi_json_append(array, xgi_json_size(sizes[k]));
-    return array;
-}
-
-static json_t *describe_unknowns(xgi_arena *arena, const xg_problem *problem, const size_t *roots) {
+static json_t *describe_unknowns(xgi_arena *arena, const xg_problem *problem, const xgi_solution_parts *parts) {
+    const size_t *roots = parts->fields.roots, *point_roots = roots + parts->fields.root_count - problem->field_count;
     json_t *array = json_array();
     for (size_t k = 0; k < problem->unknown_count; k++) {
-        const size_t count = problem->unknowns[k].field_count, *fields = roots + problem->unknowns[k].first_field;
+        const size_t count = problem->unknowns[k].field_count, first = problem->unknowns[k].first_field;
         json_t *item = xgi_json_set(json_object(), "name", xgi_json_text(arena, problem->unknowns[k].name));
-        item = xgi_json_set(item, "fields", append_sizes(json_array(), count, fields));
-        item = xgi_json_set(item, "point_fields", append_sizes(json_array(), count, fields + problem->field_count));
+        if (!parts->pieces)
+            item = xgi_json_set(item, "fields", xgi_json_add_sizes(json_array(), count, roots + first));
+        item = xgi_json_set(item, "point_fields", xgi_json_add_sizes(json_array(), count, point_roots + first));
         array = xgi_json_append(array, item);
     }
     return array;
@@ -44,12 +39,12 @@ static json_t *describe_unknowns(xgi_arena *arena, const xg_problem *problem, co
 
 static json_t *describe_operation(const xgi_operation *operation) {
     json_t *array = xgi_json_append(json_array(), json_string(operation->name));
-    array = append_sizes(array, 2, (size_t[]){operation->rows, operation->columns});
-    if (strcmp(operation->name, "slice") == 0 || strcmp(operation->name, "branch") == 0)
-        array = append_sizes(array, 1, &operation->index);
+    array = xgi_json_add_sizes(array, 2, (size_t[]){operation->rows, operation->columns});
+    if (xgi_operation_has_index(operation))
+        array = xgi_json_add_sizes(array, 1, &operation->index);
     for (size_t e = 0; operation->numbers && e < operation->rows * operation->columns; e++)
         array = xgi_json_append(array, xgi_json_number(operation->numbers[e]));
-    return append_sizes(array, operation->arity, operation->operands);
+    return xgi_json_add_sizes(array, operation->arity, operation->operands);
 }
 
 static json_t *describe_solution(xgi_arena *arena, const xg_problem *problem, const xgi_solution_parts *parts) {
@@ -57,12 +52,17 @@ static json_t *describe_solution(xgi_arena *arena, const xg_problem *problem, co
     for (size_t place = 0; operations && place < parts->fields.count; place++)
         operations = xgi_json_append(operations, describe_operation(&parts->fields.operations[place]));
     json_t *object = xgi_json_set(json_object(), "format", json_string(XGI_FORMAT_NAME));
-    object = xgi_json_set(object, "version", xgi_json_size(XGI_FORMAT_VERSION));
+    object = xgi_json_set(object, "version", xgi_json_size(parts->pieces ? XGI_PATCHES_VERSION : XGI_FORMULAS_VERSION));
     object = xgi_json_set(object, "written_by", json_string("xgnn " XGI_VERSION));
     object = xgi_json_set(object, "domain", describe_domain(problem, parts));
-    object = xgi_json_set(object, "unknowns", describe_unknowns(arena, problem, parts->fields.roots));
+    object = xgi_json_set(object, "unknowns", describe_unknowns(arena, problem, parts));
     object = xgi_json_set(object, "near_radii", xgi_json_numbers(problem->domain->vertex_count, parts->near_radii));
     object = xgi_json_record(arena, object, problem, parts);
+    if (parts->pieces) {
+        const size_t given = parts->fields.root_count - problem->field_count;
+        object = xgi_json_set(object, "given", xgi_json_add_sizes(json_array(), given, parts->fields.roots));
+        object = xgi_json_set(object, "patches", xgi_json_pieces(arena, parts->pieces));
+    }
     object = xgi_json_set(object, "operations", operations);
     return object ? xgi_json_set(object, "checksum", json_string(xgi_json_checksum(object).text)) : NULL;
 }

@@ -51,6 +51,16 @@ static xgi_polyline outline_of(xgi_arena *arena, const xgi_domain *domain, const
     return line;
 }
 
+bool xgi_locate_cell(const xgi_domain *domain, const xgi_window *window, const xgi_raster *raster, size_t cell,
+                     xgi_place *place) {
+    const size_t column = cell % raster->columns, row = cell / raster->columns;
+    const double s = ((double)column + 0.5) / (double)raster->columns, t = ((double)row + 0.5) / (double)raster->rows;
+    const double point[] = {window->origin[0] + (window->low[0] + s * (window->high[0] - window->low[0])),
+                            window->origin[1] + (window->low[1] + t * (window->high[1] - window->low[1])),
+                            window->origin[2]};
+    return xgi_domain_locate(domain, point, place);
+}
+
 static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, const xgi_shown_field *field,
                                  const xgi_window *window, const xgi_raster *raster) {
     const size_t size = raster->columns * raster->rows;
@@ -58,14 +68,8 @@ static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, con
     xgi_place *places = XGI_NEW(&scratch, xgi_place, size);
     size_t *cells = XGI_NEW(&scratch, size_t, size), count = 0;
     for (size_t k = 0; places && cells && k < size; k++) {
-        const size_t column = k % raster->columns, row = k / raster->columns;
-        const double s = ((double)column + 0.5) / (double)raster->columns,
-                     t = ((double)row + 0.5) / (double)raster->rows;
-        const double point[] = {window->origin[0] + (window->low[0] + s * (window->high[0] - window->low[0])),
-                                window->origin[1] + (window->low[1] + t * (window->high[1] - window->low[1])),
-                                window->origin[2]};
         cells[count] = k;
-        count += xgi_domain_locate(domain, point, &places[count]);
+        count += xgi_locate_cell(domain, window, raster, k, &places[count]);
     }
     const xgi_samples inside =
         places && cells ? xgi_solution_sample(&scratch, field->quantity, count, places) : (xgi_samples){0};
@@ -79,19 +83,15 @@ static xgi_samples sample_raster(xgi_arena *arena, const xgi_domain *domain, con
     return (xgi_samples){size, inside.entries, values};
 }
 
-xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
-                        xgi_samples *samples) {
-    const xgi_domain *domain = xgi_solution_problem(field->quantity.solution, &figure->error)->domain;
+xgi_panel *xgi_add_map(xg_figure *figure, const xgi_domain *domain, const xgi_window *window, double cells,
+                       const char *title) {
     const double width = window->high[0] - window->low[0], height = window->high[1] - window->low[1];
-    const double cell = fmax(sqrt(width / field->cells) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
+    const double cell = fmax(sqrt(width / cells) * sqrt(height), fmax(width, height) / LONGEST_SIDE);
     xgi_raster raster = {(size_t)fmax(8, round(width / cell)), (size_t)fmax(8, round(height / cell)), NULL};
-    *samples = sample_raster(&figure->arena, domain, field, window, &raster);
-    raster.values = XGI_NEW(&figure->arena, double, samples->count);
+    raster.values = XGI_NEW(&figure->arena, double, raster.columns *raster.rows);
     xgi_panel *panel = xgi_add_panel(figure, title, "x", "y");
-    if (!panel || !samples->values || !raster.values)
+    if (!panel)
         return NULL;
-    for (size_t k = 0; k < samples->count; k++)
-        raster.values[k] = shown_value(field, samples, k);
     for (size_t axis = 0; axis < 2; axis++) {
         panel->axes[axis].low = window->low[axis];
         panel->axes[axis].high = window->high[axis];
@@ -100,6 +100,16 @@ xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const x
     panel->raster = raster;
     panel->outline = outline_of(&figure->arena, domain, window->origin);
     return panel;
+}
+
+xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
+                        xgi_samples *samples) {
+    const xgi_domain *domain = xgi_solution_problem(field->quantity.solution, &figure->error)->domain;
+    xgi_panel *panel = xgi_add_map(figure, domain, window, field->cells, title);
+    *samples = panel ? sample_raster(&figure->arena, domain, field, window, &panel->raster) : (xgi_samples){0};
+    for (size_t k = 0; samples->values && k < samples->count; k++)
+        panel->raster.values[k] = shown_value(field, samples, k);
+    return samples->values ? panel : NULL;
 }
 
 static void add_profile(xg_figure *figure, const xgi_domain *domain, const xgi_shown_field *field, xg_plot_scale scale,

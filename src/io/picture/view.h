@@ -17,6 +17,14 @@ typedef struct {
 /* The bounding box; in 3D, its slice at the middle z. */
 xgi_window xgi_whole_window(const xgi_domain *domain);
 
+/* A panel to scale, with the domain's outline, and with a raster of about so many cells, all zero. NULL on failure. */
+xgi_panel *xgi_add_map(xg_figure *figure, const xgi_domain *domain, const xgi_window *window, double cells,
+                       const char *title);
+
+/* The place at the centre of a raster's cell; false outside the domain. */
+bool xgi_locate_cell(const xgi_domain *domain, const xgi_window *window, const xgi_raster *raster, size_t cell,
+                     xgi_place *place);
+
 /* Expressions of a solution, and about how many cells their raster has. */
 typedef struct {
     xgi_quantity quantity;
@@ -24,7 +32,7 @@ typedef struct {
     double cells;
 } xgi_shown_field;
 
-/* A panel to scale, with the domain's outline, and with the Euclidean norm of the field as its raster. `samples` gets
+/* Such a panel, with the Euclidean norm of the field as its raster. `samples` gets
  * the entries at each cell. NULL on failure. */
 xgi_panel *xgi_add_view(xg_figure *figure, const xgi_shown_field *field, const xgi_window *window, const char *title,
                         xgi_samples *samples);

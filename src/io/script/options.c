@@ -13,25 +13,16 @@ static const struct {
     const char *name;
     option_kind kind;
     size_t offset;
-} options[] = {OPTION(tolerance, POSITIVE),
-               OPTION(seed, SEED),
-               OPTION(max_stages, COUNT),
-               OPTION(max_columns, COUNT),
-               OPTION(time_limit, POSITIVE),
-               OPTION(threads, COUNT),
-               OPTION(first_width, COUNT),
-               OPTION(training, TRAINING),
-               OPTION(manual_enrichment, SWITCH),
-               OPTION(plain_norms, SWITCH),
-               OPTION(joint_learning, SWITCH),
-               OPTION(method, METHOD),
-               OPTION(epochs, COUNT),
-               OPTION(learning_rate, POSITIVE),
-               OPTION(rate_decay, POSITIVE),
-               OPTION(width_growth, POSITIVE),
-               OPTION(depth, COUNT),
-               OPTION(fourier_features, COUNT),
-               OPTION(box_points, COUNT),
+} options[] = {OPTION(tolerance, POSITIVE),     OPTION(seed, SEED),
+               OPTION(max_stages, COUNT),       OPTION(max_columns, COUNT),
+               OPTION(time_limit, POSITIVE),    OPTION(threads, COUNT),
+               OPTION(first_width, COUNT),      OPTION(patch_neurons, COUNT),
+               OPTION(training, TRAINING),      OPTION(manual_enrichment, SWITCH),
+               OPTION(plain_norms, SWITCH),     OPTION(joint_learning, SWITCH),
+               OPTION(method, METHOD),          OPTION(epochs, COUNT),
+               OPTION(learning_rate, POSITIVE), OPTION(rate_decay, POSITIVE),
+               OPTION(width_growth, POSITIVE),  OPTION(depth, COUNT),
+               OPTION(fourier_features, COUNT), OPTION(box_points, COUNT),
                OPTION(edge_points, COUNT)};
 
 uint64_t xgi_read_whole(xgi_script_reader *reader, const char *what) {

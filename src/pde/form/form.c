@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-static bool is_fractional(const xgi_term *term) {
-    return term->order > floor(term->order);
+static bool is_fractional(const xgi_form *form, const xgi_term *term) {
+    return !form->local && term->order > floor(term->order);
 }
 
 static xgi_group *add_group(xgi_form *form, xgi_term_kind kind, xg_region region) {
@@ -18,7 +18,7 @@ static bool add_rows_on_part(xgi_arena *arena, const xgi_form *form, size_t part
     const xgi_system *system = form->system;
     for (size_t i = 0; i < system->equation_count; i++)
         if (xgi_equation_on(system, &system->equations[i], part) &&
-            !is_fractional(&form->problem->terms[system->equations[i].term]) &&
+            !is_fractional(form, &form->problem->terms[system->equations[i].term]) &&
             !xgi_add_norm_rows(arena, form, &system->equations[i], group))
             return false;
     return true;
@@ -52,7 +52,7 @@ static bool add_edge_groups(xgi_arena *arena, xgi_form *form) {
 
 static bool add_term_group(xgi_arena *arena, xgi_form *form, size_t index) {
     const xgi_term *term = &form->problem->terms[index];
-    if (term->kind == XGI_TERM_POINTWISE && term->region.kind != XGI_REGION_POINT && !is_fractional(term))
+    if (term->kind == XGI_TERM_POINTWISE && term->region.kind != XGI_REGION_POINT && !is_fractional(form, term))
         return true;
     xgi_group *group = NULL;
     for (size_t i = 0; i < form->system->equation_count; i++) {
@@ -64,7 +64,7 @@ static bool add_term_group(xgi_arena *arena, xgi_form *form, size_t index) {
         if (!xgi_add_norm_rows(arena, form, &form->system->equations[i], group))
             return false;
     }
-    for (size_t edge = 0; group && is_fractional(term) && edge < form->problem->domain->edge_count; edge++) {
+    for (size_t edge = 0; group && is_fractional(form, term) && edge < form->problem->domain->edge_count; edge++) {
         group->fractional = true;
         if (xgi_region_has(term->region, edge) && !add_edge(arena, group, edge))
             return false;
@@ -196,19 +196,21 @@ static bool same_rows(const xgi_group *a, const xgi_group *b) {
     return same;
 }
 
-const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, bool plain) {
+const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, xgi_norms norms) {
     const xgi_system *system = analysis->system;
     xg_problem *problem = system->problem;
     xgi_form *form = XGI_NEW(arena, xgi_form, 1);
     xgi_group *groups = XGI_NEW(arena, xgi_group, 1 + problem->domain->edge_count + system->equation_count);
     if (!form || !groups)
         return NULL;
+    bool plain = norms == XGI_PLAIN_NORMS;
     for (size_t t = 0; t < problem->term_count; t++)
         plain |= problem->terms[t].is_load;
     *form = (xgi_form){.problem = problem,
                        .system = system,
                        .analysis = analysis,
                        .plain = plain,
+                       .local = norms == XGI_LOCAL_NORMS,
                        .field_count = problem->field_count + problem->parameter_count,
                        .groups = groups};
     xgi_group *inside = add_group(form, XGI_TERM_POINTWISE, (xg_region){.problem = problem, .kind = XGI_REGION_INSIDE});

@@ -14,6 +14,7 @@ typedef struct {
     xgi_row_kind kind;
     size_t term;
     unsigned derivatives; /* taken of the equation */
+    const xgi_equation *equation;
     xgi_linearised linearised;
     xg_expr scale;
     /* What stands for the scale and the coefficients in a row's program: constants, or leaves that a sample fills. */
@@ -40,11 +41,14 @@ typedef struct {
     size_t model; /* the first group whose rows are the same but for their data, and whose programs serve this one */
 } xgi_group;
 
+/* Plain norms have no default weights and scales. Local ones leave those, and all derivatives, to each patch. */
+typedef enum { XGI_WEIGHTED_NORMS, XGI_PLAIN_NORMS, XGI_LOCAL_NORMS } xgi_norms;
+
 typedef struct {
     xg_problem *problem;
     const xgi_system *system;
     const xgi_analysis *analysis;
-    bool plain;         /* whether there are no default weights and scales */
+    bool plain, local;
     size_t field_count; /* the problem's, and one for each parameter */
     size_t group_count;
     xgi_group *groups; /* the inside comes first */
@@ -52,7 +56,7 @@ typedef struct {
 } xgi_form;
 
 /* Belongs to the arena; NULL on failure. */
-const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, bool plain);
+const xgi_form *xgi_form_new(xgi_arena *arena, const xgi_analysis *analysis, xgi_norms norms);
 
 /* The row, without its load, of functions side by side: fields[j] is a vector or scalar, and zero where absent. */
 xg_expr xgi_row_apply(const xgi_form *form, const xgi_row *row, const xg_expr *fields);

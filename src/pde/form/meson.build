@@ -1,2 +1,2 @@
 library_sources += files(
-  'form.c', 'fractional.c', 'norms.c', 'sample.c')
+  'form.c', 'fractional.c', 'local.c', 'norms.c', 'sample.c', 'scales.c')

@@ -49,7 +49,7 @@ static double deficit(const norm *self, unsigned derivatives) {
 static xg_expr row_weight(const norm *self, unsigned derivatives) {
     if (self->term->has_weight)
         return derivatives == self->order ? self->weight : xg_const(1);
-    if (self->form->plain || !is_integral(self->term) || self->term->kind == XGI_TERM_PERIODIC)
+    if (self->form->plain || self->form->local || !is_integral(self->term) || self->term->kind == XGI_TERM_PERIODIC)
         return xg_const(1);
     return xgi_default_weight(self->form->analysis, deficit(self, derivatives));
 }
@@ -79,8 +79,11 @@ static bool add_row(const norm *self, xgi_row_kind kind, xg_expr residual, unsig
     xgi_row *row = &group->rows[group->row_count++];
     const double power = kind == XGI_ROW_DIAGONAL ? derivatives - 0.5 : derivatives;
     const double factor = self->factor * (form->plain ? 1 : pow(form->system->length, power));
-    *row = (xgi_row){
-        .kind = kind, .term = self->equation->term, .derivatives = derivatives, .scale = xg_scale(factor, weight)};
+    *row = (xgi_row){.kind = kind,
+                     .term = self->equation->term,
+                     .derivatives = derivatives,
+                     .equation = self->equation,
+                     .scale = form->local ? weight : xg_scale(factor, weight)};
     return xgi_linearise(self->arena, form->problem, residual, &row->linearised);
 }
 
@@ -187,7 +190,7 @@ bool xgi_add_norm_rows(xgi_arena *arena, const xgi_form *form, const xgi_equatio
                  .term = term,
                  .group = group,
                  .order = norm_order(equation, term),
-                 .fractional = term->order > floor(term->order),
+                 .fractional = !form->local && term->order > floor(term->order),
                  .factor = row_factor(form, equation, term)};
     list_directions(&self);
     if (self.direction_count == 0)
@@ -196,6 +199,8 @@ bool xgi_add_norm_rows(xgi_arena *arena, const xgi_form *form, const xgi_equatio
         self.weight = given_weight(form, term);
     if (is_inside(term) && is_integral(term) && deficit(&self, self.order) == 0 && (term->has_weight || form->plain))
         check_window(&self);
+    if (form->local)
+        self.order = 0;
     const xg_expr residual = straighten(form->problem, equation->linearised.residual);
     return add_rows(&self, residual, 0, 0) && (term->kind != XGI_TERM_PERIODIC || add_crossing_rows(&self, residual));
 }

@@ -15,7 +15,7 @@ static size_t dimension_of(const xgi_domain *domain, const xgi_cell *cell) {
 xgi_patch_kind xgi_cell_kind(const xgi_domain *domain, const xgi_cell *cell) {
     const size_t dimension = dimension_of(domain, cell);
     if (domain->tiling && dimension == 2) {
-        const xgi_patch *patch = &domain->tiling->patches[cell->patch];
+        const xgi_quadrilateral *patch = &domain->tiling->patches[cell->patch];
         return (xgi_patch_kind){2, patch->vertex != XGI_NONE, patch->vertex, patch->first_child, patch->child_count};
     }
     if (cell->patch == WHOLE)
@@ -30,7 +30,7 @@ xgi_cell xgi_cell_whole(size_t part, size_t patch) {
     return (xgi_cell){part, patch, {0, 0, 0}, {1, 1, 1}};
 }
 
-static xgi_sample sample_tile(const xgi_tiling *tiling, const xgi_patch *patch, double s, double t) {
+static xgi_sample sample_tile(const xgi_tiling *tiling, const xgi_quadrilateral *patch, double s, double t) {
     const xgi_tile *tile = &tiling->tiles[patch->tile];
     const xgi_point *z = patch->corners, twist = z[0] - z[1] + z[2] - z[3];
     const xgi_point along[] = {z[1] - z[0] + t * twist, z[3] - z[0] + s * twist};

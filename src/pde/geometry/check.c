@@ -55,33 +55,62 @@ static bool refuse_contact(const xgi_outline *outline, size_t i, size_t j, xgi_p
                     crosses ? "crosses" : "touches", i, j, x, y);
 }
 
-static bool check_pair(const xgi_outline *outline, size_t i, size_t j, xgi_error *error) {
+/* Whether two edges meet where they should not, and if so where. */
+static bool find_contact(const xgi_outline *outline, size_t i, size_t j, xgi_point *point) {
     const xgi_curve *a = &outline->curves[i], *b = &outline->curves[j];
     const double tolerance = outline->tolerance;
-    if (outline->twins[i] == j || xgi_length(a->middle - b->middle) > (a->length + b->length) / 2 + 2 * tolerance)
-        return true;
-    xgi_point candidates[8] = {a->from, a->to, b->from, b->to, a->middle, b->middle};
-    const size_t count = 6 + xgi_curve_crossings(a, b, candidates + 6);
+    xgi_contact contacts[XGI_MAX_CONTACTS];
+    const size_t count = outline->twins[i] == j ? 0 : xgi_curve_contacts(a, b, 2 * tolerance, contacts);
     for (size_t k = 0; k < count; k++) {
-        const xgi_point point = candidates[k];
-        if (xgi_length(xgi_curve_nearest(a, point) - point) > 2 * tolerance ||
-            xgi_length(xgi_curve_nearest(b, point) - point) > 2 * tolerance)
-            continue;
         /* At a joint with a small angle, rounding moves the computed crossing far along the edges. */
-        const double blur = k < 6 ? 0 : 4 * sqrt(tolerance * fmax(a->length, b->length));
-        if (!at_joint(outline, i, j, point, tolerance + blur))
-            return refuse_contact(outline, i, j, point, error);
+        const double blur = contacts[k].crossing ? 4 * sqrt(tolerance * fmax(a->length, b->length)) : 0;
+        if (!at_joint(outline, i, j, contacts[k].at, tolerance + blur)) {
+            *point = contacts[k].at;
+            return true;
+        }
     }
-    return true;
+    return false;
 }
 
-/* The winding number of a loop about the middle of a slit, or of another loop's edge. The faces of a slit cancel. */
-static long winding_about(const xgi_outline *outline, size_t loop, size_t edge) {
+/* Against the earlier edges, of which the first at fault is named. */
+static bool check_edge(const xgi_outline *outline, size_t j, xgi_error *error) {
+    size_t first = j;
+    xgi_point point = 0;
+    xgi_search search;
+    xgi_search_along(&search, &outline->tree, &outline->curves[j], 8 * outline->tolerance);
+    for (size_t i; (i = xgi_search_next(&search)) != XGI_NONE;)
+        if (i < first && find_contact(outline, i, j, &point))
+            first = i;
+    return first == j || refuse_contact(outline, first, j, point, error);
+}
+
+/* The principal angles of the vertices cancel around a loop, and account for the winding of every edge but those that
+ * cross their cut. So only these are summed. The cut is oblique, as holes tend to stand in rows and columns. */
+static long winding(const xgi_outline *outline, size_t first, size_t end, bool of_the_rest, xgi_point point) {
+    const xgi_point axis = xgi_xy(0.8, 0.5371), aside = outline->tolerance * xgi_left(axis);
+    xgi_search search;
+    xgi_search_start(&search, &outline->tree, point, INFINITY);
+    search.half_planes[0] = (xgi_half_plane){point - aside, axis};
+    search.half_planes[1] = (xgi_half_plane){point + aside, -axis};
+    search.half_planes[2] = (xgi_half_plane){point, xgi_left(axis)};
+    search.half_plane_count = 3;
     double angle = 0;
-    for (size_t k = outline->first[loop]; k < outline->first[loop + 1]; k++)
-        if (outline->twins[k] == XGI_NONE)
-            angle += xgi_curve_winding(&outline->curves[k], outline->curves[edge].middle);
+    for (size_t k; (k = xgi_search_next(&search)) != XGI_NONE;) {
+        const xgi_curve *curve = &outline->curves[k];
+        if ((k >= first && k < end) != of_the_rest && outline->twins[k] == XGI_NONE)
+            angle += xgi_curve_winding(curve, point) - xgi_turn(axis, curve->to - point) +
+                     xgi_turn(axis, curve->from - point);
+    }
     return lround(angle / (2 * M_PI));
+}
+
+long xgi_outline_winding(const xgi_outline *outline, size_t first, size_t end, xgi_point point) {
+    return winding(outline, first, end, false, point);
+}
+
+/* Of a loop about the middle of a slit, or of another loop's edge. */
+static long winding_about(const xgi_outline *outline, size_t loop, size_t edge) {
+    return xgi_outline_winding(outline, outline->first[loop], outline->first[loop + 1], outline->curves[edge].middle);
 }
 
 static bool check_slit_is_inside(const xgi_outline *outline, size_t edge, xgi_error *error) {
@@ -109,11 +138,14 @@ static bool check_junction(const xgi_outline *outline, size_t first, xgi_error *
 }
 
 static bool check_hole_position(const xgi_outline *outline, size_t hole, xgi_error *error) {
-    if (winding_about(outline, 0, outline->first[hole]) != 1)
+    const size_t first = outline->first[hole];
+    if (winding(outline, first, outline->first[hole + 1], true, outline->curves[first].middle) == 1)
+        return true;
+    if (winding_about(outline, 0, first) != 1)
         return XGI_FAIL(error, "%s: %s lies outside the outer boundary", outline->operation,
                         name_of(outline, hole).text);
     for (size_t other = 1; other < outline->loop_count; other++)
-        if (other != hole && winding_about(outline, other, outline->first[hole]) != 0)
+        if (other != hole && winding_about(outline, other, first) != 0)
             return XGI_FAIL(error, "%s: %s lies inside %s", outline->operation, name_of(outline, hole).text,
                             name_of(outline, other).text);
     return true;
@@ -134,18 +166,10 @@ static bool check_area(const xgi_outline *outline, size_t loop, xgi_error *error
     return XGI_FAIL(error, "%s: %s has zero area", outline->operation, name_of(outline, loop).text);
 }
 
-bool xgi_outline_check_areas(const xgi_outline *outline, xgi_error *error) {
-    for (size_t loop = 0; loop < outline->loop_count; loop++)
-        if (!check_area(outline, loop, error))
+static bool check_contacts(const xgi_outline *outline, xgi_error *error) {
+    for (size_t edge = 0; edge < outline->count; edge++)
+        if (!check_edge(outline, edge, error))
             return false;
-    return true;
-}
-
-bool xgi_outline_check_contacts(const xgi_outline *outline, xgi_error *error) {
-    for (size_t j = 0; j < outline->count; j++)
-        for (size_t i = 0; i < j; i++)
-            if (!check_pair(outline, i, j, error))
-                return false;
     for (size_t edge = 0; edge < outline->count; edge++)
         if (!check_slit_is_inside(outline, edge, error))
             return false;
@@ -156,4 +180,14 @@ bool xgi_outline_check_contacts(const xgi_outline *outline, xgi_error *error) {
         if (!check_hole_position(outline, hole, error))
             return false;
     return true;
+}
+
+bool xgi_outline_new(xgi_arena *arena, size_t loop_count, const xgi_loop *loops, const char *operation,
+                     xgi_outline *outline) {
+    if (!xgi_outline_read(arena, loop_count, loops, operation, outline))
+        return false;
+    for (size_t loop = 0; loop < loop_count; loop++)
+        if (!check_area(outline, loop, arena->error))
+            return false;
+    return xgi_outline_describe_vertices(outline, arena->error) && check_contacts(outline, arena->error);
 }

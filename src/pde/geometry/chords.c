@@ -3,7 +3,8 @@
  * centre; each arc can then be moved to its chord without passing over anything. */
 #include "pde/geometry/triangulation.h"
 
-enum { MAX_NODES = 4 * XGI_MAX_VERTICES };
+/* The most nodes: some for any outline, and more for each edge. */
+enum { MAX_NODES = 8000, MAX_NODES_PER_EDGE = 32 };
 
 typedef struct {
     xgi_point corners[4]; /* counterclockwise; 0 and 2 are the ends */
@@ -45,61 +46,81 @@ static bool overlap(const kite *a, const kite *b, double tolerance) {
            !beyond_a_side(a, b->corners, 4, tolerance) && !beyond_a_side(b, a->corners, 4, tolerance);
 }
 
-/* Of two kites that overlap, a much flatter one is left as it is. */
-static bool is_crowded(const xgi_outline *outline, const kite *pieces, size_t count, const kite *piece) {
+/* The items of the tree are the kites, and then the holes' centres. Of two kites that overlap, a much flatter one is
+ * left as it is. */
+static bool is_crowded(const xgi_outline *outline, const xgi_tree *tree, const kite *pieces, size_t count,
+                       const kite *piece) {
     if (piece->height <= outline->tolerance)
         return false;
-    for (size_t hole = 0; hole + 1 < outline->loop_count; hole++)
-        if (!beyond_a_side(piece, &outline->hole_centres[hole], 1, 0))
-            return true;
-    for (const kite *other = pieces; other < pieces + count; other++)
-        if (other->edge != piece->edge && other->edge != outline->twins[piece->edge] &&
-            other->height < 2.1 * piece->height && overlap(piece, other, outline->tolerance))
+    xgi_search search;
+    xgi_search_start(&search, tree, (piece->corners[0] + piece->corners[2]) / 2, piece->radius + outline->tolerance);
+    for (size_t k; (k = xgi_search_next(&search)) != XGI_NONE;)
+        if (k >= count ? !beyond_a_side(piece, &outline->hole_centres[k - count], 1, 0)
+                       : pieces[k].edge != piece->edge && pieces[k].edge != outline->twins[piece->edge] &&
+                             pieces[k].height < 2.1 * piece->height && overlap(piece, &pieces[k], outline->tolerance))
             return true;
     return false;
 }
 
-static size_t halve_crowded(const xgi_outline *outline, kite *pieces, size_t count) {
-    size_t total = count;
-    for (size_t k = 0; k < count; k++) {
-        pieces[k].crowded = is_crowded(outline, pieces, count, &pieces[k]);
-        total += pieces[k].crowded;
+/* Returns how many there are. */
+static size_t mark_crowded(xgi_error *error, const xgi_outline *outline, kite *pieces, size_t count) {
+    xgi_arena scratch = {.error = error};
+    const size_t items = count + outline->loop_count - 1;
+    xgi_bounds *bounds = XGI_NEW(&scratch, xgi_bounds, items);
+    for (size_t k = 0; bounds && k < items; k++)
+        bounds[k] = k < count ? xgi_bounds_of_points(4, pieces[k].corners)
+                              : xgi_bounds_of_points(1, &outline->hole_centres[k - count]);
+    xgi_tree tree;
+    const bool ready = bounds && xgi_tree_new(&scratch, items, bounds, &tree);
+    size_t crowded = 0;
+    for (size_t k = 0; ready && k < count; k++) {
+        pieces[k].crowded = is_crowded(outline, &tree, pieces, count, &pieces[k]);
+        crowded += pieces[k].crowded;
     }
-    for (size_t k = count, end = total; total <= MAX_NODES && k-- > 0;) {
-        const kite piece = pieces[k];
-        if (piece.crowded)
-            pieces[--end] = kite_around(outline, piece.edge, piece.fraction + piece.span / 2, piece.span / 2);
-        pieces[--end] = piece.crowded ? kite_around(outline, piece.edge, piece.fraction, piece.span / 2) : piece;
-    }
-    return total;
+    xgi_arena_clear(&scratch);
+    return crowded;
 }
 
-static size_t even_pieces(const xgi_outline *outline, double max_sweep, kite *pieces) {
-    size_t count = 0;
-    for (size_t edge = 0; edge < outline->count; edge++) {
-        const size_t parts = 1 + (size_t)(fabs(outline->curves[edge].sweep) / max_sweep * (1 - 1e-6));
-        if (count + parts > MAX_NODES)
-            return count + parts;
-        for (size_t k = 0; k < parts; k++)
-            pieces[count++] = kite_around(outline, edge, (double)k / (double)parts, 1 / (double)parts);
+static kite *halve_crowded(xgi_arena *arena, const xgi_outline *outline, const kite *pieces, size_t total) {
+    kite *halved = XGI_NEW(arena, kite, total);
+    for (size_t k = 0; halved && k < total; pieces++) {
+        const double half = pieces->span / 2;
+        halved[k++] = pieces->crowded ? kite_around(outline, pieces->edge, pieces->fraction, half) : *pieces;
+        if (pieces->crowded)
+            halved[k++] = kite_around(outline, pieces->edge, pieces->fraction + half, half);
     }
-    return count;
+    return halved;
+}
+
+static size_t even_parts(const xgi_curve *curve, double max_sweep) {
+    return 1 + (size_t)(fabs(curve->sweep) / max_sweep * (1 - 1e-6));
+}
+
+static kite *even_pieces(xgi_arena *arena, const xgi_outline *outline, double max_sweep, size_t count) {
+    kite *pieces = XGI_NEW(arena, kite, count);
+    for (size_t edge = 0, next = 0; pieces && edge < outline->count; edge++)
+        for (size_t k = 0, parts = even_parts(&outline->curves[edge], max_sweep); k < parts; k++)
+            pieces[next++] = kite_around(outline, edge, (double)k / (double)parts, 1 / (double)parts);
+    return pieces;
 }
 
 xgi_node *xgi_boundary_nodes(xgi_arena *arena, const xgi_outline *outline, double max_sweep, size_t *count) {
-    bool curved = false;
+    const size_t most = MAX_NODES + MAX_NODES_PER_EDGE * outline->count;
+    *count = 0;
     for (size_t edge = 0; edge < outline->count; edge++)
-        curved |= outline->curves[edge].sweep != 0;
-    kite *pieces = XGI_NEW(arena, kite, curved ? MAX_NODES : outline->count);
-    if (!pieces)
-        return NULL;
-    *count = even_pieces(outline, max_sweep, pieces);
-    for (size_t before = 0; before < *count && *count <= MAX_NODES;) {
-        before = *count;
-        *count = halve_crowded(outline, pieces, before);
+        *count += even_parts(&outline->curves[edge], max_sweep);
+    xgi_arena scratch = {.error = arena->error};
+    kite *pieces = *count <= most ? even_pieces(&scratch, outline, max_sweep, *count) : NULL;
+    for (size_t crowded; pieces && (crowded = mark_crowded(arena->error, outline, pieces, *count)) > 0;) {
+        xgi_arena earlier = scratch;
+        scratch.last = NULL;
+        *count += crowded;
+        pieces = *count <= most ? halve_crowded(&scratch, outline, pieces, *count) : NULL;
+        xgi_arena_clear(&earlier);
     }
-    xgi_node *nodes = *count <= MAX_NODES ? XGI_NEW(arena, xgi_node, *count) : NULL;
+    xgi_node *nodes = pieces && !arena->error->failed ? XGI_NEW(arena, xgi_node, *count) : NULL;
     for (size_t k = 0; nodes && k < *count; k++)
         nodes[k] = (xgi_node){pieces[k].corners[0], pieces[k].edge, pieces[k].fraction};
+    xgi_arena_clear(&scratch);
     return nodes;
 }

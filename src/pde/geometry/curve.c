@@ -98,9 +98,10 @@ static xgi_point at_rational(const xgi_curve *curve, double w) {
     return xgi_curve_at(curve, xgi_clamp(0.5 + s / curve->length, 0, 1));
 }
 
-/* The curve is middle + T w / (1 - i k w / 2). In the other's equation, k' |d|^2 / 2 - T' x d = 0 with d measured from
+/* Points of a curve, among which are those where it crosses or grazes the other's line or circle.
+ * The curve is middle + T w / (1 - i k w / 2). In the other's equation, k' |d|^2 / 2 - T' x d = 0 with d measured from
  * its middle, that leaves a w^2 + b w + c = 0. */
-size_t xgi_curve_crossings(const xgi_curve *curve, const xgi_curve *other, xgi_point points[2]) {
+static size_t crossings(const xgi_curve *curve, const xgi_curve *other, xgi_point points[2]) {
     const xgi_point d = curve->middle - other->middle, gradient = other->curvature * d - xgi_left(other->tangent);
     const double k = curve->curvature;
     const double c = other->curvature * xgi_squared(d) / 2 - xgi_cross(other->tangent, d);
@@ -113,4 +114,24 @@ size_t xgi_curve_crossings(const xgi_curve *curve, const xgi_curve *other, xgi_p
     if (q != 0 && discriminant > 0)
         points[count++] = at_rational(curve, c / q);
     return count;
+}
+
+/* Whether b is straight, and lies to one side of a straight a by more than the gap. */
+static bool is_aside(const xgi_curve *a, const xgi_curve *b, double gap) {
+    const double from = xgi_cross(a->tangent, b->from - a->from), to = xgi_cross(a->tangent, b->to - a->from);
+    return a->sweep == 0 && b->sweep == 0 && ((from > gap && to > gap) || (from < -gap && to < -gap));
+}
+
+size_t xgi_curve_contacts(const xgi_curve *a, const xgi_curve *b, double gap, xgi_contact contacts[XGI_MAX_CONTACTS]) {
+    if (xgi_length(a->middle - b->middle) > (a->length + b->length) / 2 + gap || is_aside(a, b, 4 * gap))
+        return 0;
+    enum { FIXED = XGI_MAX_CONTACTS - 2 };
+    xgi_point points[XGI_MAX_CONTACTS] = {a->from, a->to, b->from, b->to, a->middle, b->middle};
+    const size_t count = FIXED + crossings(a, b, points + FIXED);
+    size_t found = 0;
+    for (size_t k = 0; k < count; k++)
+        if (!(xgi_length(xgi_curve_nearest(a, points[k]) - points[k]) > gap ||
+              xgi_length(xgi_curve_nearest(b, points[k]) - points[k]) > gap))
+            contacts[found++] = (xgi_contact){points[k], k >= FIXED};
+    return found;
 }

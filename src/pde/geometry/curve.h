@@ -38,7 +38,15 @@ double xgi_curve_winding(const xgi_curve *curve, xgi_point point);
 /* The signed area between the curve and its chord. */
 double xgi_curve_segment_area(const xgi_curve *curve);
 
-/* Points of a curve, among which are those where it crosses or grazes the other's line or circle. */
-size_t xgi_curve_crossings(const xgi_curve *curve, const xgi_curve *other, xgi_point points[2]);
+/* A point near two curves: an end or middle of one, or else where they cross or graze. */
+typedef struct {
+    xgi_point at;
+    bool crossing;
+} xgi_contact;
+
+enum { XGI_MAX_CONTACTS = 8 };
+
+/* Writes those that are within `gap` of both curves, and returns how many. */
+size_t xgi_curve_contacts(const xgi_curve *a, const xgi_curve *b, double gap, xgi_contact contacts[XGI_MAX_CONTACTS]);
 
 #endif

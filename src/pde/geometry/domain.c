@@ -17,9 +17,7 @@ const xgi_domain *xgi_domain_planar(xgi_arena *arena, size_t loop_count, const x
     if (!domain || !tiling)
         return NULL;
     xgi_outline *outline = &tiling->outline;
-    if (!xgi_outline_read(arena, loop_count, loops, operation, outline) ||
-        !xgi_outline_check_areas(outline, arena->error) || !xgi_outline_describe_vertices(outline, arena->error) ||
-        !xgi_outline_check_contacts(outline, arena->error))
+    if (!xgi_outline_new(arena, loop_count, loops, operation, outline))
         return NULL;
     *domain = (xgi_domain){.dimension = 2,
                            .edge_count = outline->count,
@@ -30,15 +28,13 @@ const xgi_domain *xgi_domain_planar(xgi_arena *arena, size_t loop_count, const x
                            .measure = outline->area,
                            .diameter = xgi_outline_diameter(outline),
                            .tiling = tiling};
-    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
-    for (size_t k = 0; k < outline->count; k++) {
-        xgi_curve_bound(&outline->curves[k], low, high);
+    for (size_t k = 0; k < outline->count; k++)
         domain->boundary_measure += outline->curves[k].length;
-    }
+    const double *low = outline->tree.bounds[1].low, *high = outline->tree.bounds[1].high;
     xgi_point_store(outline->origin + xgi_xy(low[0], low[1]), domain->low);
     xgi_point_store(outline->origin + xgi_xy(high[0], high[1]), domain->high);
     if (!find_hole_centres(arena, outline, domain) || !xgi_tiling_cut(arena, tiling) ||
-        !xgi_tiling_make_patches(arena, tiling) || !xgi_tiling_fill_buckets(arena, tiling, low, high))
+        !xgi_tiling_make_patches(arena, tiling) || !xgi_tiling_fill_buckets(arena, tiling))
         return NULL;
     domain->tile_count = tiling->count;
     return domain;

@@ -10,7 +10,7 @@
 #define XGI_INSIDE SIZE_MAX
 
 /* The most vertices that the loops of a domain may have together. */
-#define XGI_MAX_VERTICES 2000
+#define XGI_MAX_VERTICES 20000
 
 /* A closed curve as typed, in either orientation. Edge k runs from vertex k to the next, and its tangent turns
  * counterclockwise through sweeps[k] on the way. */

@@ -1,9 +1,15 @@
 /* The constrained Delaunay triangulation of the boundary nodes, by an advancing front. The triangle on a segment of the
  * front has as its apex the visible corner from which the segment looks largest. Corners are told apart by their
- * places in the front and not by their coordinates, so slits and holes need no special care. */
+ * places in the front and not by their coordinates, so slits and holes need no special care.
+ *
+ * A better apex lies within the circle around the triangle, so a tree of the front need be searched only there. Where
+ * very many nodes lie on or behind that circle, as in a regular polygon, the search stops early, and flips follow. */
 #include "pde/geometry/triangulation.h"
 
 #include <string.h>
+
+/* The nodes that are tried for a better apex. */
+enum { PATIENCE = 32 };
 
 /* It has what is still to be triangulated on its left, and stands also for the corner at its start. */
 typedef struct segment {
@@ -11,14 +17,16 @@ typedef struct segment {
     size_t node;
     size_t behind; /* the side of the triangle on its right, or XGI_NONE */
     struct segment *previous, *next;
+    struct segment *sibling; /* the next open one that starts at the same node */
     bool done;
-    double cotangent; /* of the angle at this corner as an apex; infinite if it is ruled out */
 } segment;
 
 typedef struct {
     xgi_triangulation *mesh;
     segment *segments;
-    size_t first, count; /* all before `first` are done */
+    size_t count;
+    segment **open; /* by node, the first of those that start there and are not done */
+    xgi_tree tree;  /* of the nodes, each with the bounds of those segments */
     double tolerance;
 } front;
 
@@ -53,42 +61,109 @@ static bool enters(const front *f, const segment *s, const xgi_point triangle[3]
     return left && right;
 }
 
-static bool is_clear(const front *f, const segment *base, const segment *apex, const segment **obstacle) {
-    const xgi_point triangle[] = {base->from, base->to, apex->from};
-    if (*obstacle && enters(f, *obstacle, triangle))
-        return false;
-    for (const segment *s = f->segments + f->first; s < f->segments + f->count; s++)
-        if (!s->done && enters(f, s, triangle)) {
-            *obstacle = s;
-            return false;
-        }
-    return true;
+/* Whether a point lies between a and b, to rounding. */
+static bool is_between(const front *f, xgi_point a, xgi_point b, xgi_point point) {
+    return side_of(f, a, b, point) == 0 && xgi_inner(a - point, b - point) < 0;
+}
+
+/* A segment that enters the triangle, or NULL. If `strict`, one that starts on a new side counts too. */
+static const segment *find_obstacle(const front *f, const xgi_point triangle[3], bool strict) {
+    const xgi_bounds bounds = xgi_bounds_of_points(3, triangle);
+    xgi_search search;
+    xgi_search_start(&search, &f->tree, xgi_bounds_centre(&bounds), xgi_bounds_radius(&bounds) + f->tolerance);
+    for (size_t k = 0; k < 3; k++) {
+        const xgi_point along = triangle[(k + 1) % 3] - triangle[k];
+        search.half_planes[search.half_plane_count++] =
+            (xgi_half_plane){triangle[k] - xgi_left(along) * (f->tolerance / xgi_length(along)), along};
+    }
+    for (size_t node; (node = xgi_search_next(&search)) != XGI_NONE;)
+        for (const segment *s = f->open[node]; s; s = s->sibling)
+            if (enters(f, s, triangle) || (strict && (is_between(f, triangle[1], triangle[2], s->from) ||
+                                                      is_between(f, triangle[2], triangle[0], s->from))))
+                return s;
+    return NULL;
+}
+
+/* The best apex so far for a base. */
+typedef struct {
+    const segment *base, *obstacle; /* the last one found, which is likely to hide the next corner too */
+    segment *apex;
+    double cotangent; /* of the angle there */
+} choice;
+
+/* Among equals, the oldest corner wins. */
+static void try_apex(const front *f, choice *best, segment *s) {
+    const segment *base = best->base;
+    const xgi_point a = base->from - s->from, b = base->to - s->from, triangle[] = {base->from, base->to, s->from};
+    if (side_of(f, base->from, base->to, s->from) <= 0)
+        return;
+    const double cotangent = xgi_inner(a, b) / xgi_cross(a, b);
+    if (!(cotangent < best->cotangent || (best->apex && cotangent == best->cotangent && s < best->apex)) ||
+        !corner_faces(f, s, (base->from + base->to) / 2) || (best->obstacle && enters(f, best->obstacle, triangle)))
+        return;
+    const segment *obstacle = find_obstacle(f, triangle, false);
+    *best =
+        obstacle ? (choice){base, obstacle, best->apex, best->cotangent} : (choice){base, best->obstacle, s, cotangent};
+}
+
+/* Narrows a search to the circle around the best triangle, with a margin for its rounding. */
+static void aim(const front *f, const choice *best, xgi_search *search) {
+    const xgi_point half = (best->base->to - best->base->from) / 2;
+    search->centre = best->base->from + half + best->cotangent * xgi_left(half);
+    search->radius = (1 + 1e-9) * xgi_length(search->centre - best->base->from) + f->tolerance;
+}
+
+/* Tries the corners ahead of the base: within a radius of its middle, or in the best circle if there is one. Returns
+ * whether the search is over. */
+static bool try_corners(const front *f, choice *best, double radius) {
+    const segment *base = best->base;
+    const bool aimed = best->apex != NULL;
+    xgi_search search;
+    xgi_search_start(&search, &f->tree, (base->from + base->to) / 2, radius);
+    search.half_planes[search.half_plane_count++] = (xgi_half_plane){base->from, base->to - base->from};
+    for (size_t tried = 1;; tried++) {
+        if (aimed)
+            aim(f, best, &search);
+        const size_t node = xgi_search_next(&search);
+        if (node == XGI_NONE)
+            return aimed;
+        for (segment *s = f->open[node]; s; s = s->sibling)
+            try_apex(f, best, s);
+        if (best->apex && tried % PATIENCE == 0 &&
+            (!aimed || !find_obstacle(f, (xgi_point[]){base->from, base->to, best->apex->from}, true)))
+            return aimed;
+    }
 }
 
 static segment *find_apex(const front *f, const segment *base) {
-    segment *const begin = f->segments + f->first, *const end = f->segments + f->count;
-    for (segment *s = begin; s < end; s++) {
-        const xgi_point a = base->from - s->from, b = base->to - s->from;
-        const bool possible = !s->done && side_of(f, base->from, base->to, s->from) > 0 &&
-                              corner_faces(f, s, (base->from + base->to) / 2);
-        s->cotangent = possible ? xgi_inner(a, b) / xgi_cross(a, b) : INFINITY;
-    }
-    for (const segment *obstacle = NULL;;) {
-        segment *best = begin;
-        for (segment *s = begin; s < end; s++)
-            if (s->cotangent < best->cotangent)
-                best = s;
-        if (isinf(best->cotangent))
-            return NULL;
-        if (is_clear(f, base, best, &obstacle))
-            return best;
-        best->cotangent = INFINITY;
-    }
+    const double farthest = 8 * xgi_bounds_radius(&f->tree.bounds[1]);
+    choice best = {.base = base, .cotangent = INFINITY};
+    /* A neighbour that makes no very wide angle gives a small circle to start from. */
+    if (xgi_inner(base->to - base->from, base->next->to - base->to) <= 0)
+        try_apex(f, &best, base->next->next);
+    if (xgi_inner(base->to - base->from, base->from - base->previous->from) <= 0)
+        try_apex(f, &best, base->previous);
+    double radius = xgi_length(base->to - base->from);
+    while (!try_corners(f, &best, radius) && (best.apex || radius < farthest))
+        radius *= 3;
+    return best.apex;
+}
+
+static void update_bounds(front *f, size_t node) {
+    xgi_bounds bounds = XGI_NO_BOUNDS;
+    for (const segment *s = f->open[node]; s; s = s->sibling)
+        bounds = xgi_bounds_union(bounds, xgi_bounds_of_points(2, (xgi_point[]){s->from, s->to}));
+    xgi_tree_set(&f->tree, node, bounds);
 }
 
 static void close_segment(front *f, segment *s, size_t side) {
     xgi_side_set(f->mesh, side, s->node, s->behind);
     s->done = true;
+    segment **link = &f->open[s->node];
+    while (*link != s)
+        link = &(*link)->sibling;
+    *link = s->sibling;
+    update_bounds(f, s->node);
 }
 
 /* Puts the reverse of a new side into the front. */
@@ -101,6 +176,9 @@ static void open_segment(front *f, size_t side, segment *previous, segment *next
                    .previous = previous,
                    .next = next};
     previous->next = next->previous = s;
+    s->sibling = f->open[s->node];
+    f->open[s->node] = s;
+    update_bounds(f, s->node);
 }
 
 static void add_triangle(front *f, segment *base, segment *apex) {
@@ -120,30 +198,33 @@ static void add_triangle(front *f, segment *base, segment *apex) {
         open_segment(f, side + 2, before, apex);
 }
 
-/* The nodes come edge by edge, so those of the next edge are found by a search. */
-static size_t next_node(const xgi_triangulation *mesh, size_t node) {
-    const size_t edge = mesh->nodes[node].edge;
-    if (node + 1 < mesh->node_count && mesh->nodes[node + 1].edge == edge)
-        return node + 1;
-    const size_t following = mesh->outline->vertices[mesh->outline->edges[edge].to].leaving;
-    size_t next = following;
-    while (mesh->nodes[next].edge != following)
-        next++;
-    return next;
+/* The nodes come edge by edge. */
+static bool start_front(xgi_arena *arena, front *f) {
+    const xgi_outline *outline = f->mesh->outline;
+    const xgi_node *nodes = f->mesh->nodes;
+    size_t *first_node = XGI_NEW(arena, size_t, outline->count);
+    xgi_bounds *bounds = XGI_NEW(arena, xgi_bounds, f->count);
+    if (!first_node || !bounds)
+        return false;
+    for (size_t k = f->count; k-- > 0;)
+        first_node[nodes[k].edge] = k;
+    for (size_t k = 0; k < f->count; k++) {
+        const size_t edge = nodes[k].edge, following = outline->vertices[outline->edges[edge].to].leaving;
+        const size_t next = k + 1 < f->count && nodes[k + 1].edge == edge ? k + 1 : first_node[following];
+        segment *s = f->open[k] = &f->segments[k];
+        s->from = nodes[k].at;
+        s->to = nodes[next].at;
+        s->node = k;
+        s->behind = XGI_NONE;
+        s->next = &f->segments[next];
+        s->next->previous = s;
+        bounds[k] = xgi_bounds_of_points(2, (xgi_point[]){s->from, s->to});
+    }
+    return xgi_tree_new(arena, f->count, bounds, &f->tree);
 }
 
 static bool advance(front *f, size_t triangles) {
-    for (size_t k = 0; k < f->count; k++) {
-        segment *s = &f->segments[k], *next = &f->segments[next_node(f->mesh, k)];
-        s->from = f->mesh->nodes[k].at;
-        s->to = f->mesh->nodes[next - f->segments].at;
-        s->node = k;
-        s->behind = XGI_NONE;
-        s->next = next;
-        next->previous = s;
-    }
-    for (; f->first < f->count; f->first++) {
-        segment *base = &f->segments[f->first];
+    for (segment *base = f->segments; base < f->segments + f->count; base++) {
         if (base->done)
             continue;
         segment *apex = find_apex(f, base);
@@ -151,6 +232,7 @@ static bool advance(front *f, size_t triangles) {
             return false;
         add_triangle(f, base, apex);
     }
+    xgi_triangulation_flip(f->mesh);
     return true;
 }
 
@@ -166,9 +248,13 @@ bool xgi_triangulate(xgi_arena *arena, const xgi_outline *outline, double max_sw
                                 .node_capacity = count + spare,
                                 .nodes = XGI_NEW(arena, xgi_node, count + spare),
                                 .sides = XGI_NEW(arena, xgi_side, 3 * (triangles + 2 * spare))};
-    front f = {mesh, XGI_NEW(arena, segment, count + 2 * triangles), 0, count, outline->tolerance};
-    if (!mesh->nodes || !mesh->sides || !f.segments)
+    front f = {.mesh = mesh,
+               .segments = XGI_NEW(arena, segment, count + 2 * triangles),
+               .count = count,
+               .open = XGI_NEW(arena, segment *, count),
+               .tolerance = outline->tolerance};
+    if (!mesh->nodes || !mesh->sides || !f.segments || !f.open)
         return false;
     memcpy(mesh->nodes, boundary, count * sizeof *boundary);
-    return advance(&f, triangles);
+    return start_front(arena, &f) && advance(&f, triangles);
 }

@@ -102,7 +102,7 @@ static bool read_edges(xgi_outline *outline, const xgi_loop *loop, size_t l, xgi
     return true;
 }
 
-static double loop_area(const xgi_outline *outline, size_t loop) {
+double xgi_outline_loop_area(const xgi_outline *outline, size_t loop) {
     const xgi_point base = outline->points[outline->first[loop]];
     double area = 0;
     for (size_t k = outline->first[loop]; k < outline->first[loop + 1]; k++) {
@@ -113,7 +113,7 @@ static double loop_area(const xgi_outline *outline, size_t loop) {
 }
 
 static void orient(xgi_outline *outline, size_t loop) {
-    if ((loop_area(outline, loop) > 0) == (loop == 0))
+    if ((xgi_outline_loop_area(outline, loop) > 0) == (loop == 0))
         return;
     for (size_t k = outline->first[loop]; k < outline->first[loop + 1]; k++) {
         const xgi_edge typed = outline->edges[k];
@@ -122,25 +122,49 @@ static void orient(xgi_outline *outline, size_t loop) {
     }
 }
 
-/* Makes the two faces of each slit coincide exactly. */
-static void pair_faces(xgi_outline *outline, size_t loop) {
-    const size_t first = outline->first[loop], end = outline->first[loop + 1];
-    for (size_t j = first; j < end; j++) {
-        outline->twins[j] = XGI_NONE;
-        for (size_t i = first; i < j && outline->twins[j] == XGI_NONE; i++) {
-            const xgi_curve *a = &outline->curves[i], *b = &outline->curves[j];
-            if (outline->twins[i] != XGI_NONE || !coincide(outline, a->from, b->to) ||
-                !coincide(outline, a->to, b->from) || !coincide(outline, a->middle, b->middle))
-                continue;
-            outline->twins[i] = j;
-            outline->twins[j] = i;
-            outline->edges[j].sweep = 0 - outline->edges[i].sweep;
-            outline->points[outline->edges[j].from] = outline->points[outline->edges[i].to];
-            outline->points[outline->edges[j].to] = outline->points[outline->edges[i].from];
-        }
+/* The first edge before j in its loop that retraces it and has no twin yet, or XGI_NONE. */
+static size_t find_twin(const xgi_outline *outline, size_t j) {
+    const xgi_curve *b = &outline->curves[j];
+    size_t twin = XGI_NONE;
+    xgi_search search;
+    xgi_search_start(&search, &outline->tree, b->from, 2 * outline->tolerance);
+    for (size_t i; (i = xgi_search_next(&search)) != XGI_NONE;) {
+        const xgi_curve *a = &outline->curves[i];
+        if (i < j && i < twin && outline->edges[i].loop == outline->edges[j].loop && outline->twins[i] == XGI_NONE &&
+            coincide(outline, a->from, b->to) && coincide(outline, a->to, b->from) &&
+            coincide(outline, a->middle, b->middle))
+            twin = i;
     }
-    for (size_t k = first; k < end; k++)
+    return twin;
+}
+
+/* Makes the two faces of each slit coincide exactly. */
+static void pair_faces(xgi_outline *outline) {
+    bool moved = false;
+    for (size_t j = 0; j < outline->count; j++) {
+        const size_t i = outline->twins[j] = find_twin(outline, j);
+        if (i == XGI_NONE)
+            continue;
+        outline->twins[i] = j;
+        outline->edges[j].sweep = 0 - outline->edges[i].sweep;
+        outline->points[outline->edges[j].from] = outline->points[outline->edges[i].to];
+        outline->points[outline->edges[j].to] = outline->points[outline->edges[i].from];
+        moved = true;
+    }
+    for (size_t k = 0; moved && k < outline->count; k++) {
         shape_edge(outline, k);
+        xgi_tree_set(&outline->tree, k, xgi_bounds_of_curve(&outline->curves[k]));
+    }
+}
+
+static bool build_tree(xgi_arena *arena, xgi_outline *outline) {
+    xgi_arena scratch = {.error = arena->error};
+    xgi_bounds *bounds = XGI_NEW(&scratch, xgi_bounds, outline->count);
+    for (size_t k = 0; bounds && k < outline->count; k++)
+        bounds[k] = xgi_bounds_of_curve(&outline->curves[k]);
+    const bool built = bounds && xgi_tree_new(arena, outline->count, bounds, &outline->tree);
+    xgi_arena_clear(&scratch);
+    return built;
 }
 
 static bool allocate(xgi_arena *arena, xgi_outline *outline, const xgi_loop *loops) {
@@ -170,9 +194,12 @@ bool xgi_outline_read(xgi_arena *arena, size_t loop_count, const xgi_loop *loops
         if (!read_points(outline, &loops[l], l, arena->error) || !read_edges(outline, &loops[l], l, arena->error))
             return false;
         orient(outline, l);
-        pair_faces(outline, l);
-        outline->area += loop_area(outline, l);
     }
+    if (!build_tree(arena, outline))
+        return false;
+    pair_faces(outline);
+    for (size_t l = 0; l < loop_count; l++)
+        outline->area += xgi_outline_loop_area(outline, l);
     /* An arc can reach far beyond its vertices. */
     for (size_t k = 0; k < outline->count; k++)
         if (outline->curves[k].sweep != 0)

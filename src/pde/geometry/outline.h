@@ -2,8 +2,8 @@
 #ifndef XGNN_PDE_GEOMETRY_OUTLINE_H
 #define XGNN_PDE_GEOMETRY_OUTLINE_H
 
-#include "pde/geometry/curve.h"
 #include "pde/geometry/domain.h"
+#include "pde/geometry/tree.h"
 
 /* The sizes of domain for which fourth powers of lengths, and the areas of graded cells, are within range. */
 #define XGI_SMALLEST_DOMAIN 1e-40
@@ -18,6 +18,7 @@ typedef struct {
     size_t *first; /* loop l has the edges and vertices first[l] ... first[l + 1] - 1 */
     xgi_edge *edges;
     xgi_curve *curves;
+    xgi_tree tree; /* of the curves */
     size_t *twins; /* for each edge, the other face of its slit, or XGI_NONE */
     xgi_vertex *vertices;
     xgi_point *points; /* of the vertices */
@@ -29,20 +30,25 @@ typedef struct {
 bool xgi_outline_read(xgi_arena *arena, size_t loop_count, const xgi_loop *loops, const char *operation,
                       xgi_outline *outline);
 
-/* Refuses a loop that encloses nothing. */
-bool xgi_outline_check_areas(const xgi_outline *outline, xgi_error *error);
+/* The same with the vertices described, and with all checks. */
+bool xgi_outline_new(xgi_arena *arena, size_t loop_count, const xgi_loop *loops, const char *operation,
+                     xgi_outline *outline);
+
+/* Negative for a hole. */
+double xgi_outline_loop_area(const xgi_outline *outline, size_t loop);
+
+/* The winding number, about a point, of the whole loops with the edges first ... end - 1. Slits are left out. */
+long xgi_outline_winding(const xgi_outline *outline, size_t first, size_t end, xgi_point point);
 
 /* Describes the vertices, and refuses cusps. */
 bool xgi_outline_describe_vertices(xgi_outline *outline, xgi_error *error);
 
-/* Refuses an outline that crosses or touches itself, or that does not have the domain on its left throughout. */
-bool xgi_outline_check_contacts(const xgi_outline *outline, xgi_error *error);
-
 /* The angles, from a vertex's direction, of its two edges at a radius within its reach. */
 void xgi_outline_wedge(const xgi_outline *outline, size_t vertex, double radius, double *low, double *high);
 
-/* The nearest point of the edges first ... end - 1. */
-xgi_point xgi_outline_nearest(const xgi_outline *outline, size_t first, size_t end, xgi_point point);
+/* The nearest point of the outline, and the nearest vertex. */
+xgi_point xgi_outline_nearest(const xgi_outline *outline, xgi_point point);
+xgi_point xgi_outline_nearest_vertex(const xgi_outline *outline, xgi_point point);
 
 double xgi_outline_diameter(const xgi_outline *outline);
 

@@ -10,23 +10,23 @@ static size_t vertex_at(const xgi_tiling *tiling, const xgi_tile *tile, size_t c
     return xgi_node_is_vertex(node) ? tiling->outline.edges[node->edge].from : XGI_NONE;
 }
 
-static xgi_patch corner_patch(const xgi_tiling *tiling, size_t t, size_t corner, double size) {
-    return (xgi_patch){.tile = t,
-                       .origin = corner,
-                       .corners = {0, size, xgi_xy(0, size), 0},
-                       .vertex = vertex_at(tiling, &tiling->tiles[t], corner)};
+static xgi_quadrilateral corner_patch(const xgi_tiling *tiling, size_t t, size_t corner, double size) {
+    return (xgi_quadrilateral){.tile = t,
+                               .origin = corner,
+                               .corners = {0, size, xgi_xy(0, size), 0},
+                               .vertex = vertex_at(tiling, &tiling->tiles[t], corner)};
 }
 
 /* The patch on three or four consecutive corners of a polygon, the first being `hub`. */
-static xgi_patch fan_patch(size_t t, const xgi_point *polygon, size_t count, size_t hub, size_t skipped) {
-    xgi_patch patch = {.tile = t, .corners = {polygon[hub]}, .vertex = XGI_NONE};
+static xgi_quadrilateral fan_patch(size_t t, const xgi_point *polygon, size_t count, size_t hub, size_t skipped) {
+    xgi_quadrilateral patch = {.tile = t, .corners = {polygon[hub]}, .vertex = XGI_NONE};
     for (size_t k = 1; k < 4; k++)
         patch.corners[k] = polygon[skipped + k < count ? (hub + skipped + k) % count : hub];
     return patch;
 }
 
 /* The least sine of a corner, reduced where its sides differ in length. A collapsed side is left out. */
-static double shape_of(const xgi_patch *patch) {
+static double shape_of(const xgi_quadrilateral *patch) {
     const xgi_point *z = patch->corners;
     const size_t count = z[0] == z[3] ? 3 : 4;
     double least = INFINITY;
@@ -38,11 +38,12 @@ static double shape_of(const xgi_patch *patch) {
 }
 
 /* Covers a convex polygon of three to six corners, cutting along the diagonal that leaves the best shapes. */
-static size_t cover_polygon(size_t t, const xgi_point *polygon, size_t count, xgi_patch *patches) {
+static size_t cover_polygon(size_t t, const xgi_point *polygon, size_t count, xgi_quadrilateral *patches) {
     patches[0] = fan_patch(t, polygon, count, 0, 0);
     double best = 0;
     for (size_t hub = 0; hub < count && count > 4; hub++) {
-        const xgi_patch first = fan_patch(t, polygon, count, hub, 0), second = fan_patch(t, polygon, count, hub, 2);
+        const xgi_quadrilateral first = fan_patch(t, polygon, count, hub, 0),
+                                second = fan_patch(t, polygon, count, hub, 2);
         const double shape = fmin(shape_of(&first), shape_of(&second));
         if (shape > best) {
             best = shape;
@@ -53,7 +54,7 @@ static size_t cover_polygon(size_t t, const xgi_point *polygon, size_t count, xg
     return count > 4 ? 2 : 1;
 }
 
-static size_t make_children(const xgi_tiling *tiling, size_t t, xgi_patch *children) {
+static size_t make_children(const xgi_tiling *tiling, size_t t, xgi_quadrilateral *children) {
     const xgi_tile *tile = &tiling->tiles[t];
     xgi_point rest[8];
     size_t count = 0, rest_count = 0;
@@ -95,16 +96,16 @@ bool xgi_tiling_make_patches(xgi_arena *arena, xgi_tiling *tiling) {
     size_t capacity = tiling->count, count = tiling->count;
     for (size_t t = 0; t < tiling->count; t++)
         capacity += has_children(&tiling->tiles[t]) ? MAX_CHILDREN : 0;
-    tiling->patches = XGI_NEW(arena, xgi_patch, capacity);
+    tiling->patches = XGI_NEW(arena, xgi_quadrilateral, capacity);
     if (!tiling->patches)
         return false;
     for (size_t t = 0; t < tiling->count; t++) {
         const xgi_tile *tile = &tiling->tiles[t];
-        xgi_patch *whole = &tiling->patches[t];
+        xgi_quadrilateral *whole = &tiling->patches[t];
         if (tile->count == 3)
             *whole = corner_patch(tiling, t, collapsed_corner(tile, count_vertices(tile)), 1);
         else
-            *whole = (xgi_patch){.tile = t, .corners = {0, 1, xgi_xy(1, 1), xgi_xy(0, 1)}, .vertex = XGI_NONE};
+            *whole = (xgi_quadrilateral){.tile = t, .corners = {0, 1, xgi_xy(1, 1), xgi_xy(0, 1)}, .vertex = XGI_NONE};
         if (!has_children(tile))
             continue;
         whole->vertex = XGI_NONE;

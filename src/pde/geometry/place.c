@@ -123,7 +123,7 @@ double xgi_domain_distance(const xgi_domain *domain, const double *point) {
     if (!tiling)
         return xgi_box_distance(domain, point);
     const xgi_point z = xgi_xy(point[0], point[1]) - tiling->outline.origin;
-    const double distance = cabs(xgi_outline_nearest(&tiling->outline, 0, tiling->outline.count, z) - z);
+    const double distance = cabs(xgi_outline_nearest(&tiling->outline, z) - z);
     xgi_place place;
     return xgi_domain_locate(domain, point, &place) ? -distance : distance;
 }

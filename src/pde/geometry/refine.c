@@ -3,6 +3,8 @@
  * A triangle is mended too if its arcs come close to folding its map. */
 #include "pde/geometry/tile.h"
 
+#include <string.h>
+
 static const double THIN_ANGLE = 17 * M_PI / 180, WIDE_ANGLE = 121 * M_PI / 180, SHARP_OPENING = 60 * M_PI / 180;
 static const double CLOSE_ANGLE = 110 * M_PI / 180; /* a side looks at least this large from a point close to it */
 static const double FAIR_EVENNESS = 0.2, LEAST_EVENNESS = 0.02;
@@ -88,9 +90,16 @@ static bool spans_sharp_corner(const xgi_triangulation *mesh, size_t side) {
     return false;
 }
 
+static bool is_arc(const xgi_triangulation *mesh, size_t side) {
+    return mesh->sides[side].opposite == XGI_NONE && mesh->outline->curves[xgi_side_node(mesh, side)->edge].sweep != 0;
+}
+
 /* The evenness of a triangle's map, and its most curved side. */
 static double curved_evenness(const xgi_triangulation *mesh, size_t first, size_t *most_curved) {
     const size_t sides[] = {first, first + 1, first + 2};
+    *most_curved = first;
+    if (!is_arc(mesh, first) && !is_arc(mesh, first + 1) && !is_arc(mesh, first + 2))
+        return 1;
     const xgi_tile tile = xgi_tile_from_sides(mesh, sides, 3);
     size_t most = 0;
     for (size_t k = 1; k < 3; k++)
@@ -100,31 +109,46 @@ static double curved_evenness(const xgi_triangulation *mesh, size_t first, size_
     return xgi_tile_evenness(&tile);
 }
 
+/* Returns whether the triangle needed mending, whether or not that could be done. */
 static bool mend(xgi_triangulation *mesh, size_t first, bool thin_too) {
     const double angles[] = {apex_angle(mesh, first), apex_angle(mesh, first + 1), apex_angle(mesh, first + 2)};
     const size_t shortest = angles[0] <= fmin(angles[1], angles[2]) ? 0 : angles[1] <= angles[2] ? 1 : 2;
     const bool wide = fmax(angles[0], fmax(angles[1], angles[2])) > WIDE_ANGLE;
     size_t arc;
-    if (curved_evenness(mesh, first, &arc) < FAIR_EVENNESS)
-        return wide ? insert_circumcentre(mesh, first) || split(mesh, arc)
-                    : split(mesh, arc) || insert_circumcentre(mesh, first);
+    if (curved_evenness(mesh, first, &arc) < FAIR_EVENNESS) {
+        if (!(wide ? insert_circumcentre(mesh, first) : split(mesh, arc)))
+            wide ? split(mesh, arc) : insert_circumcentre(mesh, first);
+        return true;
+    }
     if (!thin_too)
         return false;
     /* Right angles pair into better quadrilaterals. */
     for (size_t k = 0; k < 3; k++)
-        if (angles[k] > WIDE_ANGLE && mesh->sides[first + k].opposite == XGI_NONE)
-            return split(mesh, first + k);
-    return angles[shortest] < THIN_ANGLE && (wide || !spans_sharp_corner(mesh, first + shortest)) &&
-           insert_circumcentre(mesh, first);
+        if (angles[k] > WIDE_ANGLE && mesh->sides[first + k].opposite == XGI_NONE) {
+            split(mesh, first + k);
+            return true;
+        }
+    const bool thin = angles[shortest] < THIN_ANGLE && (wide || !spans_sharp_corner(mesh, first + shortest));
+    if (thin)
+        insert_circumcentre(mesh, first);
+    return thin;
 }
 
 /* Thin triangles may use half the room. So a very slender domain keeps long ones, which cost only accuracy per cell. */
-bool xgi_triangulation_refine(xgi_triangulation *mesh) {
+bool xgi_triangulation_refine(xgi_arena *scratch, xgi_triangulation *mesh) {
+    /* By side, its node when the triangle was found sound. A node adds at most two triangles. */
+    size_t *sound = XGI_NEW(scratch, size_t, mesh->side_count + 6 * (mesh->node_capacity - mesh->node_count));
+    if (!sound)
+        return false;
     for (size_t before = 0; before < mesh->node_count;) {
         before = mesh->node_count;
         for (size_t first = 0, end = mesh->side_count; first < end && mesh->node_count < mesh->node_capacity;
-             first += 3)
-            mend(mesh, first, mesh->node_count < mesh->node_capacity / 2);
+             first += 3) {
+            const size_t nodes[] = {mesh->sides[first].node, mesh->sides[first + 1].node, mesh->sides[first + 2].node};
+            if (memcmp(nodes, sound + first, sizeof nodes) != 0 &&
+                !mend(mesh, first, mesh->node_count < mesh->node_capacity / 2))
+                memcpy(sound + first, nodes, sizeof nodes);
+        }
     }
     for (size_t first = 0, arc; first < mesh->side_count; first += 3)
         if (!(curved_evenness(mesh, first, &arc) >= LEAST_EVENNESS))

@@ -22,17 +22,21 @@ xgi_point xgi_reference_corner(size_t count, size_t k) {
  * division is exact, as (1 - t^2n) / (1 - t^2) = 1 + t^2 + ... + t^(2n - 2). Eight terms reach rounding. */
 static xgi_point bulge(double sweep, double t, xgi_point *slope) {
     const double h = sweep / 2;
-    double even = h * h / sin(h), sum = 1, sum_slope = 0;
+    static const double inverses[] = {1. / 3,  1. / 4,  1. / 5,  1. / 6,  1. / 7,  1. / 8,  1. / 9,  1. / 10,
+                                      1. / 11, 1. / 12, 1. / 13, 1. / 14, 1. / 15, 1. / 16, 1. / 17, 1. / 18};
+    double even = h, sum = 1, sum_slope = 0, sinc = 1;
     xgi_point value = *slope = 0;
     for (int n = 2; n <= 16; n += 2) {
-        const double odd = even * (h / (n + 1));
+        const double odd = even * (h * inverses[n - 2]);
+        sinc -= odd / 2;
         value += xgi_xy(odd * t * sum, -even * sum);
         *slope += xgi_xy(odd * (sum + t * sum_slope), -even * sum_slope);
         sum_slope = t * (2 * sum + t * sum_slope);
         sum = 1 + t * t * sum;
-        even = -odd * (h / (n + 2));
+        even = -odd * (h * inverses[n - 1]);
     }
-    return value;
+    *slope *= 1 / sinc;
+    return value * (1 / sinc);
 }
 
 typedef struct {

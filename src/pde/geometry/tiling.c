@@ -71,19 +71,12 @@ static void make_tiles(xgi_tiling *tiling, const xgi_triangulation *mesh, pairin
     }
 }
 
-static xgi_point nearest_of(const xgi_point *points, size_t count, xgi_point point) {
-    size_t nearest = 0;
-    double least = INFINITY;
-    for (size_t k = 0; k < count && least > 0; k++)
-        if (xgi_squared(points[k] - point) < least) {
-            least = xgi_squared(points[k] - point);
-            nearest = k;
-        }
-    return points[nearest];
-}
-
 xgi_point xgi_tile_anchor(const xgi_tile *tile, xgi_point point) {
-    return nearest_of(tile->anchors, tile->count, point);
+    size_t nearest = 0;
+    for (size_t k = 1; k < tile->count; k++)
+        if (xgi_squared(tile->anchors[k] - point) < xgi_squared(tile->anchors[nearest] - point))
+            nearest = k;
+    return tile->anchors[nearest];
 }
 
 static int compare_rims(const void *left, const void *right) {
@@ -98,7 +91,9 @@ static void set_anchors_and_rims(xgi_tiling *tiling) {
     for (size_t t = 0; t < tiling->count; t++)
         for (size_t k = 0; k < tiling->tiles[t].count; k++) {
             xgi_tile *tile = &tiling->tiles[t];
-            tile->anchors[k] = nearest_of(tiling->outline.points, tiling->outline.count, tile->corners[k].at);
+            tile->anchors[k] = xgi_node_is_vertex(&tile->corners[k])
+                                   ? tile->corners[k].at
+                                   : xgi_outline_nearest_vertex(&tiling->outline, tile->corners[k].at);
             if (tile->on_boundary[k])
                 tiling->rims[count++] = (xgi_rim){tile->corners[k].edge, tile->corners[k].fraction, t};
         }
@@ -153,7 +148,7 @@ bool xgi_tiling_cut(xgi_arena *arena, xgi_tiling *tiling) {
     for (int attempt = 0; attempt < 4 && !done && !memory.failed; attempt++) {
         xgi_arena_clear(&scratch);
         done = xgi_triangulate(&scratch, &tiling->outline, ldexp(XGI_TILE_SWEEP, -attempt), &mesh) &&
-               xgi_triangulation_refine(&mesh);
+               xgi_triangulation_refine(&scratch, &mesh);
     }
     done = done && assemble(arena, &scratch, tiling, &mesh);
     xgi_arena_clear(&scratch);

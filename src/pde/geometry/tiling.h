@@ -11,7 +11,7 @@ typedef struct {
     xgi_point corners[4];
     size_t vertex; /* the one to which the side s = 0 collapses, or XGI_NONE */
     size_t first_child, child_count;
-} xgi_patch;
+} xgi_quadrilateral;
 
 /* A tile's side on the boundary, and where on its edge it starts. */
 typedef struct {
@@ -26,18 +26,20 @@ typedef struct {
     xgi_point gate;
 } xgi_step;
 
-/* Square buckets over the bounding box. Bucket b may meet the tiles at first[b] ... first[b + 1] - 1. */
-typedef struct {
-    double low[2], width;
+/* Square buckets over a box. Bucket b may meet the tiles at first[b] ... first[b + 1] - 1. If those are many, it is
+ * divided again by finer[b]. */
+typedef struct xgi_buckets {
+    double low[2], density; /* buckets per unit of length */
     size_t counts[2];
-    size_t *first, *tiles;
+    uint32_t *first, *tiles;
+    const struct xgi_buckets **finer; /* NULL if no bucket is divided */
 } xgi_buckets;
 
 typedef struct xgi_tiling {
     xgi_outline outline;
     size_t count;
     xgi_tile *tiles;
-    xgi_patch *patches;
+    xgi_quadrilateral *patches;
     xgi_rim *rims;     /* in order along each edge */
     size_t *first_rim; /* of each edge, and one past the last */
     xgi_step *steps;   /* one for each tile, the root first */
@@ -49,8 +51,7 @@ bool xgi_tiling_cut(xgi_arena *arena, xgi_tiling *tiling);
 
 bool xgi_tiling_make_patches(xgi_arena *arena, xgi_tiling *tiling);
 
-/* The bounding box is relative to the outline's origin. */
-bool xgi_tiling_fill_buckets(xgi_arena *arena, xgi_tiling *tiling, const double low[2], const double high[2]);
+bool xgi_tiling_fill_buckets(xgi_arena *arena, xgi_tiling *tiling);
 
 /* The tile that holds a point, or else a close one, with the point's margin; XGI_NONE if none is close. */
 size_t xgi_tiling_find(const xgi_tiling *tiling, xgi_point point, double *margin);

@@ -34,15 +34,15 @@ static bool can_bend(const xgi_triangulation *mesh, size_t side, xgi_point middl
            xgi_cross(xgi_side_start(mesh, xgi_side_next(side)) - middle, apex) > 0;
 }
 
-/* The new node is the apex of this side. */
-static void restore_delaunay(xgi_triangulation *mesh, size_t side) {
+/* The new node is the apex of this side. Returns whether the side was flipped. */
+static bool restore_delaunay(xgi_triangulation *mesh, size_t side) {
     const size_t far = mesh->sides[side].opposite, next = xgi_side_next(side), previous = xgi_side_previous(side);
     if (far == XGI_NONE)
-        return;
+        return false;
     const size_t far_next = xgi_side_next(far), far_previous = xgi_side_previous(far);
     if (!xgi_in_circumcircle(mesh, far, xgi_side_start(mesh, previous)) ||
         !can_bend(mesh, side, xgi_side_start(mesh, far_previous)))
-        return;
+        return false;
     const xgi_side to_apex = mesh->sides[next], to_far = mesh->sides[far_next], from_far = mesh->sides[far_previous];
     xgi_side_set(mesh, side, to_far.node, to_far.opposite);
     xgi_side_set(mesh, far, from_far.node, from_far.opposite);
@@ -51,6 +51,18 @@ static void restore_delaunay(xgi_triangulation *mesh, size_t side) {
     xgi_side_set(mesh, next, from_far.node, far_previous);
     restore_delaunay(mesh, side);
     restore_delaunay(mesh, far);
+    return true;
+}
+
+/* The bound on the passes guards against a cycle by rounding. */
+void xgi_triangulation_flip(xgi_triangulation *mesh) {
+    enum { MOST_PASSES = 100 };
+    bool flipped = true;
+    for (size_t pass = 0; flipped && pass < MOST_PASSES; pass++) {
+        flipped = false;
+        for (size_t side = 0; side < mesh->side_count; side++)
+            flipped |= restore_delaunay(mesh, side);
+    }
 }
 
 /* Moves a side to a new triangle with the newest node as its apex, and returns its new index. In its place stays the

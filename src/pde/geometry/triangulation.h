@@ -56,8 +56,12 @@ xgi_node *xgi_boundary_nodes(xgi_arena *arena, const xgi_outline *outline, doubl
 /* Triangulates those nodes, leaving room for more. It fails in the same two ways. */
 bool xgi_triangulate(xgi_arena *arena, const xgi_outline *outline, double max_sweep, xgi_triangulation *mesh);
 
-/* Adds nodes until the triangles are well shaped. False if the map of a curved one would still fold. */
-bool xgi_triangulation_refine(xgi_triangulation *mesh);
+/* Flips sides until the triangulation is Delaunay. */
+void xgi_triangulation_flip(xgi_triangulation *mesh);
+
+/* Adds nodes until the triangles are well shaped. False if the map of a curved one would still fold, or if memory runs
+ * out. */
+bool xgi_triangulation_refine(xgi_arena *scratch, xgi_triangulation *mesh);
 
 /* The side as a piece of its edge, or as a segment. */
 xgi_curve xgi_side_curve(const xgi_triangulation *mesh, size_t side);

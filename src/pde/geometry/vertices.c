@@ -22,7 +22,9 @@ static double reach_of(const xgi_outline *outline, size_t v) {
     const xgi_point at = outline->points[v];
     double reach = fmin(xgi_length(outline->curves[vertex->leaving].to - at),
                         xgi_length(outline->curves[vertex->arriving].from - at));
-    for (size_t k = 0; k < outline->count; k++) {
+    xgi_search search;
+    xgi_search_start(&search, &outline->tree, at, reach);
+    for (size_t k; (k = xgi_search_next(&search)) != XGI_NONE; search.radius = reach) {
         const xgi_curve *curve = &outline->curves[k];
         if (k == vertex->leaving || k == vertex->arriving || xgi_length(curve->middle - at) > reach + curve->length / 2)
             continue;

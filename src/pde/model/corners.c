@@ -102,7 +102,14 @@ static xg_expr argument_near(xg_complex z, xg_expr near) {
     return xg_add(angle, xg_scale(2 * M_PI, xg_round(xg_scale(1 / (2 * M_PI), xg_sub(near, angle)))));
 }
 
+xg_expr xgi_local_angle(const xg_problem *problem, size_t vertex) {
+    const xgi_vertex *corner = &problem->domain->vertices[vertex];
+    return argument_near(local_position(problem, corner), xg_const(corner->opening / 2));
+}
+
 xg_expr xgi_continued_angle(xg_problem *problem, size_t vertex) {
+    if (!xgi_problem_tile(problem))
+        return xgi_problem_failure(problem);
     const xgi_domain *domain = problem->domain;
     const xgi_vertex *corner = &domain->vertices[vertex];
     xg_complex z = local_position(problem, corner);
@@ -136,7 +143,7 @@ xg_expr xg_angle(xg_corner corner) {
         return xgi_problem_failure(corner.problem);
     if (xgi_vertex_hole(corner.problem->domain, corner.vertex) == SIZE_MAX)
         return xgi_continued_angle(corner.problem, corner.vertex);
-    return argument_near(local_position(corner.problem, vertex), xg_const(vertex->opening / 2));
+    return xgi_local_angle(corner.problem, corner.vertex);
 }
 
 xg_expr xg_cutoff(xg_corner corner, double inner, double outer) {

@@ -24,11 +24,9 @@ static int highest_first(const void *a, const void *b) {
     return (left < right) - (left > right);
 }
 
-/* The cells of a mesh, by the largest value on each; NULL on failure. */
-static candidate *rank_cells(xgi_arena *arena, const xgi_domain *domain, const xgi_evaluator *height,
-                             const xgi_mesh *mesh) {
-    xgi_rule rule;
-    double *values = xgi_rule_new(arena, domain, mesh, ORDER, 0, &rule) ? XGI_NEW(arena, double, rule.count) : NULL;
+/* The cells of a mesh, by the largest value on each at the points of its rule; NULL on failure. */
+static candidate *rank_cells(xgi_arena *arena, const xgi_evaluator *height, const xgi_mesh *mesh, xgi_rule rule) {
+    double *values = XGI_NEW(arena, double, rule.count);
     candidate *cells = values ? XGI_NEW(arena, candidate, mesh->count) : NULL;
     if (!cells)
         return NULL;
@@ -49,6 +47,7 @@ typedef struct {
     xgi_arena *arena;
     const xg_problem *problem;
     const xgi_mesh *mesh;
+    xgi_rule rule; /* on the mesh */
     double widest;
     size_t count;
     xgi_peak *peaks;
@@ -69,9 +68,12 @@ static double follow(search *self, xg_expr height, double unit) {
     const xgi_evaluator *evaluator = xgi_evaluator_new(&scratch, self->problem, 1, &height, 1);
     xgi_cell parts[8 * BEAM];
     xgi_mesh mesh = *self->mesh;
+    xgi_rule rule = self->rule;
     double top = NAN;
     for (size_t level = 0; evaluator && mesh.count > 0 && level < LEVELS; level++) {
-        const candidate *best = rank_cells(&scratch, domain, evaluator, &mesh);
+        if (level > 0 && !xgi_rule_new(&scratch, domain, &mesh, ORDER, 0, &rule))
+            break;
+        const candidate *best = rank_cells(&scratch, evaluator, &mesh, rule);
         const double size = best ? xgi_cell_size(domain, &best->cell) : 0;
         if (!best || !isfinite(best->top) || size < 1e-9 * domain->diameter)
             break;
@@ -91,11 +93,14 @@ static double follow(search *self, xg_expr height, double unit) {
 
 bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, const xgi_mesh *mesh, double widest,
                     size_t *count, xgi_peak **peaks) {
-    search self = {arena, problem, mesh, widest, *count, *peaks};
+    search self = {arena, problem, mesh, {0}, widest, *count, *peaks};
     xgi_argument arguments[MOST_ARGUMENTS];
     xg_expr narrow[MOST_PAIRED]; /* each is 0 at its peak, and falls by about 1 over the peak's width */
     size_t narrow_count = 0;
-    for (size_t k = xgi_inner_arguments(data, MOST_ARGUMENTS, arguments); k-- > 0;)
+    const size_t argument_count = xgi_inner_arguments(data, MOST_ARGUMENTS, arguments);
+    xgi_arena scratch = {.error = problem->error};
+    const bool ready = argument_count > 0 && xgi_rule_new(&scratch, problem->domain, mesh, ORDER, 0, &self.rule);
+    for (size_t k = argument_count; ready && k-- > 0;)
         for (int sign = -1; sign <= 1; sign += 2) {
             const xg_expr height = xg_scale(sign, arguments[k].value);
             const double top = follow(&self, height, arguments[k].unit), scale = arguments[k].unit + fabs(top);
@@ -108,6 +113,7 @@ bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, c
             for (size_t k = 0; k < j && problem->dimension > 2; k++)
                 follow(&self, xg_add(xg_add(narrow[i], narrow[j]), narrow[k]), 1);
         }
+    xgi_arena_clear(&scratch);
     *count = self.count;
     *peaks = self.peaks;
     return xgi_usable(problem);

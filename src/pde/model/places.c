@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Places tabulated at a time. */
-enum { BATCH = 256 };
+/* Places tabulated at a time. Rows that lay a power of two apart would compete for the same lines of the cache. */
+enum { BATCH = 256, STRIDE = BATCH + 8 };
 
 struct xgi_evaluator_thread {
     xgi_workspace *workspace;
@@ -28,24 +28,26 @@ size_t xgi_list_place_leaves(const xg_problem *problem, xg_expr *leaves) {
     return 4 * dimension + 2;
 }
 
-void xgi_tabulate_places(size_t dimension, size_t count, const xgi_place *places, double *table, size_t stride) {
-    for (size_t p = 0; p < count; p++) {
-        const xgi_place *place = &places[p];
-        for (size_t axis = 0; axis < dimension; axis++) {
-            table[axis * stride + p] = place->anchor[axis] + place->offset[axis];
-            table[(dimension + axis) * stride + p] = place->anchor[axis];
-            table[(2 * dimension + axis) * stride + p] = place->offset[axis];
-            table[(3 * dimension + axis) * stride + p] = place->normal[axis];
-        }
-        table[4 * dimension * stride + p] = place->curvature;
-        table[(4 * dimension + 1) * stride + p] = (double)place->tile;
+static inline void tabulate_place(size_t dimension, const xgi_place *place, double *column, size_t stride) {
+    for (size_t axis = 0; axis < dimension; axis++) {
+        column[axis * stride] = place->anchor[axis] + place->offset[axis];
+        column[(dimension + axis) * stride] = place->anchor[axis];
+        column[(2 * dimension + axis) * stride] = place->offset[axis];
+        column[(3 * dimension + axis) * stride] = place->normal[axis];
     }
+    column[4 * dimension * stride] = place->curvature;
+    column[(4 * dimension + 1) * stride] = (double)place->tile;
+}
+
+void xgi_tabulate_places(size_t dimension, size_t count, const xgi_place *places, double *table, size_t stride) {
+    for (size_t p = 0; p < count; p++)
+        tabulate_place(dimension, &places[p], table + p, stride);
 }
 
 xgi_evaluator *xgi_evaluator_new(xgi_arena *arena, const xg_problem *problem, size_t count, const xg_expr *exprs,
                                  size_t thread_count) {
-    xg_expr leaves[XGI_MAX_PLACE_LEAVES];
-    const xgi_signature signature = {.varying_count = xgi_list_place_leaves(problem, leaves),
+    xg_expr leaves[1 + XGI_MAX_PLACE_LEAVES] = {problem->place.piece};
+    const xgi_signature signature = {.varying_count = 1 + xgi_list_place_leaves(problem, leaves + 1),
                                      .varying = leaves,
                                      .output_count = count,
                                      .outputs = exprs};
@@ -70,26 +72,38 @@ xgi_evaluator *xgi_evaluator_new(xgi_arena *arena, const xg_problem *problem, si
     return evaluator;
 }
 
-static void run_batch(const xgi_evaluator *evaluator, size_t thread, size_t first, size_t total,
-                      const xgi_place *places, double *values) {
+static void run_batch(const xgi_evaluator *evaluator, size_t thread, const xgi_selection *selection, size_t first,
+                      double *values) {
     const struct xgi_evaluator_thread *own = &evaluator->threads[thread];
-    const size_t count = total - first < BATCH ? total - first : BATCH;
-    double table[XGI_MAX_PLACE_LEAVES * BATCH];
-    const double *varying[XGI_MAX_PLACE_LEAVES];
-    for (size_t k = 0; k < XGI_MAX_PLACE_LEAVES; k++)
-        varying[k] = table + k * BATCH;
-    xgi_tabulate_places(evaluator->dimension, count, places + first, table, BATCH);
+    const size_t total = selection->count, count = total - first < BATCH ? total - first : BATCH;
+    double table[(1 + XGI_MAX_PLACE_LEAVES) * STRIDE];
+    const double *varying[1 + XGI_MAX_PLACE_LEAVES];
+    for (size_t k = 0; k <= XGI_MAX_PLACE_LEAVES; k++)
+        varying[k] = table + k * STRIDE;
+    for (size_t p = 0, k = first; p < count; p++, k++) {
+        table[p] = selection->pieces ? (double)selection->pieces[k] : NAN;
+        tabulate_place(evaluator->dimension, &selection->places[selection->indices ? selection->indices[k] : k],
+                       table + STRIDE + p, STRIDE);
+    }
     for (size_t k = 0; k < evaluator->output_count; k++)
         own->outputs[k] = values + evaluator->first_entry[k] * total + first;
-    xgi_run(own->workspace, count, varying, BATCH, own->outputs, total);
+    xgi_run(own->workspace, count, varying, STRIDE, own->outputs, total);
+}
+
+void xgi_evaluator_run_on(const xgi_evaluator *evaluator, const xgi_selection *selection, double *values) {
+    const size_t count = selection->count;
+    xgi_serial_blas_begin();
+    if (count > BATCH) {
+#pragma omp parallel for schedule(dynamic) num_threads((int)evaluator->thread_count)
+        for (size_t first = 0; first < count; first += BATCH)
+            run_batch(evaluator, (size_t)omp_get_thread_num(), selection, first, values);
+    } else if (count > 0)
+        run_batch(evaluator, 0, selection, 0, values);
+    xgi_serial_blas_end();
 }
 
 void xgi_evaluator_run(const xgi_evaluator *evaluator, size_t count, const xgi_place *places, double *values) {
-    xgi_serial_blas_begin();
-#pragma omp parallel for schedule(dynamic) num_threads((int)evaluator->thread_count) if (count > BATCH)
-    for (size_t first = 0; first < count; first += BATCH)
-        run_batch(evaluator, (size_t)omp_get_thread_num(), first, count, places, values);
-    xgi_serial_blas_end();
+    xgi_evaluator_run_on(evaluator, &(xgi_selection){count, places, NULL, NULL}, values);
 }
 
 bool xgi_evaluate_once(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
@@ -116,11 +130,14 @@ bool xgi_mesh_join(xgi_arena *arena, xgi_mesh *mesh, const xgi_mesh *more) {
 bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region region, double size, const unsigned *layers,
                       xgi_mesh *mesh) {
     *mesh = (xgi_mesh){0};
-    for (size_t k = 0; k <= domain->edge_count; k++) {
-        const size_t part = k < domain->edge_count ? k : XGI_INSIDE;
+    if (region.kind == XGI_REGION_INSIDE) {
         xgi_mesh cover;
-        if (xgi_region_has(region, part) &&
-            !(xgi_mesh_cover(arena, domain, part, size, layers, &cover) && xgi_mesh_join(arena, mesh, &cover)))
+        return xgi_mesh_cover(arena, domain, XGI_INSIDE, size, layers, &cover) && xgi_mesh_join(arena, mesh, &cover);
+    }
+    const xgi_edge_range edges = xgi_region_edges(domain, region);
+    for (size_t edge = edges.first; edge < edges.end; edge++) {
+        xgi_mesh cover;
+        if (!xgi_mesh_cover(arena, domain, edge, size, layers, &cover) || !xgi_mesh_join(arena, mesh, &cover))
             return false;
     }
     return true;
@@ -128,8 +145,9 @@ bool xgi_region_cover(xgi_arena *arena, const xgi_domain *domain, xg_region regi
 
 double xgi_region_measure(const xgi_domain *domain, xg_region region) {
     double measure = xgi_region_has(region, XGI_INSIDE) ? domain->measure : 0;
-    for (size_t k = 0; k < domain->edge_count; k++)
-        measure += xgi_region_has(region, k) ? domain->edges[k].measure : 0;
+    const xgi_edge_range edges = xgi_region_edges(domain, region);
+    for (size_t edge = edges.first; edge < edges.end; edge++)
+        measure += domain->edges[edge].measure;
     return measure;
 }
 

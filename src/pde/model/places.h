@@ -30,7 +30,16 @@ xgi_evaluator *xgi_evaluator_new(xgi_arena *arena, const xg_problem *problem, si
 /* Entry e of the expressions, counted through all of them, at place p goes to values[e * count + p]. */
 void xgi_evaluator_run(const xgi_evaluator *evaluator, size_t count, const xgi_place *places, double *values);
 
-/* The same for expressions that are used once. */
+/* Place k is places[indices[k]], and lies in the piece pieces[k]. Either list may be NULL: for k, and for no piece. */
+typedef struct {
+    size_t count;
+    const xgi_place *places;
+    const size_t *indices, *pieces;
+} xgi_selection;
+
+void xgi_evaluator_run_on(const xgi_evaluator *evaluator, const xgi_selection *selection, double *values);
+
+/* xgi_evaluator_run, for expressions that are used once. */
 bool xgi_evaluate_once(const xg_problem *problem, size_t expr_count, const xg_expr *exprs, size_t count,
                        const xgi_place *places, double *values);
 

@@ -14,6 +14,11 @@ static const char *leaf_name(size_t dimension, size_t k) {
     return names[k / dimension][k % dimension];
 }
 
+bool xgi_operation_has_index(const xgi_operation *operation) {
+    return strcmp(operation->name, "slice") == 0 || strcmp(operation->name, "branch") == 0 ||
+           strcmp(operation->name, "fitted") == 0;
+}
+
 static bool is_lookup(const xgi_operation *operation) {
     return strcmp(operation->name, "lookup") == 0;
 }
@@ -57,6 +62,12 @@ static bool name_leaf(xgi_error *error, const xg_problem *problem, xg_expr leaf,
     for (size_t k = xgi_list_place_leaves(problem, leaves) - 1; k-- > 0;)
         if (xgi_same(leaf, leaves[k])) {
             operation->name = leaf_name(problem->dimension, k);
+            return true;
+        }
+    for (size_t j = 0; j < problem->field_count; j++)
+        if (xgi_same(leaf, problem->fields[j])) {
+            operation->name = "fitted";
+            operation->index = j;
             return true;
         }
     return XGI_FAIL(error, "it depends on more than the position");
@@ -119,6 +130,8 @@ static xg_expr rebuild(xg_problem *problem, const xgi_domain *domain, const xgi_
         for (size_t k = xgi_list_place_leaves(problem, leaves) - 1; k-- > 0;)
             if (strcmp(operation->name, leaf_name(problem->dimension, k)) == 0)
                 return leaves[k];
+        if (strcmp(operation->name, "fitted") == 0 && operation->index < problem->field_count)
+            return problem->fields[operation->index];
         if (strcmp(operation->name, "branch") == 0 && *budget >= domain->tile_count) {
             *budget -= domain->tile_count;
             return rebuild_branch(problem, domain, operation->index);

@@ -2,7 +2,8 @@
  *
  * The leaves are "x", "anchor_x", "offset_x" and so on. The one thing that a function may read from a tile is the
  * branch of a corner's angle, and that becomes the operation "branch", with the vertex as its index: any number within
- * pi of the continued angle, from which the angle's whole turns are found by rounding. */
+ * pi of the continued angle, from which the angle's whole turns are found by rounding. The leaf
+ * of a field is the operation "fitted", with the field as its index. */
 #ifndef XGNN_PDE_MODEL_PORTABLE_H
 #define XGNN_PDE_MODEL_PORTABLE_H
 
@@ -11,6 +12,8 @@
 
 /* The most entries and products in the operations of a listing together. */
 #define XGI_LISTING_BUDGET ((size_t)1 << 24)
+
+bool xgi_operation_has_index(const xgi_operation *operation);
 
 /* Errors go to the arena. */
 bool xgi_list_functions(xgi_arena *arena, const xg_problem *problem, size_t count, const xg_expr *functions,

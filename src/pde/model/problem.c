@@ -38,6 +38,7 @@ xg_problem *xg_problem_new(size_t dimension) {
     }
     place->curvature = xg_input(problem->tape);
     place->tile = xg_input(problem->tape);
+    place->piece = xg_input(problem->tape);
     return problem;
 }
 
@@ -45,6 +46,7 @@ void xg_problem_free(xg_problem *problem) {
     if (!problem)
         return;
     xgi_arena_clear(&problem->arena);
+    xgi_problem_release_domain(problem);
     xg_tape_free(problem->tape);
     free(problem);
 }
@@ -212,6 +214,18 @@ static void clone_terms(xg_problem *clone) {
         xgi_duplicate(&clone->arena, clone->manual_corners, clone->manual_corner_count, sizeof(size_t));
 }
 
+bool xgi_problem_hold(xg_problem *problem, xgi_shared shared) {
+    xgi_shared *held = xgi_extend(&problem->arena, problem->held, problem->held_count, sizeof shared);
+    if (!held)
+        return false;
+    problem->held = held;
+    shared.retain(shared.object);
+    if (!xgi_adopt(&problem->arena, shared.object, shared.release))
+        return false;
+    held[problem->held_count++] = shared;
+    return true;
+}
+
 xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     xg_problem *clone = problem_on(xgi_tape_clone(problem->tape));
     if (!clone) {
@@ -224,8 +238,13 @@ xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     clone->error = empty.error;
     clone->arena = empty.arena;
     clone->original = problem;
+    clone->kept = NULL;
     clone->warning_count = 0;
     clone->warnings = NULL;
+    clone->held_count = 0;
+    clone->held = NULL;
+    for (size_t k = 0; k < problem->held_count; k++)
+        xgi_problem_hold(clone, problem->held[k]);
 
     xgi_place_leaves *place = &clone->place;
     import_all(clone, clone->dimension, place->coordinates);
@@ -234,11 +253,12 @@ xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     import_all(clone, clone->dimension, place->normal);
     import_all(clone, 1, &place->curvature);
     import_all(clone, 1, &place->tile);
+    import_all(clone, 1, &place->piece);
     import_all(clone, clone->field_count, clone->fields);
     clone_names(clone);
     clone_terms(clone);
-    if (problem->loop_count > 0)
-        xgi_problem_set_loops(clone, problem->loop_count, problem->loops, "xg_solve");
+    if (problem->shared)
+        xgi_problem_share_domain(clone);
     else if (problem->domain)
         clone->domain =
             xgi_domain_box(&clone->arena, clone->dimension, problem->domain->low, problem->domain->high, "xg_solve");

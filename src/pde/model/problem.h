@@ -51,7 +51,14 @@ typedef struct {
 typedef struct {
     xg_expr coordinates[XGI_MAX_DIMENSION], anchor[XGI_MAX_DIMENSION], offset[XGI_MAX_DIMENSION];
     xg_expr normal[XGI_MAX_DIMENSION], curvature, tile;
+    xg_expr piece; /* of a piecewise function, which only xgi_evaluator_run_on gives */
 } xgi_place_leaves;
+
+/* An object that counts its holders. */
+typedef struct {
+    void *object;
+    void (*retain)(void *object), (*release)(void *object);
+} xgi_shared;
 
 struct xg_problem {
     xg_tape *tape;
@@ -61,7 +68,8 @@ struct xg_problem {
     size_t dimension;
     xgi_place_leaves place;
 
-    const xgi_domain *domain;
+    const xgi_domain *domain;         /* after a hole is cut, a draft until xgi_problem_tile; never one on a clone */
+    struct xgi_shared_domain *shared; /* owns a plane domain and its loops */
     size_t loop_count;
     xgi_loop *loops;
     bool angles_used; /* expressions then depend on the domain's tiles */
@@ -75,6 +83,12 @@ struct xg_problem {
     xgi_enrichment *enrichments;
     double (*points)[XGI_MAX_DIMENSION];
     size_t *manual_corners;
+
+    struct xgi_kept_analysis *kept; /* for questions about single corners; NULL until the first */
+
+    size_t held_count;
+    xgi_shared *held;     /* what primitives on the tape refer to */
+    bool piecewise_guess; /* whether a guess is a solution on patches, and so has small jumps */
 
     size_t warning_count;
     const char **warnings; /* of a solve, on its clone */
@@ -96,14 +110,33 @@ xg_problem *xgi_problem_of(xg_expr expr);
 /* A copy that lives on its own, and accepts the handles of the original. NULL with the cause in `error`. */
 xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error);
 
+/* Keeps an object alive as long as the problem, or any clone of it. */
+bool xgi_problem_hold(xg_problem *problem, xgi_shared shared);
+
 /* Replaces the domain by the one inside these loops, which are copied. */
 bool xgi_problem_set_loops(xg_problem *problem, size_t count, const xgi_loop *loops, const char *operation);
+
+/* Cuts a hole, whose loop is copied, in a plane domain. */
+bool xgi_problem_add_hole(xg_problem *problem, const xgi_loop *hole, const char *operation);
+
+/* Completes the domain, if there is one, with its tiles, hole centres and reaches. */
+bool xgi_problem_tile(xg_problem *problem);
+
+/* Makes a clone one more owner of its original's plane domain, completed; and ends any problem's share. */
+bool xgi_problem_share_domain(xg_problem *clone);
+void xgi_problem_release_domain(xg_problem *problem);
 
 /* Whether the region is one of this problem, or of its original; an error if not. */
 bool xgi_check_region(xg_problem *problem, xg_region region, const char *operation);
 
 /* Whether the region holds the part: XGI_INSIDE, or an edge. */
 bool xgi_region_has(xg_region region, size_t part);
+
+/* The edges that a region holds are first ... end - 1. */
+typedef struct {
+    size_t first, end;
+} xgi_edge_range;
+xgi_edge_range xgi_region_edges(const xgi_domain *domain, xg_region region);
 
 /* The parameter that a leaf is, or SIZE_MAX. */
 size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
@@ -125,6 +158,9 @@ xg_expr xgi_spatial_derivative(const xg_problem *problem, xg_expr f, const unsig
 
 /* The angle that xgi_vertex_branches continues: about a hole's vertex, the mapped one. */
 xg_expr xgi_continued_angle(xg_problem *problem, size_t vertex);
+
+/* The angle about a vertex that is within pi of its bisector. It needs no table over the tiles. */
+xg_expr xgi_local_angle(const xg_problem *problem, size_t vertex);
 
 /* The hole that a vertex belongs to, or SIZE_MAX. */
 size_t xgi_vertex_hole(const xgi_domain *domain, size_t vertex);

@@ -22,23 +22,6 @@ static bool can_declare(xg_problem *problem, size_t dimension, bool has_arrays, 
     return has_arrays || XGI_FAIL(problem->error, "%s: the coordinates are NULL", operation);
 }
 
-bool xgi_problem_set_loops(xg_problem *problem, size_t count, const xgi_loop *loops, const char *operation) {
-    xgi_arena *arena = &problem->arena;
-    const xgi_domain *domain = xgi_domain_planar(arena, count, loops, operation);
-    xgi_loop *copies = domain ? xgi_duplicate(arena, loops, count, sizeof *copies) : NULL;
-    if (!copies)
-        return false;
-    for (size_t k = 0; k < count; k++) {
-        copies[k].vertices = xgi_duplicate(arena, loops[k].vertices, 2 * loops[k].count, sizeof(double));
-        if (loops[k].sweeps)
-            copies[k].sweeps = xgi_duplicate(arena, loops[k].sweeps, loops[k].count, sizeof(double));
-    }
-    problem->domain = domain;
-    problem->loops = copies;
-    problem->loop_count = count;
-    return xgi_usable(problem);
-}
-
 static xg_region declare_loop(xg_problem *problem, xgi_loop loop, const char *operation) {
     if (can_declare(problem, 2, loop.vertices, operation))
         xgi_problem_set_loops(problem, 1, &loop, operation);
@@ -129,11 +112,22 @@ bool xgi_region_has(xg_region region, size_t part) {
            (region.kind == XGI_REGION_EDGES && part >= region.first && part - region.first < region.count);
 }
 
-static size_t loop_edge_count(const xgi_domain *domain, size_t loop) {
-    size_t count = 0;
-    for (size_t k = 0; k < domain->edge_count; k++)
-        count += domain->edges[k].loop == loop;
-    return count;
+xgi_edge_range xgi_region_edges(const xgi_domain *domain, xg_region region) {
+    if (region.kind == XGI_REGION_EDGES)
+        return (xgi_edge_range){region.first, region.first + region.count};
+    return (xgi_edge_range){0, region.kind == XGI_REGION_BOUNDARY ? domain->edge_count : 0};
+}
+
+static size_t outer_edge_count(const xgi_domain *domain) {
+    size_t low = 0, high = domain->edge_count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (domain->edges[middle].loop == 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
 }
 
 static xg_region cut_hole(xg_region domain, xgi_loop hole, const char *operation) {
@@ -143,17 +137,12 @@ static xg_region cut_hole(xg_region domain, xgi_loop hole, const char *operation
     if (problem->dimension != 2 || domain.kind != XGI_REGION_INSIDE)
         xgi_error_set(problem->error, "%s: the region is not a plane domain", operation);
     if (problem->angles_used)
-        xgi_error_set(problem->error, "%s: holes must be cut before xg_angle is used", operation);
+        xgi_error_set(problem->error, "%s: holes must be cut before xg_angle is used, and before xg_start_from",
+                      operation);
     if (!hole.vertices)
         xgi_error_set(problem->error, "%s: the coordinates are NULL", operation);
-    const size_t count = problem->loop_count, first = problem->domain->edge_count;
-    xgi_loop *loops = XGI_NEW(&problem->arena, xgi_loop, count + 1);
-    if (!xgi_usable(problem))
-        return no_region(problem);
-    for (size_t k = 0; k < count; k++)
-        loops[k] = problem->loops[k];
-    loops[count] = hole;
-    if (!xgi_problem_set_loops(problem, count + 1, loops, operation))
+    const size_t first = problem->domain->edge_count;
+    if (!xgi_usable(problem) || !xgi_problem_add_hole(problem, &hole, operation))
         return no_region(problem);
     return (xg_region){problem, XGI_REGION_EDGES, first, problem->domain->edge_count - first};
 }
@@ -186,7 +175,7 @@ static xg_region pick_edges(xg_region region, size_t first, size_t count, const 
     xg_problem *problem = region.problem;
     if (!has_edges(region, operation))
         return no_region(problem);
-    const size_t available = region.kind == XGI_REGION_EDGES ? region.count : loop_edge_count(problem->domain, 0);
+    const size_t available = region.kind == XGI_REGION_EDGES ? region.count : outer_edge_count(problem->domain);
     if (count == 0 || first >= available || count > available - first) {
         xgi_error_set(problem->error, "%s: %zu edge(s) from edge %zu asked for, but the edges are 0 to %zu", operation,
                       count, first, available - 1);
@@ -205,7 +194,7 @@ xg_region xg_edges(xg_region region, size_t first, size_t count) {
 
 xg_region xg_point(xg_region domain, const double *point) {
     xg_problem *problem = domain.problem;
-    if (!xgi_check_region(problem, domain, __func__))
+    if (!xgi_check_region(problem, domain, __func__) || !xgi_problem_tile(problem))
         return no_region(problem);
     xgi_place place;
     if (!point || !xgi_domain_locate(problem->domain, point, &place)) {

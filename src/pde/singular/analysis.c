@@ -7,6 +7,7 @@
 #include "pde/singular/analysis.h"
 
 #include "pde/singular/breaks.h"
+#include "pde/singular/expand.h"
 
 #include <math.h>
 
@@ -56,59 +57,6 @@ void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family) {
         family->fields[j] = xg_scale(analysis->units[j], family->fields[j]);
 }
 
-/* The data of an edge's essential conditions next to one end, in the units of u. Returns how many there are. */
-static size_t essential_data(const xgi_system *system, size_t edge, double fraction, double *data, double *size) {
-    const xg_problem *problem = system->problem;
-    const xgi_place places[] = {xgi_edge_place(problem->domain, edge, fraction),
-                                xgi_edge_place(problem->domain, edge, 0.4)};
-    size_t count = 0;
-    for (size_t i = 0; i < system->equation_count && count < XGI_MAX_FIELDS; i++) {
-        const xgi_equation *equation = &system->equations[i];
-        if (!xgi_equation_on(system, equation, edge) || !xgi_is_essential(system, equation))
-            continue;
-        const xg_expr load = xgi_at_start(problem, equation->linearised.load);
-        double values[2] = {0, 0};
-        if (xgi_is_constant(load, values))
-            values[1] = values[0];
-        else
-            xgi_evaluate_once(problem, 1, &load, 2, places, values);
-        data[count++] = values[0] / equation->size;
-        *size = fmax(*size, fabs(values[1]) / equation->size);
-    }
-    return count;
-}
-
-/* Errs toward a jump: that costs a few columns, where a jump that is missed costs the accuracy. */
-static bool data_jump(const xgi_system *system, const xgi_vertex *vertex) {
-    const double step = 1e-14;
-    double leaving[XGI_MAX_FIELDS] = {0}, arriving[XGI_MAX_FIELDS] = {0}, size = 0;
-    const size_t leaving_count = essential_data(system, vertex->leaving, step, leaving, &size);
-    const size_t arriving_count = essential_data(system, vertex->arriving, 1 - step, arriving, &size);
-    bool jump = false;
-    for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
-        jump |= fabs(leaving[k] - arriving[k]) > 1e-11 * fmax(size, system->data_size);
-    return jump && leaving_count > 0 && arriving_count > 0;
-}
-
-/* At a vertex, or at a fraction of the way along an edge that is both its leaving and its arriving one. */
-static xgi_pencil *find_pencil(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
-                               double fraction, bool jump) {
-    const xgi_domain *domain = analysis->system->problem->domain;
-    const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
-    xgi_wedge wedge = {.direction = {vertex->direction[0], vertex->direction[1]},
-                       .opening = vertex->opening,
-                       .curvatures = {analysis->scale * leaving->sweep / leaving->measure,
-                                      -analysis->scale * arriving->sweep / arriving->measure},
-                       .data_jump = jump};
-    const xgi_place start = xgi_edge_place(domain, vertex->leaving, fraction);
-    const xgi_place end = xgi_edge_place(domain, vertex->arriving, fraction > 0 ? fraction : 1);
-    bool finite = true;
-    const bool expanded = xgi_expand_equations(arena, analysis, XGI_INSIDE, &start, &wedge.interior, &finite) &&
-                          xgi_expand_equations(arena, analysis, vertex->leaving, &start, &wedge.sides[0], &finite) &&
-                          xgi_expand_equations(arena, analysis, vertex->arriving, &end, &wedge.sides[1], &finite);
-    return expanded && finite ? xgi_pencil_new(arena, &wedge) : NULL;
-}
-
 /* The least degree above the energy degree of the fields of the top order. */
 static double leading_degree(const xgi_system *system, xgi_pencil *pencil, double energy) {
     enum { ENOUGH = 8 };
@@ -154,12 +102,11 @@ xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit) {
     return weight;
 }
 
-static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const xgi_vertex *vertex,
-                           xgi_corner_analysis *corner) {
+static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, xgi_expander *expander,
+                           const xgi_vertex *vertex, bool jump, xgi_corner_analysis *corner) {
     const xgi_system *system = analysis->system;
-    const bool jump = data_jump(system, vertex);
     corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
-    corner->pencil = find_pencil(arena, analysis, vertex, 0, jump);
+    corner->pencil = xgi_expand_wedge(arena, expander, vertex, 0, jump);
     const double unweighted = system->top_order - 1;
     corner->beta_low = -INFINITY;
     corner->beta_high = INFINITY;
@@ -176,7 +123,7 @@ static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, const
     corner->beta = halfway_beta(system, energy, leading);
 }
 
-static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis) {
+static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis, xgi_expander *expander) {
     const xgi_domain *domain = analysis->system->problem->domain;
     xgi_break *found;
     if (!xgi_find_breaks(arena, analysis->system, &analysis->break_count, &found))
@@ -189,7 +136,7 @@ static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis) {
         xgi_outward_normal(&point->place, normal);
         const xgi_vertex straight = {
             .leaving = found[k].edge, .arriving = found[k].edge, .direction = {-normal[1], normal[0]}, .opening = M_PI};
-        point->pencil = find_pencil(arena, analysis, &straight, found[k].fraction, found[k].jump);
+        point->pencil = xgi_expand_wedge(arena, expander, &straight, found[k].fraction, found[k].jump);
     }
     return analysis->breaks != NULL;
 }
@@ -210,23 +157,27 @@ static bool is_own_principal_part(const xgi_system *system) {
     return true;
 }
 
-const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
+xgi_analysis xgi_analysis_units(const xgi_system *system) {
+    xgi_analysis analysis = {.system = system, .scale = system->problem->domain->diameter};
+    for (size_t j = 0; j < system->problem->field_count; j++)
+        analysis.units[j] =
+            system->units[j] * pow(analysis.scale / system->length, system->orders[j] - system->top_order);
+    return analysis;
+}
+
+static bool analyse_plane(xgi_arena *arena, xgi_arena *scratch, xgi_analysis *analysis) {
+    const xgi_system *system = analysis->system;
     const xg_problem *problem = system->problem;
     const xgi_domain *domain = problem->domain;
-    xgi_analysis *analysis = XGI_NEW(arena, xgi_analysis, 1);
-    xgi_corner_analysis *corners = XGI_NEW(arena, xgi_corner_analysis, domain->vertex_count);
-    if (!analysis || !corners)
-        return NULL;
-    *analysis = (xgi_analysis){.system = system, .scale = domain->diameter, .corners = corners};
-    for (size_t j = 0; j < problem->field_count; j++)
-        analysis->units[j] =
-            system->units[j] * pow(analysis->scale / system->length, system->orders[j] - system->top_order);
-    if (problem->dimension != 2)
-        return analysis;
+    xgi_corner_analysis *corners = analysis->corners;
+    xgi_expander *expander = xgi_expander_new(scratch, analysis, XGI_TAYLOR_DEGREE);
+    bool *jumps = XGI_NEW(scratch, bool, domain->vertex_count);
+    if (!expander || !jumps || !xgi_find_jumps(system, jumps))
+        return false;
     for (size_t k = 0; k < domain->vertex_count && xgi_usable(problem); k++)
-        analyse_corner(arena, analysis, &domain->vertices[k], &corners[k]);
+        analyse_corner(arena, analysis, expander, &domain->vertices[k], jumps[k], &corners[k]);
     if (!xgi_usable(problem) || !xgi_find_singular_sources(arena, system, &analysis->source_count, &analysis->sources))
-        return NULL;
+        return false;
     for (size_t k = 0; k < analysis->source_count; k++) {
         const xgi_singular_source *source = &analysis->sources[k];
         if (source->vertex == XGI_NO_CORNER)
@@ -236,15 +187,29 @@ const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
         corner->beta = fmax(corner->beta, source_beta(system, source));
         corner->beta_low = fmax(corner->beta_low, system->top_order - 1 - source->degree);
     }
-    if (!analyse_breaks(arena, analysis))
-        return NULL;
+    if (!analyse_breaks(arena, analysis, expander))
+        return false;
     const xgi_place anywhere = xgi_edge_place(domain, 0, 0.5);
     xgi_symbol interior;
     bool finite = true;
     if (is_own_principal_part(system) &&
-        xgi_expand_equations(arena, analysis, XGI_INSIDE, &anywhere, &interior, &finite) && finite)
+        xgi_expand_equations(scratch, expander, XGI_INSIDE, &anywhere, &interior, &finite) && finite)
         analysis->general = xgi_general_new(arena, &interior);
-    return xgi_usable(problem) ? analysis : NULL;
+    return xgi_usable(problem);
+}
+
+const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system) {
+    const xg_problem *problem = system->problem;
+    xgi_analysis *analysis = XGI_NEW(arena, xgi_analysis, 1);
+    xgi_corner_analysis *corners = XGI_NEW(arena, xgi_corner_analysis, problem->domain->vertex_count);
+    if (!analysis || !corners)
+        return NULL;
+    *analysis = xgi_analysis_units(system);
+    analysis->corners = corners;
+    xgi_arena scratch = {.error = arena->error};
+    const bool analysed = problem->dimension != 2 || analyse_plane(arena, &scratch, analysis);
+    xgi_arena_clear(&scratch);
+    return analysed ? analysis : NULL;
 }
 
 bool xgi_finite_energy_exponents(xgi_arena *arena, xgi_pencil *pencil, size_t count, double *real, double *imag,
@@ -265,27 +230,4 @@ bool xgi_finite_energy_exponents(xgi_arena *arena, xgi_pencil *pencil, size_t co
         imag[k] = all_imag[*skipped + k];
     }
     return all_real && all_imag;
-}
-
-size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag) {
-    if (isnan(xg_corner_opening(corner)))
-        return 0;
-    xg_problem *problem = corner.problem;
-    if (!real || !imag) {
-        xgi_error_set(problem->error, "xg_corner_exponents: an array is NULL");
-        return 0;
-    }
-    xgi_arena scratch = {.error = problem->error};
-    const xgi_system *system = xgi_system_new(&scratch, problem, __func__);
-    const xgi_analysis *analysis = system ? xgi_analyse(&scratch, system) : NULL;
-    xgi_pencil *pencil = analysis ? analysis->corners[corner.vertex].pencil : NULL;
-    size_t skipped;
-    const bool found = pencil && xgi_finite_energy_exponents(&scratch, pencil, count, real, imag, &skipped);
-    if (!found)
-        xgi_error_set(problem->error,
-                      "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "
-                      "conditions",
-                      xgi_describe_point(2, problem->domain->vertices[corner.vertex].at).text);
-    xgi_arena_clear(&scratch);
-    return found ? count : 0;
 }

@@ -35,6 +35,13 @@ typedef struct {
 /* Belongs to the arena; NULL on failure. Outside 2D it is empty. */
 const xgi_analysis *xgi_analyse(xgi_arena *arena, const xgi_system *system);
 
+/* The same with only the system, the scale and the units. */
+xgi_analysis xgi_analysis_units(const xgi_system *system);
+
+/* The analysis of a problem as it now stands. The problem keeps it until a call finds that the declaration has changed.
+ * NULL on failure. */
+const xgi_analysis *xgi_problem_analysis(xg_problem *problem, const char *operation);
+
 /* The default weight of a row that is `deficit` derivatives short of its equation's natural order: the product over
  * corners and singular sources of (r / hypot(r, length))^(beta - deficit), where that power is positive. */
 xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit);
@@ -54,9 +61,5 @@ xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_plac
 
 /* Turns the fields of a family from a frame's units into the problem's. */
 void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family);
-
-/* The equations on a part, expanded about a place in a frame's units; `finite` says whether they could be. */
-bool xgi_expand_equations(xgi_arena *arena, const xgi_analysis *analysis, size_t part, const xgi_place *place,
-                          xgi_symbol *symbol, bool *finite);
 
 #endif

@@ -21,7 +21,8 @@ typedef struct {
     size_t first;                 /* the place of its first solution among those of all branches */
 } xgi_branch;
 
-/* A copy of a symbol. Equation e takes a field of lag 0 to the derivative of order orders[e]. */
+/* A copy of a symbol, sorted by deficit, equation, field, derivative and power of y. Equation e takes a field of lag 0
+ * to the derivative of order orders[e]. */
 typedef struct {
     size_t equation_count, entry_count;
     const xgi_symbol_entry *entries;

@@ -95,14 +95,66 @@ bool xgi_find_breaks(xgi_arena *arena, const xgi_system *system, size_t *count, 
     for (size_t i = 0; i < system->equation_count && xgi_usable(problem); i++) {
         const xgi_equation *equation = &system->equations[i];
         xgi_arena scratch = {.error = problem->error};
-        probe self = {
-            problem->domain,
-            xgi_equation_on(system, equation, XGI_INSIDE) ? NULL : xgi_varying_load(&scratch, system, equation), 0};
-        for (; self.load && self.edge < problem->domain->edge_count; self.edge++)
-            if (xgi_equation_on(system, equation, self.edge) &&
-                !scan_edge(arena, &self, xgi_is_essential(system, equation), count, breaks))
-                break;
+        const xgi_edge_range edges = xgi_equation_edges(system, equation);
+        probe self = {problem->domain, edges.first < edges.end ? xgi_varying_load(&scratch, system, equation) : NULL,
+                      edges.first};
+        while (self.load && self.edge < edges.end &&
+               scan_edge(arena, &self, xgi_is_essential(system, equation), count, breaks))
+            self.edge++;
         xgi_arena_clear(&scratch);
     }
     return xgi_usable(problem);
+}
+
+/* The data of an edge's essential conditions next to its two ends, in the units of u, and their size further in. */
+typedef struct {
+    size_t count;
+    double ends[2][XGI_MAX_FIELDS], size;
+} edge_data;
+
+static void add_essential_data(const xgi_system *system, const xgi_equation *equation, edge_data *data) {
+    const xg_problem *problem = system->problem;
+    const xgi_edge_range edges = xgi_equation_edges(system, equation);
+    if (edges.first == edges.end || !xgi_is_essential(system, equation))
+        return;
+    const double step = 1e-14, fractions[] = {step, 1 - step, 0.4};
+    const xg_expr load = xgi_at_start(problem, equation->linearised.load);
+    xgi_arena scratch = {.error = problem->error};
+    double constant = 0;
+    const xgi_evaluator *varying =
+        xgi_is_constant(load, &constant) ? NULL : xgi_evaluator_new(&scratch, problem, 1, &load, 1);
+    for (size_t edge = edges.first; edge < edges.end; edge++) {
+        edge_data *own = &data[edge];
+        if (own->count == XGI_MAX_FIELDS)
+            continue;
+        double values[] = {constant, constant, constant};
+        if (varying) {
+            xgi_place places[3];
+            for (size_t k = 0; k < 3; k++)
+                places[k] = xgi_edge_place(problem->domain, edge, fractions[k]);
+            xgi_evaluator_run(varying, 3, places, values);
+        }
+        own->ends[0][own->count] = values[0] / equation->size;
+        own->ends[1][own->count++] = values[1] / equation->size;
+        own->size = fmax(own->size, fabs(values[2]) / equation->size);
+    }
+    xgi_arena_clear(&scratch);
+}
+
+/* Errs toward a jump: that costs a few columns, where a jump that is missed costs the accuracy. */
+bool xgi_find_jumps(const xgi_system *system, bool *jumps) {
+    const xgi_domain *domain = system->problem->domain;
+    xgi_arena scratch = {.error = system->problem->error};
+    edge_data *data = XGI_NEW(&scratch, edge_data, domain->edge_count);
+    for (size_t i = 0; data && i < system->equation_count; i++)
+        add_essential_data(system, &system->equations[i], data);
+    for (size_t v = 0; data && v < domain->vertex_count; v++) {
+        const edge_data *leaving = &data[domain->vertices[v].leaving], *arriving = &data[domain->vertices[v].arriving];
+        const double size = fmax(fmax(leaving->size, arriving->size), system->data_size);
+        jumps[v] = false;
+        for (size_t k = 0; k < XGI_MAX_FIELDS && leaving->count > 0 && arriving->count > 0; k++)
+            jumps[v] |= fabs(leaving->ends[0][k] - arriving->ends[1][k]) > 1e-11 * size;
+    }
+    xgi_arena_clear(&scratch);
+    return xgi_usable(system->problem);
 }

@@ -1,4 +1,4 @@
-/* Points within an edge at which the data, or one of their first derivatives, jump. */
+/* Points of the boundary at which the data, or one of their first derivatives, jump. */
 #ifndef XGNN_PDE_SINGULAR_BREAKS_H
 #define XGNN_PDE_SINGULAR_BREAKS_H
 
@@ -12,5 +12,8 @@ typedef struct {
 
 /* In a plane domain. The list belongs to the arena. */
 bool xgi_find_breaks(xgi_arena *arena, const xgi_system *system, size_t *count, xgi_break **breaks);
+
+/* Sets, for each vertex, whether the essential data of its two edges contradict one another there. */
+bool xgi_find_jumps(const xgi_system *system, bool *jumps);
 
 #endif

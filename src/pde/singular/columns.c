@@ -35,6 +35,10 @@ static bool is_same_atom(const xgi_atom *a, const xgi_atom *b) {
 }
 
 static bool add_term(xgi_columns *columns, const xgi_atom *atom, struct xgi_column_term term) {
+    if (columns->series)
+        return xgi_series_add(columns->arena, columns->series,
+                              (xgi_monomial){term.column, term.field, atom->branch, atom->log, term.coefficient,
+                                             atom->exponent, (double)atom->power});
     term.atom = columns->atom_count;
     for (size_t k = columns->atom_count; k-- > 0 && term.atom == columns->atom_count;)
         if (is_same_atom(&columns->atoms[k], atom))
@@ -187,4 +191,19 @@ bool xgi_columns_finish(xgi_arena *arena, xgi_columns *columns, xgi_family *fami
     }
     const char *message = xg_tape_error(columns->chart->tape);
     return !message || XGI_FAIL(arena->error, "%s", message);
+}
+
+xgi_columns xgi_series_columns(xgi_arena *scratch, const xgi_chart *chart, xgi_series *series) {
+    const xgi_general *general = chart->general;
+    *series = (xgi_series){.branch_count = general->branch_count, .axis = atan2(general->axis[1], general->axis[0])};
+    for (size_t b = 0; b < general->branch_count; b++)
+        memcpy(series->gradients[b], general->branches[b].gradient, sizeof series->gradients[b]);
+    return (xgi_columns){.arena = scratch, .chart = chart, .series = series};
+}
+
+bool xgi_series_finish(xgi_arena *arena, const xgi_columns *columns) {
+    xgi_series *series = columns->series;
+    series->column_count = columns->count;
+    series->monomials = xgi_duplicate(arena, series->monomials, series->monomial_count, sizeof *series->monomials);
+    return series->monomials != NULL;
 }

@@ -2,6 +2,7 @@
 #ifndef XGNN_PDE_SINGULAR_COLUMNS_H
 #define XGNN_PDE_SINGULAR_COLUMNS_H
 
+#include "ad/closed/series.h"
 #include "pde/singular/atoms.h"
 #include "pde/singular/terms.h"
 
@@ -9,6 +10,7 @@
 typedef struct {
     xgi_arena *arena;
     const xgi_chart *chart;
+    xgi_series *series;
     size_t count, finished, atom_count, term_count, block_count;
     xgi_atom *atoms;
     struct xgi_column_term *terms;
@@ -21,5 +23,11 @@ bool xgi_columns_add(xgi_columns *columns, size_t count, const xgi_piece *pieces
 
 /* The family's array of fields belongs to `arena`. */
 bool xgi_columns_finish(xgi_arena *arena, xgi_columns *columns, xgi_family *family);
+
+/* Columns that go to a series as monomials instead. The chart needs only its general solution. */
+xgi_columns xgi_series_columns(xgi_arena *scratch, const xgi_chart *chart, xgi_series *series);
+
+/* Gives the series its monomials for good. They belong to the arena. */
+bool xgi_series_finish(xgi_arena *arena, const xgi_columns *columns);
 
 #endif

@@ -3,7 +3,7 @@
 
 #include <lapacke.h>
 
-static void swap(size_t count, size_t stride, double complex *a, double complex *b) {
+static inline void swap(size_t count, size_t stride, double complex *a, double complex *b) {
     for (size_t k = 0; k < count * stride; k += stride) {
         const double complex kept = a[k];
         a[k] = b[k];
@@ -11,7 +11,7 @@ static void swap(size_t count, size_t stride, double complex *a, double complex 
     }
 }
 
-static double equilibrate(size_t size, double complex *matrix, double *factors) {
+static inline double equilibrate(size_t size, double complex *matrix, double *factors) {
     double product = 1;
     for (size_t i = 0; i < size; i++) {
         double sum = 0;
@@ -25,28 +25,43 @@ static double equilibrate(size_t size, double complex *matrix, double *factors) 
     return product;
 }
 
-static void eliminate(size_t size, double complex *matrix, size_t k) {
+static inline void eliminate(size_t size, double complex *matrix, size_t k) {
     double complex *row = matrix + k * size;
     const double complex reciprocal = xgi_reciprocal(row[k]);
     row[k] = 1;
     for (size_t j = 0; j < size; j++)
-        row[j] *= reciprocal;
+        row[j] = xgi_times(row[j], reciprocal);
     for (size_t i = 0; i < size; i++) {
         const double complex factor = matrix[i * size + k];
         if (i == k)
             continue;
         matrix[i * size + k] = 0;
         for (size_t j = 0; j < size; j++)
-            matrix[i * size + j] -= factor * row[j];
+            matrix[i * size + j] -= xgi_times(factor, row[j]);
     }
 }
 
-double complex xgi_invert(size_t size, double complex *matrix, double *scale) {
+static double complex invert_pair(double complex *matrix, const double *factors) {
+    const double complex a = matrix[0], b = matrix[1], c = matrix[2], d = matrix[3];
+    const double complex determinant = xgi_times(a, d) - xgi_times(b, c);
+    if (!(xgi_magnitude(determinant) > 0))
+        return 0;
+    const double complex reciprocal = xgi_reciprocal(determinant);
+    matrix[0] = xgi_times(d, reciprocal) * factors[0];
+    matrix[1] = xgi_times(b, reciprocal) * -factors[1];
+    matrix[2] = xgi_times(c, reciprocal) * -factors[0];
+    matrix[3] = xgi_times(a, reciprocal) * factors[1];
+    return determinant;
+}
+
+__attribute__((always_inline)) static inline double complex invert(size_t size, double complex *matrix, double *scale) {
     double factors[XGI_MAX_SYSTEM];
     size_t pivots[XGI_MAX_SYSTEM];
     const double product = equilibrate(size, matrix, factors);
     if (scale)
         *scale = product;
+    if (size == 2)
+        return invert_pair(matrix, factors);
     double complex determinant = 1;
     for (size_t k = 0; k < size; k++) {
         size_t best = k;
@@ -54,18 +69,25 @@ double complex xgi_invert(size_t size, double complex *matrix, double *scale) {
             if (xgi_magnitude(matrix[i * size + k]) > xgi_magnitude(matrix[best * size + k]))
                 best = i;
         pivots[k] = best;
-        swap(size, 1, matrix + k * size, matrix + best * size);
-        determinant *= best == k ? matrix[k * size + k] : -matrix[k * size + k];
+        if (best != k)
+            swap(size, 1, matrix + k * size, matrix + best * size);
+        determinant = xgi_times(determinant, best == k ? matrix[k * size + k] : -matrix[k * size + k]);
         if (!(xgi_magnitude(determinant) > 0))
             return 0;
         eliminate(size, matrix, k);
     }
     for (size_t k = size; k-- > 0;)
-        swap(size, size, matrix + k, matrix + pivots[k]);
+        if (pivots[k] != k)
+            swap(size, size, matrix + k, matrix + pivots[k]);
     for (size_t i = 0; i < size; i++)
         for (size_t j = 0; j < size; j++)
             matrix[i * size + j] *= factors[j];
     return determinant;
+}
+
+/* The sizes of scalar problems, and of elasticity and flow, are compiled with their loops unrolled. */
+double complex xgi_invert(size_t size, double complex *matrix, double *scale) {
+    return size == 2 ? invert(2, matrix, scale) : size == 4 ? invert(4, matrix, scale) : invert(size, matrix, scale);
 }
 
 bool xgi_polynomial_roots(xgi_error *error, size_t degree, const double complex *coefficients, double complex *roots) {

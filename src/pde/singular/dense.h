@@ -15,6 +15,19 @@ static inline double xgi_magnitude(double complex z) {
     return fabs(creal(z)) + fabs(cimag(z));
 }
 
+static inline double complex xgi_complex(double real, double imag) {
+    const union {
+        double parts[2];
+        double complex whole;
+    } z = {{real, imag}};
+    return z.whole;
+}
+
+/* a b, without C's test for infinities, which doubles the cost of an inner loop. */
+static inline double complex xgi_times(double complex a, double complex b) {
+    return xgi_complex(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
 static inline double complex xgi_reciprocal(double complex z) {
     const double scale = 1 / xgi_magnitude(z), re = creal(z) * scale, im = cimag(z) * scale;
     return conj(z) * scale * (scale / (re * re + im * im));

@@ -1,47 +1,111 @@
-/* The Taylor expansion of the equations' coefficients about a place, by the engine: the input of corner analysis. */
-#include "pde/model/places.h"
-#include "pde/singular/analysis.h"
+/* Each term of an expansion is a constant factor times a derivative of a coefficient, by the engine. One program gives
+ * all those of an equation that vary. */
+#include "pde/singular/expand.h"
 
 #include <math.h>
-
-enum { TAYLOR_DEGREE = 5, TAYLOR_TERMS = (TAYLOR_DEGREE + 1) * (TAYLOR_DEGREE + 2) / 2 };
 
 /* Below this fraction of an equation's principal part, a coefficient is rounding. */
 static const double negligible = 1e-14;
 
-/* With the normal known, the coefficients on a straight edge are often constants. */
-static xg_expr fix_normal(const xg_problem *problem, xg_expr expr, const xgi_place *place) {
-    const xg_expr from[] = {problem->place.normal[0], problem->place.normal[1], problem->place.curvature};
-    const xg_expr to[] = {xg_const(place->normal[0]), xg_const(place->normal[1]), xg_const(place->curvature)};
-    return xgi_substitute(expr, 3, from, to);
+typedef struct {
+    xgi_symbol_entry entry;
+    size_t output; /* of the program, by which the entry's coefficient is multiplied; SIZE_MAX for none */
+} taylor_term;
+
+typedef struct {
+    bool ready;
+    size_t count, output_count;
+    taylor_term *terms;
+    xg_expr *outputs;
+    const xgi_evaluator *program;
+    double *values;
+} taylor_plan;
+
+struct xgi_expander {
+    xgi_arena *arena;
+    const xgi_analysis *analysis;
+    unsigned degree;
+    taylor_plan *plans; /* for each equation: where the normal is constant, and on arcs */
+};
+
+xgi_expander *xgi_expander_new(xgi_arena *arena, const xgi_analysis *analysis, unsigned degree) {
+    const xgi_expander expander = {arena, analysis, degree,
+                                   XGI_NEW(arena, taylor_plan, 2 * analysis->system->equation_count)};
+    return expander.plans ? xgi_duplicate(arena, &expander, 1, sizeof expander) : NULL;
 }
 
-/* Writes an entry for each Taylor term of one coefficient, and returns how many. */
-static size_t expand_entry(const xgi_analysis *analysis, const xgi_entry *entry, const xgi_place *place,
-                           xgi_symbol_entry *terms) {
-    const xg_problem *problem = analysis->system->problem;
-    const xg_expr coefficient = fix_normal(problem, xgi_at_start(problem, entry->coefficient), place);
-    double values[TAYLOR_TERMS];
-    const bool constant = xgi_is_constant(coefficient, values);
-    const unsigned degree = constant || !xgi_is_differentiable(coefficient) ? 0 : TAYLOR_DEGREE;
-    xg_expr derivatives[TAYLOR_TERMS];
-    size_t count = 0;
-    for (unsigned a = 0; a <= degree; a++)
-        for (unsigned b = 0; a + b <= degree; b++) {
-            derivatives[count] = xgi_spatial_derivative(problem, coefficient, (unsigned[]){a, b, 0});
-            const double length_power = (double)(a + b) - xgi_jet_order(&entry->jet);
-            terms[count++] =
-                (xgi_symbol_entry){.field = entry->jet.field,
-                                   .derivative = {entry->jet.orders[0], entry->jet.orders[1]},
-                                   .power = {a, b},
-                                   .coefficient = analysis->units[entry->jet.field] *
-                                                  pow(analysis->scale, length_power) / (tgamma(a + 1) * tgamma(b + 1))};
+static bool add_term(xgi_arena *arena, taylor_plan *plan, xgi_symbol_entry entry, xg_expr derivative) {
+    double constant;
+    size_t output = SIZE_MAX;
+    if (xgi_is_constant(derivative, &constant)) {
+        entry.coefficient *= entry.power[0] + entry.power[1] == 0 || isfinite(constant) ? constant : 0;
+    } else {
+        for (output = 0; output < plan->output_count && !xgi_same(plan->outputs[output], derivative);)
+            output++;
+        if (output == plan->output_count) {
+            if (!(plan->outputs = xgi_extend(arena, plan->outputs, output, sizeof derivative)))
+                return false;
+            plan->outputs[plan->output_count++] = derivative;
         }
-    if (!constant && !xgi_evaluate_once(problem, count, derivatives, 1, place, values))
-        return 0;
-    for (size_t k = 0; k < count; k++)
-        terms[k].coefficient *= k == 0 || isfinite(values[k]) ? values[k] : 0;
-    return count;
+    }
+    if (!(plan->terms = xgi_extend(arena, plan->terms, plan->count, sizeof *plan->terms)))
+        return false;
+    plan->terms[plan->count++] = (taylor_term){entry, output};
+    return true;
+}
+
+static bool add_entry(const xgi_expander *self, taylor_plan *plan, const xgi_jet *jet, xg_expr coefficient) {
+    const xgi_analysis *analysis = self->analysis;
+    const xg_expr *axes = analysis->system->problem->place.coordinates;
+    const unsigned degree = xgi_is_differentiable(coefficient) ? self->degree : 0;
+    double row_factor = analysis->units[jet->field] / pow(analysis->scale, xgi_jet_order(jet));
+    for (unsigned a = 0; a <= degree && !xgi_is_zero(coefficient); a++) {
+        xgi_symbol_entry term = {0, jet->field, {jet->orders[0], jet->orders[1]}, {a, 0}, row_factor};
+        for (xg_expr derivative = coefficient; !xgi_is_zero(derivative);) {
+            if (!add_term(self->arena, plan, term, derivative))
+                return false;
+            term.coefficient *= analysis->scale / ++term.power[1];
+            derivative = a + term.power[1] <= degree ? xg_diff(derivative, axes[1]) : xg_const(0);
+        }
+        row_factor *= analysis->scale / (a + 1);
+        coefficient = a < degree ? xg_diff(coefficient, axes[0]) : coefficient;
+    }
+    return true;
+}
+
+static const taylor_plan *plan_of(const xgi_expander *self, size_t equation, bool curved) {
+    taylor_plan *plan = &self->plans[2 * equation + curved];
+    if (plan->ready)
+        return plan;
+    const xg_problem *problem = self->analysis->system->problem;
+    const xgi_linearised *linearised = &self->analysis->system->equations[equation].linearised;
+    *plan = (taylor_plan){0};
+    for (const xgi_entry *entry = linearised->entries; entry < linearised->entries + linearised->count; entry++) {
+        if (entry->jet.field >= problem->field_count)
+            continue;
+        const xg_expr coefficient = xgi_at_start(problem, entry->coefficient), zero = xg_const(0);
+        if (!add_entry(self, plan, &entry->jet,
+                       curved ? coefficient : xgi_substitute(coefficient, 1, &problem->place.curvature, &zero)))
+            return NULL;
+    }
+    if (plan->output_count > 0) {
+        plan->program = xgi_evaluator_new(self->arena, problem, plan->output_count, plan->outputs, 1);
+        plan->values = XGI_NEW(self->arena, double, plan->output_count);
+    }
+    plan->ready = xgi_usable(problem);
+    return plan->ready ? plan : NULL;
+}
+
+/* A derivative that is not finite is left out. */
+static void evaluate_terms(const taylor_plan *plan, const xgi_place *place, xgi_symbol_entry *entries) {
+    if (plan->program)
+        xgi_evaluator_run(plan->program, 1, place, plan->values);
+    for (size_t k = 0; k < plan->count; k++) {
+        const taylor_term *term = &plan->terms[k];
+        const double value = term->output == SIZE_MAX ? 1 : plan->values[term->output];
+        entries[k] = term->entry;
+        entries[k].coefficient *= term->entry.power[0] + term->entry.power[1] == 0 || isfinite(value) ? value : 0;
+    }
 }
 
 static int grade(const xgi_system *system, const xgi_symbol_entry *term) {
@@ -68,33 +132,53 @@ static size_t normalise(const xgi_system *system, int slack, size_t count, xgi_s
     return kept;
 }
 
-bool xgi_expand_equations(xgi_arena *arena, const xgi_analysis *analysis, size_t part, const xgi_place *place,
+bool xgi_expand_equations(xgi_arena *arena, xgi_expander *expander, size_t part, const xgi_place *place,
                           xgi_symbol *symbol, bool *finite) {
-    const xgi_system *system = analysis->system;
-    const xg_problem *problem = system->problem;
+    const xgi_system *system = expander->analysis->system;
+    const xgi_equation_list list = xgi_equations_on(system, part);
+    const bool curved = part != XGI_INSIDE && place->curvature != 0;
     size_t capacity = 0;
-    for (size_t i = 0; i < system->equation_count; i++)
-        if (xgi_equation_on(system, &system->equations[i], part))
-            capacity += system->equations[i].linearised.count * TAYLOR_TERMS;
+    for (size_t i = 0; i < list.count; i++) {
+        const taylor_plan *plan = plan_of(expander, list.indices[i], curved);
+        if (!plan)
+            return false;
+        capacity += plan->count;
+    }
     xgi_symbol_entry *entries = XGI_NEW(arena, xgi_symbol_entry, capacity);
     if (!entries)
         return false;
-    *symbol = (xgi_symbol){.field_count = problem->field_count, .field_orders = system->orders, .entries = entries};
-    for (size_t i = 0; i < system->equation_count; i++) {
-        const xgi_equation *equation = &system->equations[i];
-        if (!xgi_equation_on(system, equation, part))
-            continue;
+    *symbol = (xgi_symbol){system->problem->field_count, list.count, 0, system->orders, entries};
+    for (size_t i = 0; i < list.count; i++) {
+        const taylor_plan *plan = &expander->plans[2 * list.indices[i] + curved];
         xgi_symbol_entry *terms = entries + symbol->entry_count;
-        size_t count = 0;
-        for (size_t k = 0; k < equation->linearised.count; k++)
-            if (equation->linearised.entries[k].jet.field < problem->field_count)
-                count += expand_entry(analysis, &equation->linearised.entries[k], place, terms + count);
-        count = normalise(system, equation->slack, count, terms);
+        evaluate_terms(plan, place, terms);
+        const size_t count = normalise(system, system->equations[list.indices[i]].slack, plan->count, terms);
         *finite &= count > 0;
         for (size_t k = 0; k < count; k++)
-            terms[k].equation = symbol->equation_count;
+            terms[k].equation = i;
         symbol->entry_count += count;
-        symbol->equation_count++;
     }
-    return xgi_usable(problem);
+    return true;
+}
+
+xgi_pencil *xgi_expand_wedge(xgi_arena *arena, xgi_expander *expander, const xgi_vertex *vertex, double fraction,
+                             bool data_jump) {
+    const xgi_domain *domain = expander->analysis->system->problem->domain;
+    const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
+    const double scale = expander->analysis->scale;
+    xgi_wedge wedge = {
+        .direction = {vertex->direction[0], vertex->direction[1]},
+        .opening = vertex->opening,
+        .curvatures = {scale * leaving->sweep / leaving->measure, -scale * arriving->sweep / arriving->measure},
+        .data_jump = data_jump};
+    const xgi_place start = xgi_edge_place(domain, vertex->leaving, fraction);
+    const xgi_place end = xgi_edge_place(domain, vertex->arriving, fraction > 0 ? fraction : 1);
+    xgi_arena scratch = {.error = arena->error};
+    bool finite = true;
+    const bool expanded = xgi_expand_equations(&scratch, expander, XGI_INSIDE, &start, &wedge.interior, &finite) &&
+                          xgi_expand_equations(&scratch, expander, vertex->leaving, &start, &wedge.sides[0], &finite) &&
+                          xgi_expand_equations(&scratch, expander, vertex->arriving, &end, &wedge.sides[1], &finite);
+    xgi_pencil *pencil = expanded && finite ? xgi_pencil_new(arena, &wedge) : NULL;
+    xgi_arena_clear(&scratch);
+    return pencil;
 }

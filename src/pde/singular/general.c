@@ -6,6 +6,8 @@
 #include "pde/singular/branches.h"
 
 #include <limits.h>
+#include <stdint.h>
+#include <stdlib.h>
 
 static const double CLOSE_ROOTS = 0.01, DEGENERATE = 1e-13, ROUNDING = 4e-15;
 
@@ -14,13 +16,58 @@ static int order_of(const xgi_general *general, const xgi_symbol_entry *entry) {
            general->lags[entry->field];
 }
 
+typedef struct {
+    uint64_t key;
+    const xgi_symbol_entry *entry;
+} ranked_entry;
+
+static int by_key(const void *left, const void *right) {
+    const ranked_entry *a = left, *b = right;
+    return a->key != b->key ? (a->key > b->key) - (a->key < b->key) : (a->entry > b->entry) - (a->entry < b->entry);
+}
+
+static unsigned deficit_of(const xgi_general *general, const xgi_graded *graded, const xgi_symbol_entry *entry) {
+    return (unsigned)(graded->orders[entry->equation] - order_of(general, entry));
+}
+
+/* Fills in the entries and deficits; the latter are NULL on failure. */
+static xgi_graded with_entries(xgi_arena *arena, const xgi_general *general, const xgi_symbol *symbol,
+                               xgi_graded graded) {
+    const size_t count = symbol->entry_count;
+    xgi_arena scratch = {.error = arena->error};
+    ranked_entry *ranked = XGI_NEW(&scratch, ranked_entry, count);
+    xgi_symbol_entry *entries = XGI_NEW(arena, xgi_symbol_entry, count);
+    unsigned *deficits = XGI_NEW(arena, unsigned, count);
+    const bool ready = ranked && entries && deficits;
+    for (size_t k = 0; ready && k < count; k++) {
+        const xgi_symbol_entry *entry = ranked[k].entry = &symbol->entries[k];
+        const uint64_t digits[] = {deficit_of(general, &graded, entry),
+                                   entry->equation,
+                                   entry->field,
+                                   entry->derivative[0],
+                                   entry->derivative[1],
+                                   entry->power[1]};
+        for (size_t d = 0; d < sizeof digits / sizeof *digits; d++)
+            ranked[k].key = ranked[k].key << 8 | digits[d];
+    }
+    if (ready)
+        qsort(ranked, count, sizeof *ranked, by_key);
+    for (size_t k = 0; ready && k < count; k++) {
+        entries[k] = *ranked[k].entry;
+        deficits[k] = deficit_of(general, &graded, &entries[k]);
+    }
+    xgi_arena_clear(&scratch);
+    graded.entries = entries;
+    graded.deficits = ready ? deficits : NULL;
+    return graded;
+}
+
 bool xgi_grade(xgi_arena *arena, const xgi_general *general, const xgi_symbol *symbol, xgi_graded *graded) {
     const size_t count = symbol->entry_count;
-    const xgi_symbol_entry *entries = xgi_duplicate(arena, symbol->entries, count, sizeof *entries);
-    unsigned *deficits = XGI_NEW(arena, unsigned, count);
-    if (!entries || !deficits || symbol->equation_count > XGI_MAX_SYSTEM)
+    const xgi_symbol_entry *entries = symbol->entries;
+    if (symbol->equation_count > XGI_MAX_SYSTEM)
         return false;
-    *graded = (xgi_graded){symbol->equation_count, count, entries, deficits, {0}};
+    *graded = (xgi_graded){.equation_count = symbol->equation_count, .entry_count = count};
     for (size_t e = 0; e < symbol->equation_count; e++)
         graded->orders[e] = INT_MIN;
     for (const xgi_symbol_entry *entry = entries; entry < entries + count; entry++) {
@@ -30,29 +77,26 @@ bool xgi_grade(xgi_arena *arena, const xgi_general *general, const xgi_symbol *s
         if (order_of(general, entry) > graded->orders[entry->equation])
             graded->orders[entry->equation] = order_of(general, entry);
     }
-    for (size_t k = 0; k < count; k++) {
-        deficits[k] = (unsigned)(graded->orders[entries[k].equation] - order_of(general, &entries[k]));
-        if (deficits[k] == 0 && entries[k].power[0] + entries[k].power[1] > 0) /* it degenerates at the origin */
-            return false;
-    }
+    for (const xgi_symbol_entry *entry = entries; entry < entries + count; entry++)
+        if (deficit_of(general, graded, entry) == 0 && entry->power[0] + entry->power[1] > 0)
+            return false; /* it degenerates at the origin */
     for (size_t e = 0; e < symbol->equation_count; e++)
         if (graded->orders[e] == INT_MIN)
             return false;
-    return true;
+    *graded = with_entries(arena, general, symbol, *graded);
+    return graded->deficits != NULL;
 }
 
 static void principal_symbol(const xgi_general *general, const double complex *covector, double complex *matrix) {
     const xgi_graded *interior = &general->interior;
     for (size_t e = 0; e < general->field_count * general->field_count; e++)
         matrix[e] = 0;
-    for (size_t k = 0; k < interior->entry_count; k++) {
+    for (size_t k = 0; k < interior->entry_count && interior->deficits[k] == 0; k++) {
         const xgi_symbol_entry *entry = &interior->entries[k];
-        if (interior->deficits[k] > 0)
-            continue;
         double complex value = entry->coefficient;
         for (size_t axis = 0; axis < 2; axis++)
             for (unsigned d = 0; d < entry->derivative[axis]; d++)
-                value *= covector[axis];
+                value = xgi_times(value, covector[axis]);
         matrix[entry->equation * general->field_count + entry->field] += value;
     }
 }
@@ -178,8 +222,10 @@ static bool solve_branch(xgi_arena *arena, xgi_general *general, xgi_annulus ann
     const double complex area = -2 * cimag(branch->root) * I;
     branch->coordinate[0] = conj(branch->gradient[1]) / area;
     branch->coordinate[1] = -conj(branch->gradient[0]) / area;
-    const xgi_analytic symbol = {general->field_count, symbol_in_branch, &(branch_context){general, branch}};
-    if (!xgi_laurent_new(arena, &symbol, annulus, XGI_MAX_POWERS / 2, XGI_MAX_POWERS, &branch->inverse))
+    const xgi_analytic symbol = {general->field_count, symbol_in_branch, &(branch_context){general, branch}, false};
+    /* A scalar symbol of second order is a multiple of t. */
+    const size_t regular = general->field_count == 1 && general->order == 2 ? 0 : XGI_MAX_POWERS;
+    if (!xgi_laurent_new(arena, &symbol, annulus, XGI_MAX_POWERS / 2, regular, &branch->inverse))
         return false;
     branch->solutions = xgi_laurent_chains(arena, &branch->inverse, annulus.zeros, NULL);
     if (branch->solutions.count != annulus.zeros)

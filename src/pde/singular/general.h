@@ -2,7 +2,7 @@
 #ifndef XGNN_PDE_SINGULAR_GENERAL_H
 #define XGNN_PDE_SINGULAR_GENERAL_H
 
-#include "ad/support/arena.h"
+#include "ad/closed/series.h"
 #include "pde/singular/symbol.h"
 #include "xgnn/ad.h"
 
@@ -49,5 +49,8 @@ bool xgi_general_poles(xgi_arena *arena, const xgi_general *general, const xgi_f
  * `first` to `last`, where order 0 stands for all the logarithmic ones. */
 bool xgi_general_multipoles(xgi_arena *arena, const xgi_general *general, const xgi_frame *frame, unsigned first,
                             unsigned last, xgi_family *family);
+
+/* Those up to the order `last` as a series, each with the further powers that the symbol's other terms add to it. */
+bool xgi_general_series(xgi_arena *arena, const xgi_general *general, unsigned last, xgi_series *series);
 
 #endif

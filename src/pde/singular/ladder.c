@@ -148,3 +148,14 @@ bool xgi_pencil_ladder(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_fr
     xgi_arena_clear(&scratch);
     return done;
 }
+
+bool xgi_pencil_series(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_series *series) {
+    const xgi_general *general = pencil->general;
+    const double shift = general->lags[0] + SLACK;
+    xgi_arena scratch = {.error = arena->error};
+    const xgi_chart chart = {.general = general};
+    ladder l = {pencil, xgi_series_columns(&scratch, &chart, series), -1, high + shift, depth + shift};
+    const bool done = climb(&l) && xgi_series_finish(arena, &l.columns);
+    xgi_arena_clear(&scratch);
+    return done;
+}

@@ -16,27 +16,55 @@ const double complex *xgi_laurent_term(const xgi_laurent *series, size_t j, size
     return j + series->polar >= k && j < k + series->regular ? term_at(series, j + series->polar - k) : NULL;
 }
 
+/* For one node, or a multiple of four. */
+static void roots_of_unity(size_t nodes, double complex *roots) {
+    const size_t quarter = nodes / 4;
+    roots[0] = 1;
+    for (size_t j = 1; j < quarter; j++) {
+        const double angle = 2 * M_PI * (double)j / (double)nodes;
+        roots[j] = 2 * j > quarter ? xgi_complex(cimag(roots[quarter - j]), creal(roots[quarter - j]))
+                                   : xgi_complex(cos(angle), sin(angle));
+    }
+    for (size_t j = quarter; quarter > 0 && j < nodes; j++)
+        roots[j] = xgi_complex(-cimag(roots[j - quarter]), creal(roots[j - quarter]));
+}
+
+/* Adds to the sums over the upper half of the circle those over the lower. */
+static void add_mirror_image(xgi_laurent *series, double *sizes) {
+    const size_t half = series->size * series->size / 2;
+    for (size_t e = 0; e < half; e++) {
+        sizes[e] = sizes[half + e] = sizes[e] + sizes[half + e];
+        for (size_t place = 0; place < series->polar + series->regular; place++) {
+            double complex *term = term_at(series, place);
+            term[e] += conj(term[half + e]);
+            term[half + e] = conj(term[e]);
+        }
+    }
+}
+
 /* Sums K_n radius^n, and finds the size of each entry on the circle. */
 static bool integrate(const xgi_analytic *function, size_t nodes, xgi_laurent *series, double *sizes) {
     const size_t area = series->size * series->size;
     double complex roots[MOST_NODES], inverse[XGI_MAX_SYSTEM * XGI_MAX_SYSTEM];
-    for (size_t j = 0; j < nodes; j++)
-        roots[j] = 2 * j > nodes ? conj(roots[nodes - j]) : cexp(2 * M_PI * (double)j / (double)nodes * I);
-    for (size_t j = 0; j < nodes; j++) {
+    roots_of_unity(nodes, roots);
+    for (size_t j = 0; j < nodes && !(function->mirrored && 2 * j > nodes); j++) {
         function->evaluate(function->context, series->radius * roots[j], inverse);
         if (xgi_invert(series->size, inverse, NULL) == 0)
             return false;
+        const double share = (function->mirrored && (j == 0 || 2 * j == nodes) ? 0.5 : 1) / (double)nodes;
         for (size_t e = 0; e < area; e++)
-            sizes[e] += xgi_magnitude(inverse[e]) / (double)nodes;
+            sizes[e] += share * xgi_magnitude(inverse[e]);
         size_t turn = j * series->polar % nodes;
         for (size_t place = 0; place < series->polar + series->regular; place++) {
-            const double complex weight = roots[turn] / (double)nodes;
+            const double complex weight = share * roots[turn];
             double complex *term = term_at(series, place);
             for (size_t e = 0; e < area; e++)
-                term[e] += weight * inverse[e];
+                term[e] += xgi_times(weight, inverse[e]);
             turn = turn >= j ? turn - j : turn + nodes - j;
         }
     }
+    if (function->mirrored)
+        add_mirror_image(series, sizes);
     return true;
 }
 
@@ -54,12 +82,16 @@ static void finish(xgi_laurent *series, size_t zeros, const double *sizes) {
         series->column_sizes[e % series->size] = fmax(series->column_sizes[e % series->size], sizes[e]);
     for (; series->polar > 1 && !leading_term_matters(series, zeros); series->polar--)
         series->terms += area;
+    size_t held = series->polar;
     for (size_t place = 0; place < series->polar + series->regular; place++) {
         const double scale = pow(series->radius, (double)series->polar - (double)place);
         double complex *term = term_at(series, place);
-        for (size_t e = 0; e < area; e++)
+        for (size_t e = 0; e < area; e++) {
             term[e] = xgi_magnitude(term[e]) > 0.2 * NOISE * sizes[e] ? scale * term[e] : 0;
+            held = term[e] != 0 ? xgi_larger(held, place + 1) : held;
+        }
     }
+    series->regular = held - series->polar;
 }
 
 bool xgi_laurent_new(xgi_arena *arena, const xgi_analytic *function, xgi_annulus annulus, size_t most_polar,
@@ -71,7 +103,7 @@ bool xgi_laurent_new(xgi_arena *arena, const xgi_analytic *function, xgi_annulus
     if (series->polar > 0 || regular > 1) {
         series->radius = fmax(annulus.outer * (regular > 4 ? 0.5 : 0.25), sqrt(annulus.inner * annulus.outer));
         const double needed = log(NEGLIGIBLE) / log(fmin(series->radius / annulus.outer, 0.99));
-        nodes = xgi_smaller((size_t)needed + annulus.zeros + regular, MOST_NODES);
+        nodes = xgi_smaller(((size_t)needed + annulus.zeros + regular + 3) / 4 * 4, MOST_NODES);
     }
     series->terms = XGI_NEW(arena, double complex, (series->polar + regular) * size * size);
     double *sizes = XGI_NEW(arena, double, (size * size));

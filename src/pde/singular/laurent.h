@@ -14,6 +14,7 @@ typedef struct {
     size_t size;
     void (*evaluate)(const void *context, double complex t, double complex *matrix);
     const void *context;
+    bool mirrored; /* whether A(conj t) is conj A(t) with the two halves of its columns exchanged */
 } xgi_analytic;
 
 /* K_n for -polar <= n < regular. */
@@ -23,7 +24,8 @@ typedef struct {
     double radius, column_sizes[XGI_MAX_SYSTEM]; /* of the inverse, on the circle of that radius */
 } xgi_laurent;
 
-/* The polar part ends where it reaches rounding, or after `most_polar` terms. */
+/* The polar part ends where it reaches rounding, or after `most_polar` terms; the regular part at its last term that
+ * is not zero, or after `regular`. */
 bool xgi_laurent_new(xgi_arena *arena, const xgi_analytic *function, xgi_annulus annulus, size_t most_polar,
                      size_t regular, xgi_laurent *series);
 

@@ -80,25 +80,40 @@ static size_t listed(const xgi_pencil *pencil, const eigenspace *space) {
     return creal(space->exponent) > pencil->general->lags[0] + SLACK ? space->others - space->first : 0;
 }
 
-/* Adds the exponents of the next zero to the pencil's list. */
+/* The number of places that a zero takes among the exponents; SIZE_MAX on failure. A simple zero of a scalar problem
+ * has one mode, unless it is so near a small integer that this may vanish. */
+static size_t count_listed(xgi_pencil *pencil, xgi_zero zero) {
+    const double complex value = zero.value;
+    if (creal(value) - pencil->general->lags[0] <= SLACK)
+        return 0;
+    if (pencil->general->order == 2 && pencil->general->field_count == 1 && zero.multiplicity == 1 &&
+        creal(value) > pencil->degenerate_degrees - 0.9)
+        return 1;
+    xgi_arena scratch = {.error = pencil->arena->error};
+    eigenspace space;
+    const size_t count = find_eigenspace(&scratch, pencil, value, &space) ? listed(pencil, &space) : SIZE_MAX;
+    xgi_arena_clear(&scratch);
+    return count;
+}
+
+/* Adds the exponents of the next zero to the pencil's list: all of them, or on failure none. */
 static bool list_next(xgi_pencil *pencil) {
     if (pencil->listed_zeros == pencil->zero_count)
         return xgi_pencil_search(pencil, fmax(pencil->searched, 0) + SLACK);
-    const double complex zero = pencil->zeros[pencil->listed_zeros++].value, exponent = zero - pencil->general->lags[0];
-    if (creal(exponent) <= SLACK)
-        return true;
-    xgi_arena scratch = {.error = pencil->arena->error};
-    eigenspace space;
-    bool done = find_eigenspace(&scratch, pencil, zero, &space);
-    for (size_t j = 0; done && j < listed(pencil, &space); j++) {
-        double complex *longer = xgi_extend(pencil->arena, pencil->exponents, pencil->exponent_count, sizeof *longer);
-        if ((done = longer)) {
-            pencil->exponents = longer;
-            longer[pencil->exponent_count++] = exponent;
-        }
+    const xgi_zero zero = pencil->zeros[pencil->listed_zeros];
+    const size_t count = count_listed(pencil, zero);
+    if (count == SIZE_MAX)
+        return false;
+    for (size_t k = pencil->exponent_count; k < pencil->exponent_count + count; k++) {
+        double complex *longer = xgi_extend(pencil->arena, pencil->exponents, k, sizeof *longer);
+        if (!longer)
+            return false;
+        pencil->exponents = longer;
+        longer[k] = zero.value - pencil->general->lags[0];
     }
-    xgi_arena_clear(&scratch);
-    return done;
+    pencil->exponent_count += count;
+    pencil->listed_zeros++;
+    return true;
 }
 
 bool xgi_pencil_exponents(xgi_pencil *pencil, size_t count, double *real, double *imag) {

@@ -12,11 +12,9 @@ static double complex *entry_at(const xgi_pencil *pencil, size_t row, size_t col
 static void apply_conditions(const xgi_pencil *pencil, size_t side, const xgi_branch *branch, size_t solution) {
     const xgi_general *general = pencil->general;
     const xgi_graded *conditions = &pencil->sides[side].conditions;
-    for (size_t e = 0; e < conditions->entry_count; e++) {
+    for (size_t e = 0; e < conditions->entry_count && conditions->deficits[e] == 0; e++) {
         const xgi_symbol_entry *entry = &conditions->entries[e];
-        if (conditions->deficits[e] > 0)
-            continue;
-        xgi_form form;
+        xgi_form form, image;
         form.branch = branch;
         form.exponent = 0;
         form.lag = general->lags[entry->field];
@@ -24,21 +22,23 @@ static void apply_conditions(const xgi_pencil *pencil, size_t side, const xgi_br
         form.logs = 1;
         for (size_t k = 0; k < form.powers; k++)
             form.series[k] = xgi_vector_at(branch->solutions, solution)[k * general->field_count + entry->field];
-        xgi_form_apply(&form, entry);
+        xgi_form_apply(&form, 1, entry, &image);
         const size_t row = side * general->order / 2 + entry->equation;
-        xgi_form_accumulate(&form, entry->coefficient, 1, entry_at(pencil, row, branch->first + solution));
+        xgi_form_accumulate(&image, 1, 1, entry_at(pencil, row, branch->first + solution));
     }
 }
 
-/* sum_k c_k lambda (lambda - 1) ... (lambda - k - order + 1), and its derivative. */
-static double complex falling_sum(const double complex *c, size_t powers, int order, double complex lambda,
-                                  double complex *derivative) {
+/* sum_k c_k lambda (lambda - 1) ... (lambda - k - order + 1), and its derivative unless that is NULL. */
+static inline double complex falling_sum(const double complex *c, size_t powers, int order, double complex lambda,
+                                         double complex *derivative) {
     double complex value = c[powers - 1], slope = 0;
     for (int q = (int)powers - 2 + order; q >= 0; q--) {
-        slope = slope * (lambda - q) + value;
-        value = value * (lambda - q) + (q >= order ? c[q - order] : 0);
+        if (derivative)
+            slope = xgi_times(slope, lambda - q) + value;
+        value = xgi_times(value, lambda - q) + (q >= order ? c[q - order] : 0);
     }
-    *derivative = slope;
+    if (derivative)
+        *derivative = slope;
     return value;
 }
 
@@ -57,8 +57,7 @@ static bool complements(const xgi_pencil *pencil, size_t side) {
                 fabs(conditions->entries[e].coefficient) * general->field_sizes[conditions->entries[e].field];
     for (size_t e = 0; e < half * half; e++) {
         const int order = conditions->orders[e / half];
-        double complex unused;
-        matrix[e] = falling_sum(entry_at(pencil, side * half + e / half, e % half), pencil->powers, 0, -order, &unused);
+        matrix[e] = falling_sum(entry_at(pencil, side * half + e / half, e % half), pencil->powers, 0, -order, NULL);
         if (xgi_magnitude(matrix[e]) < 1e-3 * COMPLEMENTING * sizes[e / half])
             matrix[e] = 0;
     }
@@ -81,10 +80,7 @@ static void place_on_side(const xgi_pencil *pencil, size_t side, size_t b) {
 }
 
 static bool has_lower_terms(const xgi_graded *graded) {
-    for (size_t e = 0; e < graded->entry_count; e++)
-        if (graded->deficits[e] > 0)
-            return true;
-    return false;
+    return graded->deficits[graded->entry_count - 1] > 0;
 }
 
 static bool set_side(xgi_pencil *pencil, const xgi_wedge *wedge, size_t index) {
@@ -108,7 +104,15 @@ static bool set_side(xgi_pencil *pencil, const xgi_wedge *wedge, size_t index) {
     return complements(pencil, index);
 }
 
-xgi_pencil *xgi_pencil_new(xgi_arena *arena, const xgi_wedge *wedge) {
+static void clear_arena(void *arena) {
+    xgi_arena_clear(arena);
+}
+
+xgi_pencil *xgi_pencil_new(xgi_arena *owner, const xgi_wedge *wedge) {
+    xgi_arena *arena = xgi_adopt(owner, XGI_NEW(owner, xgi_arena, 1), clear_arena);
+    if (!arena)
+        return NULL;
+    arena->error = owner->error;
     const double complex direction = wedge->direction[0] + wedge->direction[1] * I;
     if (!(wedge->opening > 0 && cabs(direction) > 0) ||
         !isfinite(wedge->opening + cabs(direction) + wedge->curvatures[0] + wedge->curvatures[1])) {
@@ -137,32 +141,63 @@ xgi_pencil *xgi_pencil_new(xgi_arena *arena, const xgi_wedge *wedge) {
     return pencil;
 }
 
+xgi_error *xgi_pencil_report_to(xgi_pencil *pencil, xgi_error *error) {
+    xgi_error *const before = pencil->arena->error;
+    pencil->arena->error = error;
+    return before;
+}
+
 double xgi_pencil_energy_degree(const xgi_pencil *pencil) {
     return pencil->field_parts[0].energy - pencil->general->lags[0];
 }
 
-void xgi_pencil_matrix(const xgi_pencil *pencil, double complex lambda, double complex *matrix,
-                       double complex *derivative) {
-    const xgi_general *general = pencil->general;
-    const size_t order = general->order, half = order / 2;
-    for (size_t b = 0; b < 2 * general->branch_count; b++) {
-        const xgi_branch *branch = &general->branches[b];
+/* z^lambda on the two sides in a branch, and then in its conjugate. If `scaled`, the larger of each two has size 1. */
+static void side_powers(const xgi_pencil *pencil, size_t b, double complex lambda, bool scaled,
+                        double complex powers[2][2]) {
+    if (pencil->general->branches[b].skew == 0) { /* log z = -+ i opening / 2 */
+        const double angle = creal(lambda) * pencil->opening / 2, growth = cimag(lambda) * pencil->opening / 2;
+        const double fall = growth == 0 ? 1 : exp(-(scaled ? 2 : 1) * fabs(growth)), rise = scaled ? 1 : 1 / fall;
+        const double complex turn = xgi_complex(cos(angle), sin(angle));
+        powers[0][0] = powers[1][1] = conj(turn) * (growth > 0 ? rise : fall);
+        powers[0][1] = powers[1][0] = turn * (growth > 0 ? fall : rise);
+        return;
+    }
+    for (size_t image = 0; image < 2; image++, b += pencil->general->branch_count) {
         const double complex phases[] = {lambda * pencil->sides[0].logarithms[b],
                                          lambda * pencil->sides[1].logarithms[b]};
-        const double excess = derivative ? fmax(creal(phases[0]), creal(phases[1])) : 0;
-        const double complex powers[] = {cexp(phases[0] - excess), cexp(phases[1] - excess)};
-        for (size_t row = 0; row < order; row++) {
-            const size_t s = row >= half;
-            const int derivatives = pencil->sides[s].conditions.orders[row - s * half];
-            for (size_t column = branch->first; column < branch->first + branch->solutions.count; column++) {
-                double complex slope;
-                const double complex value =
-                    falling_sum(entry_at(pencil, row, column), branch->inverse.polar, derivatives, lambda, &slope);
-                matrix[row * order + column] = value * powers[s];
-                if (derivative)
-                    derivative[row * order + column] = (slope + value * pencil->sides[s].logarithms[b]) * powers[s];
-            }
+        const double excess = scaled ? fmax(creal(phases[0]), creal(phases[1])) : 0;
+        for (size_t s = 0; s < 2; s++)
+            powers[image][s] = cexp(phases[s] - excess);
+    }
+}
+
+static inline void fill_columns(const xgi_pencil *pencil, size_t b, double complex lambda,
+                                const double complex powers[2], double complex *matrix, double complex *derivative) {
+    const xgi_branch *branch = &pencil->general->branches[b];
+    const size_t order = pencil->general->order, half = order / 2, polar = branch->inverse.polar;
+    for (size_t row = 0; row < order; row++) {
+        const size_t s = row >= half;
+        const int derivatives = pencil->sides[s].conditions.orders[row - s * half];
+        for (size_t column = branch->first; column < branch->first + branch->solutions.count; column++) {
+            double complex slope = 0;
+            const double complex value =
+                falling_sum(entry_at(pencil, row, column), polar, derivatives, lambda, derivative ? &slope : NULL);
+            matrix[row * order + column] = xgi_times(value, powers[s]);
+            if (derivative)
+                derivative[row * order + column] =
+                    xgi_times(slope + xgi_times(value, pencil->sides[s].logarithms[b]), powers[s]);
         }
+    }
+}
+
+void xgi_pencil_matrix(const xgi_pencil *pencil, double complex lambda, double complex *matrix,
+                       double complex *derivative) {
+    const size_t count = pencil->general->branch_count;
+    for (size_t b = 0; b < count; b++) {
+        double complex powers[2][2];
+        side_powers(pencil, b, lambda, derivative != NULL, powers);
+        for (size_t image = 0; image < 2; image++)
+            fill_columns(pencil, b + image * count, lambda, powers[image], matrix, derivative);
     }
 }
 
@@ -216,7 +251,8 @@ static void centred_matrix(const void *context, double complex t, double complex
 
 bool xgi_pencil_inverse(xgi_arena *arena, const xgi_pencil *pencil, double complex centre, xgi_annulus annulus,
                         size_t regular, xgi_laurent *inverse) {
-    const xgi_analytic matrix = {pencil->general->order, centred_matrix, &(centred){pencil, centre}};
+    const xgi_analytic matrix = {pencil->general->order, centred_matrix, &(centred){pencil, centre},
+                                 cimag(centre) == 0};
     return xgi_laurent_new(arena, &matrix, annulus, XGI_MAX_LOGS - 1, regular, inverse);
 }
 

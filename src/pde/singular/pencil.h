@@ -15,8 +15,12 @@ typedef struct {
 typedef struct xgi_pencil xgi_pencil;
 
 /* Copies the wedge. NULL without an error if the operator is not elliptic, or if a side's conditions are not the
- * right number or do not complement it. The pencil keeps the arena, and finds exponents as they are asked for. */
-xgi_pencil *xgi_pencil_new(xgi_arena *arena, const xgi_wedge *wedge);
+ * right number or do not complement it. The pencil belongs to `owner`, and finds exponents as they are asked for. */
+xgi_pencil *xgi_pencil_new(xgi_arena *owner, const xgi_wedge *wedge);
+
+/* Pencils share nothing but their owner's error, so threads can each work on one that reports to an error of the
+ * thread's own. Returns the error before, to be put back. */
+xgi_error *xgi_pencil_report_to(xgi_pencil *pencil, xgi_error *error);
 
 /* The degree of the first field at which the energy is scale-invariant: 0 for second order, 1 for fourth. */
 double xgi_pencil_energy_degree(const xgi_pencil *pencil);
@@ -41,6 +45,10 @@ typedef struct {
  * At a hole they match the functions of an ordinary corner up to the larger of `high` and `depth`. */
 bool xgi_pencil_ladder(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double low, double high,
                        double depth, xgi_family *family);
+
+/* The same functions from the lowest degree on, as a series about the origin of the symbol's coordinates. Its axis is
+ * the corner's bisector. */
+bool xgi_pencil_series(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_series *series);
 
 /* What each function of xgi_pencil_modes is. */
 typedef struct {

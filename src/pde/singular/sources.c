@@ -100,6 +100,19 @@ static bool scan_cells(xgi_arena *arena, const xgi_domain *domain, const xgi_eva
     return true;
 }
 
+/* With two rules, on a few cells at a time. */
+static bool scan_mesh(const xg_problem *problem, const xgi_evaluator *load, const xgi_mesh *mesh, suspect *suspects) {
+    enum { CELLS = 16 };
+    for (size_t first = 0; first < mesh->count && xgi_usable(problem); first += CELLS) {
+        const xgi_mesh part = {mesh->count - first < CELLS ? mesh->count - first : CELLS, mesh->cells + first};
+        xgi_arena scratch = {.error = problem->error};
+        if (scan_cells(&scratch, problem->domain, load, &part, 6, suspects + first))
+            scan_cells(&scratch, problem->domain, load, &part, 8, suspects + first);
+        xgi_arena_clear(&scratch);
+    }
+    return xgi_usable(problem);
+}
+
 /* Climbs the size of the load by compass search, down to neighbouring doubles. */
 static void climb(const xgi_evaluator *load, double step, double least, xgi_place *place) {
     *place = (xgi_place){.anchor = {place->anchor[0] + place->offset[0], place->anchor[1] + place->offset[1]},
@@ -145,8 +158,7 @@ static bool search_inside(search *self, xgi_arena *scratch, const xgi_evaluator 
         return false;
     for (size_t level = 1; mesh.count > 0; level++) {
         suspect *suspects = XGI_NEW(scratch, suspect, mesh.count);
-        if (!suspects || !scan_cells(scratch, domain, load, &mesh, 6, suspects) ||
-            !scan_cells(scratch, domain, load, &mesh, 8, suspects))
+        if (!suspects || !scan_mesh(self->system->problem, load, &mesh, suspects))
             return false;
         qsort(suspects, mesh.count, sizeof *suspects, largest_gap_first);
         const size_t limit = level < LEVELS ? MAX_SUSPECTS : MAX_SEARCHES,
@@ -167,14 +179,19 @@ static bool search_equation(search *self, xgi_arena *scratch, const xgi_equation
     const xgi_domain *domain = system->problem->domain;
     const int order = system->top_order - equation->slack;
     const xgi_evaluator *evaluator = xgi_varying_load(scratch, system, equation);
-    for (size_t k = 0; evaluator && k < domain->vertex_count; k++) {
-        const size_t parts[] = {XGI_INSIDE, domain->vertices[k].leaving, domain->vertices[k].arriving};
-        for (size_t s = 0; s < 3; s++)
-            if (xgi_equation_on(system, equation, parts[s]) && !probe_vertex(self, evaluator, order, k, parts[s]))
-                return false;
-    }
-    return evaluator &&
-           (!xgi_equation_on(system, equation, XGI_INSIDE) || search_inside(self, scratch, evaluator, order));
+    if (!evaluator)
+        return false;
+    const xgi_edge_range edges = xgi_equation_edges(system, equation);
+    for (size_t edge = edges.first; edge < edges.end; edge++)
+        if (!probe_vertex(self, evaluator, order, domain->edges[edge].from, edge) ||
+            !probe_vertex(self, evaluator, order, domain->edges[edge].to, edge))
+            return false;
+    if (!xgi_equation_on(system, equation, XGI_INSIDE))
+        return true;
+    for (size_t k = 0; k < domain->vertex_count; k++)
+        if (!probe_vertex(self, evaluator, order, k, XGI_INSIDE))
+            return false;
+    return search_inside(self, scratch, evaluator, order);
 }
 
 bool xgi_find_singular_sources(xgi_arena *arena, const xgi_system *system, size_t *count,

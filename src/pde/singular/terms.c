@@ -10,13 +10,18 @@ static const double ROUNDING = 2e-15;
 
 void xgi_series_multiply(size_t logs, double complex *series, double complex value) {
     for (size_t l = 0; l < logs; l++)
-        series[l] = value * series[l] + (l + 1 < logs ? series[l + 1] : 0);
+        series[l] = xgi_times(value, series[l]) + (l + 1 < logs ? series[l + 1] : 0);
 }
 
 void xgi_series_divide(size_t logs, double complex *series, double complex value) {
+    if (value == 0) {
+        for (size_t l = logs; l-- > 0;)
+            series[l] = l > 0 ? series[l - 1] : 0;
+        return;
+    }
     const double complex reciprocal = xgi_reciprocal(value);
     for (size_t l = logs; l-- > 0;)
-        series[l] = reciprocal * (series[l] - (l + 1 < logs ? series[l + 1] : 0));
+        series[l] = xgi_times(reciprocal, series[l] - (l + 1 < logs ? series[l + 1] : 0));
 }
 
 bool xgi_piece_new(xgi_arena *arena, const xgi_general *general, double complex exponent, size_t powers, size_t logs,
@@ -104,8 +109,8 @@ void xgi_form_differentiate(xgi_form *form, double along_x, double along_y) {
     const double complex slope = along_x * form->branch->gradient[0] + along_y * form->branch->gradient[1];
     const size_t count = form->powers * form->logs;
     for (size_t e = 0; e < count; e++)
-        form->series[e] =
-            slope * form->series[e] + (e + form->logs < count ? conj(slope) * form->series[e + form->logs] : 0);
+        form->series[e] = xgi_times(slope, form->series[e]) +
+                          (e + form->logs < count ? xgi_times(conj(slope), form->series[e + form->logs]) : 0);
     form->lag++;
 }
 
@@ -116,20 +121,35 @@ static void multiply_by_coordinate(xgi_form *form, size_t axis) {
         memset(form->series + form->powers++ * logs, 0, logs * sizeof *form->series);
     for (size_t k = form->powers; k-- > 0;) {
         double complex *series = form->series + k * logs;
-        xgi_series_multiply(logs, series, form->exponent + 1 - (double)k - form->lag);
-        for (size_t l = 0; l < logs; l++)
-            series[l] = share * series[l] + (k > 0 ? conj(share) * (double)k * form->series[(k - 1) * logs + l] : 0);
+        const double complex *lower = k > 0 ? series - logs : series, raised = conj(share) * (double)k;
+        const double complex own = xgi_times(share, form->exponent + 1 - (double)k - form->lag);
+        for (size_t l = 0; l + 1 < logs; l++)
+            series[l] = xgi_times(own, series[l]) + xgi_times(share, series[l + 1]) + xgi_times(raised, lower[l]);
+        if (logs > 0)
+            series[logs - 1] = xgi_times(own, series[logs - 1]) + xgi_times(raised, lower[logs - 1]);
     }
     form->lag--;
 }
 
-void xgi_form_apply(xgi_form *form, const xgi_symbol_entry *entry) {
+/* By Horner's rule in x, while the form gains the powers of y. */
+void xgi_form_apply(xgi_form *form, size_t count, const xgi_symbol_entry *entries, xgi_form *image) {
     for (size_t axis = 0; axis < 2; axis++)
-        for (unsigned d = 0; d < entry->derivative[axis]; d++)
+        for (unsigned d = 0; d < entries->derivative[axis]; d++)
             xgi_form_differentiate(form, axis == 0, axis == 1);
-    for (size_t axis = 0; axis < 2; axis++)
-        for (unsigned d = 0; d < entry->power[axis]; d++)
-            multiply_by_coordinate(form, axis);
+    for (unsigned d = 0; d < entries->power[1]; d++)
+        multiply_by_coordinate(form, 1);
+    memcpy(image, form, offsetof(xgi_form, series));
+    for (size_t e = 0; e < form->powers * form->logs; e++)
+        image->series[e] = entries->coefficient * form->series[e];
+    for (size_t k = 1; k < count; k++) {
+        for (unsigned d = entries[k - 1].power[1]; d < entries[k].power[1]; d++) {
+            multiply_by_coordinate(form, 1);
+            multiply_by_coordinate(image, 0);
+        }
+        xgi_form_accumulate(form, entries[k].coefficient, image->logs, image->series);
+    }
+    for (unsigned d = 0; d < entries[count - 1].power[0]; d++)
+        multiply_by_coordinate(image, 0);
 }
 
 void xgi_form_accumulate(const xgi_form *form, double factor, size_t logs, double complex *series) {
@@ -141,11 +161,14 @@ void xgi_form_accumulate(const xgi_form *form, double factor, size_t logs, doubl
 void xgi_form_trace(const xgi_form *form, double complex logarithm, double complex *series) {
     const size_t logs = form->logs;
     const double complex ratio = form->powers > 1 ? cexp(-2 * cimag(logarithm) * I) : 1; /* conj(z) / z */
-    double complex sum[XGI_MAX_LOGS] = {0};
+    double complex sum[XGI_MAX_LOGS];
+    for (size_t l = 0; l < logs; l++)
+        sum[l] = 0;
     for (size_t k = form->powers; k-- > 0;) {
         xgi_series_multiply(logs, sum, form->exponent - (double)k - form->lag);
+        const double complex step = ratio / (double)(k + 1);
         for (size_t l = 0; l < logs; l++)
-            sum[l] = form->series[k * logs + l] + sum[l] * ratio / (double)(k + 1);
+            sum[l] = form->series[k * logs + l] + xgi_times(sum[l], step);
     }
     for (int q = 0; q < form->lag; q++)
         xgi_series_multiply(logs, sum, form->exponent - q);

@@ -7,7 +7,7 @@
 
 #include "pde/singular/branches.h"
 
-/* Times (lambda - a + value), and divided by it. */
+/* Times (lambda - a + value), and divided by it. For the value 0 that takes a free place at the end. */
 void xgi_series_multiply(size_t logs, double complex *series, double complex value);
 void xgi_series_divide(size_t logs, double complex *series, double complex value);
 
@@ -42,7 +42,10 @@ bool xgi_piece_add_solution(xgi_arena *arena, const xgi_general *general, xgi_pi
 
 void xgi_form_of(const xgi_general *general, const xgi_piece *piece, size_t branch, size_t field, xgi_form *form);
 void xgi_form_differentiate(xgi_form *form, double along_x, double along_y);
-void xgi_form_apply(xgi_form *form, const xgi_symbol_entry *entry);
+
+/* Applies a sum of entries that differ only in how one degree is shared between x and y, the power of y ascending. The
+ * form is used up. */
+void xgi_form_apply(xgi_form *form, size_t count, const xgi_symbol_entry *entries, xgi_form *image);
 
 /* Adds `factor` times the form to `series`, a sum of forms with strides of `logs`. */
 void xgi_form_accumulate(const xgi_form *form, double factor, size_t logs, double complex *series);

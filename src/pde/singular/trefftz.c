@@ -2,9 +2,12 @@
  *
  * At the few degrees n where some combinations of the f = z^n vanish, the others are the polynomials. Those that
  * vanish are, up to a factor i, the jumps around the origin of combinations of z^n log z, which are single-valued. */
-#include "pde/singular/columns.h"
+#include "pde/singular/wedge.h"
 
 #include "ad/symbolic.h"
+
+/* The powers that a multipole of a series has, its own included. */
+enum { MULTIPOLE_LEVELS = 3 };
 
 static const double VANISHING = 1e-8;
 
@@ -29,7 +32,8 @@ static xgi_vectors real_solutions(xgi_arena *arena, const xgi_general *general, 
 static bool add_chain(xgi_columns *columns, int degree, size_t logs, const double complex *chain) {
     xgi_piece piece = {.exponent = degree};
     return xgi_piece_add_solution(columns->arena, columns->chart->general, piece, logs, chain, &piece) &&
-           xgi_columns_add(columns, 1, &piece, 0);
+           (columns->series ? xgi_general_add_column(&piece, MULTIPOLE_LEVELS, columns)
+                            : xgi_columns_add(columns, 1, &piece, 0));
 }
 
 static bool add_powers(xgi_columns *columns, int degree) {
@@ -84,6 +88,18 @@ bool xgi_general_multipoles(xgi_arena *arena, const xgi_general *general, const 
     xgi_chart chart;
     xgi_chart_polar(general, frame, xg_atan2(frame->y, frame->x), NULL, &chart);
     return record_powers(arena, &chart, first, last, family);
+}
+
+bool xgi_general_series(xgi_arena *arena, const xgi_general *general, unsigned last, xgi_series *series) {
+    xgi_arena scratch = {.error = arena->error};
+    const xgi_chart chart = {.general = general};
+    xgi_columns columns = xgi_series_columns(&scratch, &chart, series);
+    bool done = add_logarithms(&columns);
+    for (unsigned n = 1; done && n <= last; n++)
+        done = add_powers(&columns, -(int)n);
+    done = done && xgi_series_finish(arena, &columns);
+    xgi_arena_clear(&scratch);
+    return done;
 }
 
 /* sum_k c_ki conj(z)^k / k! f^(k + lag)(z) with f = 1 / z, from that and from conj(z) / z. */

@@ -24,7 +24,7 @@ typedef struct {
 } xgi_part;
 
 struct xgi_pencil {
-    xgi_arena *arena;
+    xgi_arena *arena; /* its own */
     const xgi_general *general;
     xgi_side sides[2];
     double opening;
@@ -66,5 +66,8 @@ void xgi_pencil_chart(const xgi_pencil *pencil, const xgi_corner_frame *frame, b
 /* Adds to the columns the function that starts with `leading`, with its further powers up to degree `depth`. */
 bool xgi_pencil_add_column(xgi_pencil *pencil, const xgi_piece *leading, double depth, double matched,
                            xgi_columns *columns);
+
+/* The same away from any side, with this many powers in all. */
+bool xgi_general_add_column(const xgi_piece *leading, size_t levels, xgi_columns *columns);
 
 #endif

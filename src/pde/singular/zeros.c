@@ -3,7 +3,7 @@
  * The known zeros at small integers, where the solutions with f = z^lambda are dependent, are divided out. The strip
  * is cut into boxes so high that one exponential dominates the determinant above them. A box is halved until Newton's
  * method, for a zero of the box's whole count, converges in it. A multiple zero, or a tight cluster, is then resolved
- * on a circle around it. */
+ * on a circle around it. A system of second order needs none of this. */
 #include "pde/singular/wedge.h"
 
 #include <stdlib.h>
@@ -40,7 +40,7 @@ static sample sample_at(const search *s, double complex lambda) {
     at.phase /= xgi_magnitude(at.phase);
     for (size_t i = 0; i < order; i++)
         for (size_t j = 0; j < order; j++)
-            at.slope += matrix[i * order + j] * derivative[j * order + i];
+            at.slope += xgi_times(matrix[i * order + j], derivative[j * order + i]);
     for (int n = 0; n < s->pencil->degenerate_degrees; n++) {
         const double complex reciprocal = xgi_reciprocal(lambda - n);
         for (size_t k = xgi_general_shortfall(s->pencil->general, n); k > 0; k--) {
@@ -209,9 +209,50 @@ static bool search_slab(const search *s) {
                     fmax(pencil->searched, 0), pencil->opening);
 }
 
+/* At an integer, from the factors lambda (lambda - 1) ... of the two conditions, less the shortfall. */
+static int polynomial_zeros(const xgi_pencil *pencil, int n) {
+    return (n < pencil->sides[0].conditions.orders[0]) + (n < pencil->sides[1].conditions.orders[0]) -
+           (int)xgi_general_shortfall(pencil->general, n);
+}
+
+/* With one condition on each side, det M is those factors times c_00 c_11 - c_01 c_10 exp(2 i lambda opening), up to an
+ * exponential, with the opening in the plane of the branch. The columns are conjugate, so the zeros are real. Those
+ * that rounding parts from a zero of the factors are put back. */
+static bool list_second_order(const search *s, double high) {
+    xgi_pencil *pencil = s->pencil;
+    const double complex *c = pencil->entries;
+    const double spacing = M_PI / s->narrowest, offset = carg(c[0] * c[3] * conj(c[1] * c[2])) / (2 * M_PI);
+    const double left = fmax(pencil->searched, -1.1), right = fmax(high, 0) + spacing;
+    const int orders[] = {pencil->sides[0].conditions.orders[0], pencil->sides[1].conditions.orders[0]};
+    const int integers = (int)fmax(pencil->degenerate_degrees, fmax(orders[0], orders[1]));
+    const size_t known = pencil->zero_count;
+    int n = 0;
+    for (long k = lround(left / spacing) - 2;;) {
+        double zero = ((double)k + offset) * spacing;
+        const double nearest = round(zero);
+        if (fabs(zero - nearest) <= (nearest < integers ? 1e-10 + 1e-14 * spacing : 3e-14 * (1 + nearest)))
+            zero = nearest;
+        const double next = n < integers ? fmin(zero, n) : zero;
+        if (next > right)
+            break;
+        int multiplicity = next == zero;
+        k += multiplicity;
+        if (n < integers && next == n)
+            multiplicity += polynomial_zeros(pencil, n++);
+        if (next > left && multiplicity > 0 && !record(s, next, (size_t)multiplicity, 0)) {
+            pencil->zero_count = known;
+            return false;
+        }
+    }
+    pencil->searched = right;
+    return true;
+}
+
 bool xgi_pencil_search(xgi_pencil *pencil, double high) {
     if (!(high < FARTHEST))
         return XGI_FAIL(pencil->arena->error, "corner analysis: a degree of %g is out of range", high);
+    if (pencil->searched >= high)
+        return true;
     search s = {pencil, 0, INFINITY, 0};
     double type = 0, least = INFINITY, most = -INFINITY;
     for (size_t b = 0; b < pencil->general->branch_count; b++) {
@@ -223,6 +264,8 @@ bool xgi_pencil_search(xgi_pencil *pencil, double high) {
     }
     s.skew = most - least;
     s.unit = 1 / (type + s.skew);
+    if (pencil->general->order == 2 && pencil->powers == 1)
+        return list_second_order(&s, high);
     while (pencil->searched < high)
         if (!search_slab(&s))
             return false;

@@ -39,6 +39,9 @@ static void integrate_by_parts(xg_problem *problem, xg_expr coefficient, xgi_jet
 
 /* The root mean square on a coarse rule; NaN on failure. */
 static double size_on(xgi_arena *arena, const xg_problem *problem, xg_region region, xg_expr f) {
+    double constant;
+    if (xgi_is_constant(f, &constant))
+        return isfinite(constant) ? fabs(constant) : NAN;
     xgi_rule rule;
     double *values = xgi_region_rule(arena, problem, region, &rule) ? XGI_NEW(arena, double, rule.count) : NULL;
     if (!values || !xgi_evaluate_once(problem, 1, &f, rule.count, rule.places, values))
@@ -54,6 +57,8 @@ typedef struct {
 } total;
 
 static bool add_integral(xgi_arena *arena, const xg_problem *problem, xg_region region, xg_expr f, total *sum) {
+    if (xgi_is_zero(f))
+        return true;
     const xgi_evaluator *integrand = xgi_evaluator_new(arena, problem, 1, &f, 1);
     xgi_integral found;
     if (!integrand || !xgi_integrate(problem, integrand, region, 1e-11, &found))
@@ -64,19 +69,23 @@ static bool add_integral(xgi_arena *arena, const xg_problem *problem, xg_region 
     return true;
 }
 
-/* Writes the flux in terms of an edge's data, by Gram-Schmidt on its conditions. False if they do not give it. */
-static bool prescribe(xgi_arena *arena, const xgi_system *system, size_t edge, xg_expr flux, xg_expr *prescribed) {
+/* Writes the flux in terms of the data of edges that share their conditions, by Gram-Schmidt on those. False if they do
+ * not give it. */
+static bool prescribe(xgi_arena *arena, const xgi_system *system, xg_region region, xg_expr flux, xg_expr *prescribed) {
     xg_problem *problem = system->problem;
-    xg_expr *forms = XGI_NEW(arena, xg_expr, system->equation_count + 1);
-    xg_expr *data = XGI_NEW(arena, xg_expr, system->equation_count + 1);
+    const xgi_equation_list conditions = xgi_equations_on(system, region.first);
+    xg_expr *forms = XGI_NEW(arena, xg_expr, conditions.count + 1);
+    xg_expr *data = XGI_NEW(arena, xg_expr, conditions.count + 1);
     if (!forms || !data)
         return false;
     size_t count = 0, jet_count;
-    for (size_t i = 0; i < system->equation_count; i++)
-        if (xgi_equation_on(system, &system->equations[i], edge) && system->equations[i].linearised.linear) {
-            forms[count] = system->equations[i].linearised.residual;
-            data[count++] = system->equations[i].linearised.load;
+    for (size_t i = 0; i < conditions.count; i++) {
+        const xgi_linearised *condition = &system->equations[conditions.indices[i]].linearised;
+        if (condition->linear) {
+            forms[count] = condition->residual;
+            data[count++] = condition->load;
         }
+    }
     forms[count] = flux;
     data[count] = xg_const(0);
     const xgi_entry *jets = xgi_list_variables(arena, problem, count + 1, forms, &jet_count);
@@ -90,7 +99,6 @@ static bool prescribe(xgi_arena *arena, const xgi_system *system, size_t edge, x
             data[later] = xg_sub(data[later], xg_mul(share, data[k]));
         }
     *prescribed = xg_neg(data[count]);
-    const xg_region region = {problem, XGI_REGION_EDGES, edge, 1};
     return jets && size_on(arena, problem, region, xg_dot(forms[count], forms[count])) <=
                        1e-24 * size_on(arena, problem, region, whole);
 }
@@ -114,18 +122,32 @@ static xg_expr flux_of(xgi_arena *arena, const xgi_system *system, const xgi_equ
     return flux;
 }
 
+/* Takes each run of edges with the same conditions at once. False if the data do not give the flux everywhere. */
+static bool add_outflow(const xgi_system *system, xg_expr flux, total *outflow) {
+    xg_problem *problem = system->problem;
+    const size_t count = problem->domain->edge_count;
+    bool given = true;
+    for (size_t first = 0, end; given && first < count; first = end) {
+        for (end = first + 1; end < count && xgi_same_equations(system, first, end);)
+            end++;
+        const xg_region run = {problem, XGI_REGION_EDGES, first, end - first};
+        xgi_arena scratch = {.error = problem->error};
+        xg_expr prescribed = flux;
+        given = prescribe(&scratch, system, run, flux, &prescribed) &&
+                add_integral(&scratch, problem, run, prescribed, outflow);
+        xgi_arena_clear(&scratch);
+    }
+    return given;
+}
+
 static void check_equation(xgi_arena *arena, const xgi_system *system, const xgi_equation *equation) {
     xg_problem *problem = system->problem;
     const xg_expr flux = flux_of(arena, system, equation);
     if (xgi_is_zero(flux))
         return;
     total outflow = {0}, source = {0};
-    xg_expr prescribed = flux;
-    for (size_t edge = 0; edge < problem->domain->edge_count; edge++)
-        if (!prescribe(arena, system, edge, flux, &prescribed) ||
-            !add_integral(arena, problem, (xg_region){problem, XGI_REGION_EDGES, edge, 1}, prescribed, &outflow))
-            return;
-    if (add_integral(arena, problem, problem->terms[equation->term].region, equation->linearised.load, &source) &&
+    if (add_outflow(system, flux, &outflow) &&
+        add_integral(arena, problem, problem->terms[equation->term].region, equation->linearised.load, &source) &&
         fabs(outflow.value - source.value) > 1e-9 * (outflow.size + source.size) + 10 * (outflow.error + source.error))
         xgi_warn(problem,
                  "there is no solution: equation %zu is a divergence, and the boundary data give it a net outward flux "

@@ -6,6 +6,7 @@
 #ifndef XGNN_PDE_SYSTEM_LINEARISE_H
 #define XGNN_PDE_SYSTEM_LINEARISE_H
 
+#include "ad/closed/operator.h"
 #include "pde/model/problem.h"
 
 typedef struct {
@@ -40,9 +41,5 @@ void xgi_guessed_fields(const xg_problem *problem, xg_expr *fields);
 
 /* Part of a residual, where the iteration starts. */
 xg_expr xgi_at_start(const xg_problem *problem, xg_expr expr);
-
-static inline unsigned xgi_jet_order(const xgi_jet *jet) {
-    return jet->orders[0] + jet->orders[1] + jet->orders[2];
-}
 
 #endif

@@ -18,9 +18,9 @@ bool xgi_edge_is_periodic(const xg_problem *problem, size_t edge) {
 static double determinant(const xgi_system *system, const double *coefficients, const double *direction) {
     const size_t size = system->problem->field_count;
     double matrix[XGI_MAX_FIELDS * XGI_MAX_FIELDS] = {0}, *row = matrix, product = 1;
-    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++) {
-        if (!xgi_equation_on(system, e, XGI_INSIDE))
-            continue;
+    const xgi_equation_list inside = xgi_equations_on(system, XGI_INSIDE);
+    for (size_t i = 0; i < inside.count; i++) {
+        const xgi_equation *e = &system->equations[inside.indices[i]];
         for (const xgi_entry *entry = e->linearised.entries; entry < e->linearised.entries + e->linearised.count;
              entry++) {
             double term = *coefficients++ / e->size;
@@ -57,51 +57,54 @@ static bool is_elliptic(const xgi_system *system, const double *coefficients) {
     return low > 1e-12 * high || high < 1e-12 * low;
 }
 
-/* In the middle of an edge. An operator that degenerates there, as on an axis of symmetry, may need no condition. */
-static bool is_elliptic_on(xgi_arena *arena, const xgi_system *system, size_t edge) {
-    const xg_problem *problem = system->problem;
+static const xgi_evaluator *compile_coefficients(xgi_arena *arena, const xgi_system *system) {
+    const xgi_equation_list inside = xgi_equations_on(system, XGI_INSIDE);
     size_t count = 0;
     xg_expr *exprs = NULL;
-    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++)
-        for (size_t k = 0; xgi_equation_on(system, e, XGI_INSIDE) && k < e->linearised.count; k++) {
+    for (size_t i = 0; i < inside.count; i++) {
+        const xgi_linearised *equation = &system->equations[inside.indices[i]].linearised;
+        for (size_t k = 0; k < equation->count; k++) {
             if (!(exprs = xgi_extend(arena, exprs, count, sizeof *exprs)))
-                return false;
-            exprs[count++] = xgi_at_start(problem, e->linearised.entries[k].coefficient);
+                return NULL;
+            exprs[count++] = xgi_at_start(system->problem, equation->entries[k].coefficient);
         }
-    double *coefficients = XGI_NEW(arena, double, count);
-    xgi_mesh mesh;
-    if (!coefficients || !xgi_mesh_cover(arena, problem->domain, edge, problem->domain->diameter, NULL, &mesh))
-        return false;
-    const xgi_place place = xgi_cell_place(problem->domain, mesh.cells, (double[]){0.5, 0.5, 0.5});
-    bool finite = xgi_evaluate_once(problem, count, exprs, 1, &place, coefficients);
-    for (size_t k = 0; k < count; k++)
-        finite &= isfinite(coefficients[k]) != 0;
-    return finite && is_elliptic(system, coefficients);
+    }
+    return xgi_evaluator_new(arena, system->problem, count, exprs, 1);
 }
 
-static int count_equations(const xgi_system *system, size_t part, int *slack) {
-    int count = 0;
-    for (const xgi_equation *e = system->equations; e < system->equations + system->equation_count; e++)
-        if (xgi_equation_on(system, e, part)) {
-            count++;
-            *slack += e->slack;
-        }
-    return count;
+/* In the middle of an edge. An operator that degenerates there, as on an axis of symmetry, may need no condition. */
+static bool is_elliptic_on(xgi_arena *arena, const xgi_system *system, const xgi_evaluator *evaluator, size_t edge) {
+    const xgi_domain *domain = system->problem->domain;
+    double *coefficients = XGI_NEW(arena, double, evaluator->entry_count);
+    xgi_mesh mesh;
+    if (!coefficients || !xgi_mesh_cover(arena, domain, edge, domain->diameter, NULL, &mesh))
+        return false;
+    const xgi_place place = xgi_cell_place(domain, mesh.cells, (double[]){0.5, 0.5, 0.5});
+    xgi_evaluator_run(evaluator, 1, &place, coefficients);
+    for (size_t k = 0; k < evaluator->entry_count; k++)
+        if (!isfinite(coefficients[k]))
+            return false;
+    return is_elliptic(system, coefficients);
 }
 
 bool xgi_warn_of_open_edge(const xgi_system *system, bool *found) {
     xg_problem *problem = system->problem;
-    int slack = 0, degree = 0;
+    const xgi_equation_list inside = xgi_equations_on(system, XGI_INSIDE);
     *found = false;
-    if (problem->dimension == 1 || count_equations(system, XGI_INSIDE, &slack) != (int)problem->field_count)
+    if (problem->dimension == 1 || inside.count != problem->field_count)
         return true;
+    int degree = 0;
     for (size_t j = 0; j < problem->field_count; j++)
-        degree += system->orders[j];
-    const int needed = (degree - slack) / 2;
+        degree += system->orders[j] - system->equations[inside.indices[j]].slack;
+    const int needed = degree / 2;
     xgi_arena scratch = {.error = problem->error};
-    for (size_t edge = 0; edge < problem->domain->edge_count && !*found; edge++) {
-        const int given = count_equations(system, edge, &slack);
-        *found = given < needed && !xgi_edge_is_periodic(problem, edge) && is_elliptic_on(&scratch, system, edge);
+    const xgi_evaluator *coefficients = NULL;
+    for (size_t edge = 0; edge < problem->domain->edge_count && !*found && xgi_usable(problem); edge++) {
+        const int given = (int)xgi_equations_on(system, edge).count;
+        if (given >= needed || xgi_edge_is_periodic(problem, edge))
+            continue;
+        coefficients = coefficients ? coefficients : compile_coefficients(&scratch, system);
+        *found = coefficients && is_elliptic_on(&scratch, system, coefficients, edge);
         if (*found)
             xgi_warn(problem,
                      "a condition is missing: edge %zu has %d, but the equations need %d. None is implied, so a free "

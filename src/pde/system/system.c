@@ -1,5 +1,7 @@
 #include "pde/system/system.h"
 
+#include <string.h>
+
 enum { MAX_ORDER = 12 };
 
 bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, size_t part) {
@@ -7,12 +9,15 @@ bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, siz
     return term->kind == XGI_TERM_POINTWISE && xgi_region_has(term->region, part);
 }
 
+xgi_edge_range xgi_equation_edges(const xgi_system *system, const xgi_equation *equation) {
+    const xgi_term *term = &system->problem->terms[equation->term];
+    return term->kind == XGI_TERM_POINTWISE ? xgi_region_edges(system->problem->domain, term->region)
+                                            : (xgi_edge_range){0, 0};
+}
+
 bool xgi_same_equations(const xgi_system *system, size_t edge, size_t other) {
-    for (size_t i = 0; i < system->equation_count; i++)
-        if (xgi_equation_on(system, &system->equations[i], edge) !=
-            xgi_equation_on(system, &system->equations[i], other))
-            return false;
-    return true;
+    const xgi_equation_list a = xgi_equations_on(system, edge), b = xgi_equations_on(system, other);
+    return a.count == b.count && (a.count == 0 || memcmp(a.indices, b.indices, a.count * sizeof *a.indices) == 0);
 }
 
 bool xgi_entry_is_principal(const xgi_system *system, const xgi_equation *equation, const xgi_entry *entry) {
@@ -47,6 +52,22 @@ static bool list_equations(xgi_arena *arena, xgi_system *system) {
         }
     }
     return xgi_usable(problem);
+}
+
+static bool sort_by_part(xgi_arena *arena, xgi_system *system) {
+    const size_t inside = system->problem->domain->edge_count;
+    system->lists = XGI_NEW(arena, xgi_equation_list, inside + 1);
+    for (size_t i = 0; system->lists && i < system->equation_count; i++) {
+        const xgi_edge_range parts = xgi_equation_on(system, &system->equations[i], XGI_INSIDE)
+                                         ? (xgi_edge_range){inside, inside + 1}
+                                         : xgi_equation_edges(system, &system->equations[i]);
+        for (xgi_equation_list *list = system->lists + parts.first; list < system->lists + parts.end; list++) {
+            if (!(list->indices = xgi_extend(arena, list->indices, list->count, sizeof i)))
+                return false;
+            list->indices[list->count++] = i;
+        }
+    }
+    return system->lists != NULL;
 }
 
 static bool check_orders(const xgi_system *system, const char *operation) {
@@ -90,13 +111,13 @@ const xgi_system *xgi_system_new(xgi_arena *arena, xg_problem *problem, const ch
         return NULL;
     }
     xgi_system *system = XGI_NEW(arena, xgi_system, 1);
-    if (!system || !xgi_usable(problem))
+    if (!system || !xgi_usable(problem) || !xgi_problem_tile(problem))
         return NULL;
     system->problem = problem;
     system->linear = true;
     system->length = problem->domain->measure / problem->domain->boundary_measure;
-    const bool complete = list_equations(arena, system) && check_orders(system, operation) &&
-                          check_unknowns_are_used(system, operation) && xgi_find_orders(system) &&
-                          xgi_find_units(arena, system);
+    const bool complete = list_equations(arena, system) && sort_by_part(arena, system) &&
+                          check_orders(system, operation) && check_unknowns_are_used(system, operation) &&
+                          xgi_find_orders(system) && xgi_find_units(arena, system);
     return complete ? system : NULL;
 }

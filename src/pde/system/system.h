@@ -11,14 +11,21 @@ typedef struct {
     /* The derivatives that the fields have to spare: the least of t[j] - |alpha| over its entries. The entries that
      * attain it are its principal part. */
     int slack;
-    double *sizes; /* the root mean square of each entry's coefficient */
+    double *sizes; /* the root mean square of each entry's coefficient, and then of the load */
     double size;   /* of the residual, for fields of unit size that vary over the system's length */
 } xgi_equation;
+
+/* Ascending places among a system's equations. */
+typedef struct {
+    size_t count;
+    size_t *indices;
+} xgi_equation_list;
 
 typedef struct {
     xg_problem *problem;
     size_t equation_count;
     xgi_equation *equations;
+    xgi_equation_list *lists;     /* by edge, and then for the inside */
     int orders[XGI_MAX_FIELDS];   /* t[j]: the Douglis-Nirenberg order of each field */
     int top_order;                /* the largest of them */
     double length;                /* the domain's measure over its boundary's */
@@ -32,6 +39,14 @@ const xgi_system *xgi_system_new(xgi_arena *arena, xg_problem *problem, const ch
 
 /* Whether the equation holds pointwise on the part: XGI_INSIDE, or an edge. */
 bool xgi_equation_on(const xgi_system *system, const xgi_equation *equation, size_t part);
+
+/* All that do. */
+static inline xgi_equation_list xgi_equations_on(const xgi_system *system, size_t part) {
+    return system->lists[part == XGI_INSIDE ? system->problem->domain->edge_count : part];
+}
+
+/* The edges on which the equation holds pointwise. */
+xgi_edge_range xgi_equation_edges(const xgi_system *system, const xgi_equation *equation);
 
 bool xgi_same_equations(const xgi_system *system, size_t edge, size_t other);
 

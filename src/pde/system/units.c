@@ -9,27 +9,41 @@
 
 #include <math.h>
 
-/* The root mean square of part of an equation where the iteration starts, over the equation's region. */
-static double typical_size(const xg_problem *problem, const xgi_equation *equation, xg_expr part) {
+/* A rule on an equation's region, which is made when it is first needed. */
+typedef struct {
+    const xg_problem *problem;
+    xg_region region;
+    xgi_arena arena;
+    xgi_rule rule;
+    double *values;
+} gauge;
+
+static gauge gauge_on(const xg_problem *problem, const xgi_equation *equation) {
+    return (gauge){
+        .problem = problem, .region = problem->terms[equation->term].region, .arena = {.error = problem->error}};
+}
+
+/* The root mean square of part of the equation, where the iteration starts. */
+static double typical_size(gauge *self, xg_expr part) {
     double size = 0;
-    part = xgi_at_start(problem, part);
+    part = xgi_at_start(self->problem, part);
     if (xgi_is_constant(part, &size))
         return fabs(size);
-    xgi_arena scratch = {.error = problem->error};
-    xgi_rule rule;
-    double *values = xgi_region_rule(&scratch, problem, problem->terms[equation->term].region, &rule)
-                         ? XGI_NEW(&scratch, double, rule.count)
-                         : NULL;
-    if (values && xgi_evaluate_once(problem, 1, &part, rule.count, rule.places, values))
-        size = xgi_root_mean_square(&rule, values);
-    xgi_arena_clear(&scratch);
+    if (!self->values && xgi_region_rule(&self->arena, self->problem, self->region, &self->rule))
+        self->values = XGI_NEW(&self->arena, double, self->rule.count);
+    if (self->values && xgi_evaluate_once(self->problem, 1, &part, self->rule.count, self->rule.places, self->values))
+        size = xgi_root_mean_square(&self->rule, self->values);
     return size;
 }
 
-static bool measure_coefficients(xgi_arena *arena, const xg_problem *problem, xgi_equation *equation) {
-    equation->sizes = XGI_NEW(arena, double, equation->linearised.count);
-    for (size_t k = 0; equation->sizes && k < equation->linearised.count; k++)
-        equation->sizes[k] = typical_size(problem, equation, equation->linearised.entries[k].coefficient);
+/* The size of the load follows those of the coefficients. */
+static bool measure_equation(xgi_arena *arena, const xg_problem *problem, xgi_equation *equation) {
+    const xgi_linearised *parts = &equation->linearised;
+    gauge self = gauge_on(problem, equation);
+    equation->sizes = XGI_NEW(arena, double, parts->count + 1);
+    for (size_t k = 0; equation->sizes && k <= parts->count; k++)
+        equation->sizes[k] = typical_size(&self, k < parts->count ? parts->entries[k].coefficient : parts->load);
+    xgi_arena_clear(&self.arena);
     return xgi_usable(problem);
 }
 
@@ -68,6 +82,7 @@ static double balanced_unit(const xgi_system *system, int order) {
 
 /* c u + a d^m u / dx^m vanishes on waves with k^m = -c / (i^m a). */
 static double wavenumber_of(const xgi_system *system, const xgi_equation *equation, const xgi_entry *own) {
+    gauge self = gauge_on(system->problem, equation);
     double largest = 0;
     for (size_t k = 0; k < equation->linearised.count; k++) {
         const xgi_entry *entry = &equation->linearised.entries[k];
@@ -75,8 +90,9 @@ static double wavenumber_of(const xgi_system *system, const xgi_equation *equati
         if (entry->jet.field != own->jet.field || order == 0 || order % 2 == 1 || entry->jet.orders[0] != order)
             continue;
         const xg_expr power = xg_scale(order % 4 == 0 ? -1 : 1, xg_div(own->coefficient, entry->coefficient));
-        largest = fmax(largest, pow(typical_size(system->problem, equation, xg_max(power, xg_const(0))), 1.0 / order));
+        largest = fmax(largest, pow(typical_size(&self, xg_max(power, xg_const(0))), 1.0 / order));
     }
+    xgi_arena_clear(&self.arena);
     return largest;
 }
 
@@ -94,7 +110,7 @@ double xgi_wavenumber(const xgi_system *system) {
 bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
     const xg_problem *problem = system->problem;
     for (size_t i = 0; i < system->equation_count; i++)
-        if (!measure_coefficients(arena, problem, &system->equations[i]))
+        if (!measure_equation(arena, problem, &system->equations[i]))
             return false;
     for (int order = system->top_order; order >= 0; order--) {
         const double unit = balanced_unit(system, order);
@@ -109,8 +125,7 @@ bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
                 fmax(equation->size, system->units[j] * size_in_order(system, equation, system->orders[j], false));
         if (!(equation->size > 0 && isfinite(equation->size)))
             equation->size = 1;
-        system->data_size =
-            fmax(system->data_size, typical_size(problem, equation, equation->linearised.load) / equation->size);
+        system->data_size = fmax(system->data_size, equation->sizes[equation->linearised.count] / equation->size);
     }
     return xgi_usable(problem);
 }

@@ -2,36 +2,9 @@
 #include "ad/support/threads.h"
 #include "pde/singular/families/families.h"
 #include "solver/learning/patch.h"
-#include "solver/whole/declared.h"
-#include "solver/whole/solver.h"
+#include "solver/solution/solution.h"
 
 #include <math.h>
-
-bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex) {
-    const xg_problem *problem = solver->context.problem;
-    for (size_t e = 0; e < problem->enrichment_count; e++)
-        if (problem->enrichments[e].corner == vertex && xgi_enrichment_has(problem, e, SIZE_MAX))
-            return true;
-    return false;
-}
-
-bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member) {
-    return xgi_block_has_parameters(&solver->context, member->block);
-}
-
-bool xgi_check_ranges(const xgi_solver *solver) {
-    xg_problem *problem = solver->context.problem;
-    for (size_t k = 0; k < problem->parameter_count; k++) {
-        const xgi_parameter *parameter = &problem->parameters[k];
-        const double value = solver->solution->parameters[k];
-        if (!parameter->sharp && parameter->low < parameter->high &&
-            (value == parameter->low || value == parameter->high))
-            xgi_warn(problem, "the parameter \"%s\" ended at %g, an end of its range", parameter->name, value);
-        else if (parameter->low < parameter->high && (value < parameter->low || value > parameter->high))
-            xgi_warn(problem, "the parameter \"%s\" ended at %g, outside its range", parameter->name, value);
-    }
-    return xgi_usable(problem);
-}
 
 xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter) {
     if (!solution)

@@ -3,9 +3,10 @@
  *
  * A ridge of the loss need not lie halfway between two zeros, and a descent may end at a minimum that is no zero. So
  * unless the first descent ends close by, others set out from around the start, and the nearest zero wins. */
+#include "solver/learning/sharpen.h"
+
 #include "solver/learning/patch.h"
-#include "solver/whole/declared.h"
-#include "solver/whole/solver.h"
+#include "solver/solution/record.h"
 
 #include <math.h>
 #include <string.h>
@@ -190,8 +191,8 @@ static bool holds_everywhere(cluster *self, size_t first, const descent *run) {
 }
 
 /* A parameter that the loss does not depend on is left to the joint objective. */
-static bool freeze(const xgi_context *context, const cluster *self, const descent *run) {
-    xg_problem *problem = context->problem;
+static bool freeze(xgi_path *path, const cluster *self, const descent *run) {
+    xg_problem *problem = self->system->problem;
     const double *found = end_of(self, run);
     bool any = false;
     for (size_t k = 0; k < self->count; k++)
@@ -209,7 +210,7 @@ static bool freeze(const xgi_context *context, const cluster *self, const descen
             }
     }
     for (size_t step = 0; any && step < run->steps; step++)
-        if (!xgi_record_parameters(context, run->path + step * self->count))
+        if (!xgi_note_parameters(problem, path, run->path + step * self->count))
             return false;
     return xgi_usable(problem);
 }
@@ -227,7 +228,7 @@ static void gather(cluster *self, size_t parameter) {
     }
 }
 
-static bool sharpen_cluster(xgi_arena *arena, const xgi_context *context, const xgi_system *system, size_t parameter) {
+static bool sharpen_cluster(xgi_arena *arena, xgi_path *path, const xgi_system *system, size_t parameter) {
     const xg_problem *problem = system->problem;
     double *start = XGI_NEW(arena, double, problem->parameter_count);
     cluster self = {.arena = arena,
@@ -251,7 +252,7 @@ static bool sharpen_cluster(xgi_arena *arena, const xgi_context *context, const 
     descent best;
     if (vertex != XGI_NO_CORNER && make_patch(&self, vertex) && find_nearest(&self, &best) &&
         isfinite(distance_to_mode(&self, &best)) && holds_everywhere(&self, vertex, &best))
-        return freeze(context, &self, &best);
+        return freeze(path, &self, &best);
     return xgi_usable(problem);
 }
 
@@ -264,11 +265,11 @@ static bool equations_have_parameters(const xgi_system *system) {
     return false;
 }
 
-bool xgi_sharpen(const xgi_context *context, const xgi_system *system) {
+bool xgi_sharpen(xgi_path *path, const xgi_system *system) {
     bool done = true;
     for (size_t k = 0; done && k < system->problem->parameter_count && !equations_have_parameters(system); k++) {
         xgi_arena scratch = {.error = system->problem->error};
-        done = sharpen_cluster(&scratch, context, system, k);
+        done = sharpen_cluster(&scratch, path, system, k);
         xgi_arena_clear(&scratch);
     }
     return done;

@@ -62,7 +62,7 @@ static void take_step(const xgi_published *self, double rate, const double *dire
 
 /* The best epoch is kept, since a step of fixed length may overshoot. */
 static bool run_epochs(xgi_arena *arena, xgi_published *self, double rate, optimiser *state, double *eta) {
-    const xg_options *options = &self->solver->options;
+    const xg_options *options = &self->solver->run->options;
     xgi_approximation best;
     if (!xgi_project(self, &self->trial, eta) || !xgi_approximation_copy(arena, &self->trial, &best))
         return false;
@@ -70,7 +70,8 @@ static bool run_epochs(xgi_arena *arena, xgi_published *self, double rate, optim
         return XGI_FAIL(arena->error, "xg_solve: the activation, the mask, an enrichment or the initial guess, or one "
                                       "of their derivatives, is NaN or infinite at a quadrature point");
     double now = *eta;
-    for (size_t epoch = 1; epoch <= options->epochs && now > 0 && omp_get_wtime() < self->solver->deadline; epoch++) {
+    for (size_t epoch = 1; epoch <= options->epochs && now > 0 && omp_get_wtime() < self->solver->run->deadline;
+         epoch++) {
         if (!xgi_record_path(&self->solver->context, &self->trial) || !find_gradient(self, now, state))
             return false;
         if (options->method == XG_PUBLISHED_ADAM)

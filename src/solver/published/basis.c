@@ -11,7 +11,7 @@ static bool add_vector(xgi_solver *solver, xg_expr *fields) {
 
 bool xgi_add_basis_function(xgi_published *self, double eta) {
     xgi_solver *solver = self->solver;
-    xg_solution *solution = solver->solution;
+    xg_solution *solution = solver->run->solution;
     xgi_basis_function *basis =
         xgi_extend(&solution->problem->arena, solution->basis, solution->stage_count, sizeof *basis);
     if (!basis)

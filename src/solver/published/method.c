@@ -37,14 +37,14 @@ static bool measure(xgi_solver *solver, double eta, double energy) {
     else if (!xgi_residual_new(&solver->measurement, &solver->context, &solver->current, &solver->checking, true,
                                &solver->residual))
         return false;
-    solver->solution->estimate = xgi_relative_norm(solver, symmetric ? eta : solver->residual.norm);
+    solver->run->solution->estimate = xgi_relative_norm(solver, symmetric ? eta : solver->residual.norm);
     return true;
 }
 
 static bool run_stage(xgi_published *self, size_t index, size_t width) {
     xgi_solver *solver = self->solver;
     const xgi_context *context = &solver->context;
-    const xg_options *options = &solver->options;
+    const xg_options *options = &solver->run->options;
     const double rate = options->learning_rate / pow(options->rate_decay, (double)index - 1);
     double eta, energy;
     self->first_trained = self->trial.count;
@@ -54,7 +54,7 @@ static bool run_stage(xgi_published *self, size_t index, size_t width) {
         !xgi_sampling_shift(context, &(xgi_approximation){0}, &solver->training) ||
         !xgi_project(self, &solver->current, &energy) || !measure(solver, eta, energy))
         return false;
-    const size_t earlier = index > 1 ? solver->solution->stages[index - 2].width : 0;
+    const size_t earlier = index > 1 ? solver->run->solution->stages[index - 2].width : 0;
     const xg_stage stage = {.width = earlier + options->depth * width,
                             .columns = xgi_approximation_columns(&self->trial),
                             .eta = xgi_relative_norm(solver, eta)};
@@ -66,14 +66,14 @@ static bool run_stage(xgi_published *self, size_t index, size_t width) {
 
 /* Whether to stop after a stage. A small eta with a large residual means that the network has found nothing. */
 static bool has_ended(const xgi_solver *solver, bool cancelled) {
-    xg_solution *solution = solver->solution;
-    if (solution->stages[solution->stage_count - 1].eta <= solver->options.tolerance)
-        solution->stop = solution->estimate <= solver->options.tolerance ? XG_CONVERGED : XG_STALLED;
+    xg_solution *solution = solver->run->solution;
+    if (solution->stages[solution->stage_count - 1].eta <= solver->run->options.tolerance)
+        solution->stop = solution->estimate <= solver->run->options.tolerance ? XG_CONVERGED : XG_STALLED;
     else if (cancelled)
         solution->stop = XG_CANCELLED;
     else if (!xgi_has_time_for_stage(solver))
         solution->stop = XG_TIME_LIMIT;
-    else if (solution->stage_count == solver->options.max_stages)
+    else if (solution->stage_count == solver->run->options.max_stages)
         solution->stop = XG_STAGE_LIMIT;
     else
         return false;
@@ -81,7 +81,7 @@ static bool has_ended(const xgi_solver *solver, bool cancelled) {
 }
 
 bool xgi_run_published(xgi_solver *solver) {
-    const xg_options *options = &solver->options;
+    const xg_options *options = &solver->run->options;
     xgi_published self;
     if (!start(solver, &self))
         return false;
@@ -89,7 +89,7 @@ bool xgi_run_published(xgi_solver *solver) {
         const double wanted = (double)options->first_width * pow(options->width_growth, (double)index - 1);
         const double room = ((double)options->max_columns - (double)xgi_approximation_columns(&self.trial)) /
                             (double)solver->context.problem->field_count;
-        solver->solution->stop = XG_COLUMN_LIMIT;
+        solver->run->solution->stop = XG_COLUMN_LIMIT;
         if (wanted > room && index > 1)
             return true;
         bool cancelled = false;

@@ -58,7 +58,7 @@ static bool start_first_layer(xgi_solver *solver, size_t input_count, const xg_e
 static xg_expr activate(const xgi_solver *solver, size_t stage, xg_expr t) {
     const xg_problem *problem = solver->context.problem;
     const xg_expr value =
-        xgi_import(problem->tape, solver->options.activation(t, stage, solver->options.context), "xg_solve");
+        xgi_import(problem->tape, solver->run->options.activation(t, stage, solver->run->options.context), "xg_solve");
     if (xg_rows(value) != xg_rows(t) || xg_columns(value) != 1)
         xgi_error_set(problem->error, "xg_solve: the activation must act entry by entry");
     return value;
@@ -66,9 +66,9 @@ static xg_expr activate(const xgi_solver *solver, size_t stage, xg_expr t) {
 
 static xg_expr mask_of(const xgi_solver *solver) {
     const xg_problem *problem = solver->context.problem;
-    if (!solver->options.mask)
+    if (!solver->run->options.mask)
         return xg_const(1);
-    const xg_expr mask = xgi_import(problem->tape, *solver->options.mask, "xg_solve: the mask");
+    const xg_expr mask = xgi_import(problem->tape, *solver->run->options.mask, "xg_solve: the mask");
     size_t variables;
     if (xgi_list_variables(solver->context.arena, problem, 1, &mask, &variables) &&
         (variables > 0 || xgi_entry_count(mask) != 1))
@@ -80,14 +80,14 @@ bool xgi_add_network(xgi_published *self, size_t stage, size_t width) {
     xgi_solver *solver = self->solver;
     const xgi_context *context = &solver->context;
     xg_tape *tape = context->problem->tape;
-    const size_t depth = solver->options.depth;
-    const size_t input_count = context->problem->dimension * (1 + 2 * solver->options.fourier_features);
+    const size_t depth = solver->run->options.depth;
+    const size_t input_count = context->problem->dimension * (1 + 2 * solver->run->options.fourier_features);
     xg_expr *inputs = XGI_NEW(context->arena, xg_expr, input_count);
     xg_expr *leaves = XGI_NEW(context->arena, xg_expr, input_count + 2 * depth);
     double *values = XGI_NEW(context->arena, double, (input_count + 1 + (depth - 1) * (width + 1)) * width);
     if (!inputs || !leaves || !values)
         return false;
-    list_inputs(context->problem, solver->options.fourier_features, inputs);
+    list_inputs(context->problem, solver->run->options.fourier_features, inputs);
     if (!start_first_layer(solver, input_count, inputs, width, values))
         return false;
     size_t leaf_count = 0;

@@ -132,7 +132,7 @@ static bool add_training_rule(xgi_published *self, size_t g) {
     const xgi_context *context = &self->with_loads;
     const xgi_domain *domain = context->problem->domain;
     const xgi_group *group = &self->form.groups[g];
-    const xg_options *options = &self->solver->options;
+    const xg_options *options = &self->solver->run->options;
     xgi_sampling *sampling = &self->solver->training;
     xgi_mesh mesh = {0};
     xgi_rule rule;

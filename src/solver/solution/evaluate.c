@@ -1,12 +1,12 @@
 /* Values and integrals of expressions of a solution. */
-#include "pde/model/integrate.h"
-#include "pde/system/linearise.h"
-#include "solver/solution/solution.h"
+#include "solver/solution/grid.h"
+#include "solver/solution/quadrature.h"
+#include "solver/solution/sampling.h"
 
 #include <math.h>
 
-/* The points that are located and evaluated at a time. */
-enum { BATCH = 16384 };
+/* The points that are located and evaluated at a time: so many for each patch that its vectors fill, within bounds. */
+enum { LEAST_BATCH = 4096, POINTS_OF_PATCH = 64, MOST_BATCH = 1 << 18, PARALLEL_POINTS = 1024 };
 
 static const xgi_evaluator *find_evaluator(const xg_solution *solution, xg_expr f, bool near, const char *operation) {
     xgi_evaluation *state = solution->evaluation;
@@ -14,13 +14,10 @@ static const xgi_evaluator *find_evaluator(const xg_solution *solution, xg_expr 
     for (size_t k = 0; k < XGI_CACHED_EXPRESSIONS; k++)
         if (state->cache[k].evaluator && state->cache[k].near == near && xgi_same(state->cache[k].key, f))
             return state->cache[k].evaluator;
-    const xg_expr *fields = near ? state->near_fields : solution->fields;
     xgi_cached_expression *slot = &state->cache[state->next++ % XGI_CACHED_EXPRESSIONS];
     xgi_arena_clear(&slot->arena);
     *slot = (xgi_cached_expression){.key = f, .near = near, .arena.error = problem->error};
-    const xg_expr expression =
-        xgi_insert_fields(problem, xgi_import(problem->tape, f, operation), fields, solution->parameters);
-    slot->evaluator = xgi_evaluator_new(&slot->arena, problem, 1, &expression, solution->threads);
+    slot->evaluator = xgi_compile_quantity(&slot->arena, solution, 1, &f, near, operation);
     return slot->evaluator;
 }
 
@@ -36,51 +33,75 @@ static bool is_scalar(const xg_solution *solution, const xgi_evaluator *evaluato
 
 typedef enum { OUTSIDE, FAR, NEAR } zone;
 
+typedef struct {
+    xgi_patch_grid grid;
+    xgi_place *places;
+    zone *zones;
+    size_t *patches; /* where the grid has told them */
+    size_t *indices, *chosen_patches;
+} buffers;
+
 /* The near fields equal the others away from the corners, but cost more, to find and to evaluate. */
-static zone zone_of(const xg_solution *solution, const double *point, xgi_place *place) {
-    if (!xgi_locate(solution->problem->domain, point, place))
-        return OUTSIDE;
-    return xgi_solution_is_near(solution, place) ? NEAR : FAR;
+static inline void locate_point(const xg_solution *solution, const double *points, size_t p, const buffers *room) {
+    const double *point = points + p * solution->problem->dimension;
+    xgi_place *place = &room->places[p];
+    room->patches[p] = xgi_patch_grid_locate(&room->grid, point, place);
+    if (room->patches[p] != XGI_NONE)
+        room->zones[p] = FAR;
+    else if (!xgi_locate(solution->problem->domain, point, place))
+        room->zones[p] = OUTSIDE;
+    else
+        room->zones[p] = xgi_solution_is_near(solution, place) ? NEAR : FAR;
 }
 
-typedef struct {
-    xgi_place *located, *places;
-    zone *zones;
-    double *values;
-} buffers;
+static void locate_points(const xg_solution *solution, size_t count, const double *points, const buffers *room) {
+    if (count >= PARALLEL_POINTS) {
+#pragma omp parallel for num_threads((int)solution->threads)
+        for (size_t p = 0; p < count; p++)
+            locate_point(solution, points, p, room);
+    }
+    for (size_t p = 0; count < PARALLEL_POINTS && p < count; p++)
+        locate_point(solution, points, p, room);
+}
 
 static size_t evaluate_zone(const xg_solution *solution, xg_expr f, zone which, const buffers *room, size_t count,
                             double *values) {
-    size_t found = 0;
+    xgi_selection chosen = {0, room->places, room->indices, room->chosen_patches};
     for (size_t p = 0; p < count; p++)
-        if (room->zones[p] == which)
-            room->places[found++] = room->located[p];
-    if (found == 0 || (which == NEAR && !xgi_solution_near_fields(solution, found, room->places)))
+        if (room->zones[p] == which) {
+            room->chosen_patches[chosen.count] = room->patches[p];
+            room->indices[chosen.count++] = p;
+        }
+    if (chosen.count == 0 || (which == NEAR && !xgi_solution_expand_corners(solution, &chosen)))
         return 0;
     const xgi_evaluator *evaluator = find_evaluator(solution, f, which == NEAR, "xg_solution_values");
-    if (!evaluator)
-        return 0;
-    xgi_evaluator_run(evaluator, found, room->places, room->values);
-    for (size_t p = 0, next = 0; p < count; next += room->zones[p++] == which)
-        for (size_t e = 0; room->zones[p] == which && e < evaluator->entry_count; e++)
-            values[p * evaluator->entry_count + e] = room->values[e * found + next];
-    return found;
+    return evaluator &&
+                   xgi_sample_places(solution, evaluator, &chosen, (xgi_value_table){values, evaluator->entry_count, 1})
+               ? chosen.count
+               : 0;
+}
+
+static size_t batch_size(const xg_solution *solution, size_t count) {
+    const size_t patches = solution->piecewise ? xgi_piecewise_pieces(solution->piecewise)->count : 0;
+    return (size_t)fmin((double)count, xgi_clamp((double)(POINTS_OF_PATCH * patches), LEAST_BATCH, MOST_BATCH));
 }
 
 static size_t evaluate_points(const xg_solution *solution, xg_expr f, size_t count, const double *points,
                               double *values) {
     const xg_problem *problem = solution->problem;
     xgi_arena scratch = {.error = problem->error};
-    const size_t batch = count < BATCH ? count : BATCH, entries = xgi_entry_count(f), dimension = problem->dimension;
-    const buffers room = {XGI_NEW(&scratch, xgi_place, batch), XGI_NEW(&scratch, xgi_place, batch),
-                          XGI_NEW(&scratch, zone, batch), XGI_NEW(&scratch, double, batch *entries)};
+    const size_t batch = batch_size(solution, count), entries = xgi_entry_count(f), dimension = problem->dimension;
+    buffers room = {.places = XGI_NEW(&scratch, xgi_place, batch),
+                    .zones = XGI_NEW(&scratch, zone, batch),
+                    .patches = XGI_NEW(&scratch, size_t, batch),
+                    .indices = XGI_NEW(&scratch, size_t, batch),
+                    .chosen_patches = XGI_NEW(&scratch, size_t, batch)};
+    xgi_patch_grid_new(&scratch, solution, count, &room.grid);
     size_t found = 0;
     const double *outside = NULL;
     for (size_t first = 0; xgi_usable(problem) && first < count; first += batch) {
         const size_t size = count - first < batch ? count - first : batch;
-#pragma omp parallel for num_threads((int)solution->threads) if (size > 1024)
-        for (size_t p = 0; p < size; p++)
-            room.zones[p] = zone_of(solution, points + (first + p) * dimension, &room.located[p]);
+        locate_points(solution, size, points + first * dimension, &room);
         for (size_t p = 0; !outside && p < size; p++)
             outside = room.zones[p] == OUTSIDE ? points + (first + p) * dimension : NULL;
         found += evaluate_zone(solution, f, FAR, &room, size, values + first * entries);
@@ -152,7 +173,9 @@ double xg_solution_integral(const xg_solution *solution, xg_region region, xg_ex
         xgi_check_region(problem, region, __func__) ? evaluator_of(solution, f, __func__) : NULL;
     /* Digits far beyond the solution's own would be wasted. */
     const double tolerance = fmax(1e-14, fmin(1e-7, 0.3 * solution->estimate));
-    if (is_scalar(solution, evaluator, __func__) && xgi_integrate(problem, evaluator, region, tolerance, &integral) &&
+    if (is_scalar(solution, evaluator, __func__) &&
+        (solution->piecewise ? xgi_integrate_on_patches(solution, evaluator, region, tolerance, &integral)
+                             : xgi_integrate(problem, evaluator, region, tolerance, &integral)) &&
         (integral.diverges || !isfinite(integral.value)))
         xgi_error_set(problem->error,
                       "xg_solution_integral: the integrand is not finite, or too singular to integrate");

@@ -4,6 +4,7 @@
  * imitating a mode. The ring shrinks until the expansion fits. */
 #include "solver/solution/expansion.h"
 
+#include "ad/support/threads.h"
 #include "solver/lsq/factor.h"
 
 #include <cblas.h>
@@ -41,6 +42,8 @@ static size_t list_places(const projection *self, int part, double radius, xgi_p
     double radii[3 * INNER_RINGS], angles[XGI_MAX_GAUSS_ORDER], weights[XGI_MAX_GAUSS_ORDER];
     xgi_gauss_legendre(rings, radii, weights);
     xgi_gauss_legendre(self->angles, angles, weights);
+    const bool straight =
+        domain->edges[self->corner->leaving].sweep == 0 && domain->edges[self->corner->arriving].sweep == 0;
     size_t count = 0;
     for (size_t i = 0; i < rings; i++) {
         const double r = radius * (part == VALUES ? (1 + radii[i]) / 2 : radii[i]);
@@ -53,7 +56,7 @@ static size_t list_places(const projection *self, int part, double radius, xgi_p
         for (size_t j = part == INSIDE ? i % 2 : 0; j < self->angles; j += part == INSIDE ? 2 : 1) {
             const xgi_place place = xgi_vertex_place(domain, self->vertex, r, angles[j] * self->corner->opening);
             const double point[] = {place.anchor[0] + place.offset[0], place.anchor[1] + place.offset[1]};
-            if (xgi_domain_distance(domain, point) < 0)
+            if (straight || xgi_domain_distance(domain, point) < 0)
                 places[count++] = place;
         }
     }
@@ -276,6 +279,15 @@ static bool find_best_fit(const projection *self, double radius, double noise, x
     return sum_fields(self, expansion);
 }
 
+/* Within its reach, an edge is seen at most half its sweep off its tangent. Unless the sector then nearly closes, as at
+ * a slit, the angle need not be continued through all the tiles. */
+static xg_expr angle_about(xg_problem *problem, size_t vertex) {
+    const xgi_vertex *corner = &problem->domain->vertices[vertex];
+    const xgi_edge *edges = problem->domain->edges;
+    const double span = corner->opening + fmax(fabs(edges[corner->leaving].sweep), fabs(edges[corner->arriving].sweep));
+    return span < 1.99 * M_PI ? xgi_local_angle(problem, vertex) : xg_angle((xg_corner){problem, vertex});
+}
+
 bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xgi_analysis *analysis, size_t vertex,
                          double degree, xgi_expansion *expansion) {
     xg_problem *problem = solution->problem;
@@ -292,7 +304,7 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
     const bool homogeneous = is_homogeneous(&self, radius, noise);
 
     const xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, self.corner->at),
-                                    .angle = xg_angle((xg_corner){problem, vertex})};
+                                    .angle = angle_about(problem, vertex)};
     xgi_family modes;
     *expansion = (xgi_expansion){.forced = !homogeneous};
     if (!xgi_usable(problem) || !xgi_pencil_modes(arena, corner->pencil, &frame, high, high, &modes, &expansion->modes))
@@ -305,5 +317,8 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
     for (int part = VALUES; part < (homogeneous ? INSIDE : PART_COUNT); part++)
         if (!compile_rows(&self, part))
             return false;
-    return find_best_fit(&self, radius, noise, expansion);
+    xgi_serial_blas_begin();
+    const bool found = find_best_fit(&self, radius, noise, expansion);
+    xgi_serial_blas_end();
+    return found;
 }

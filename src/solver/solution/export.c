@@ -1,8 +1,8 @@
 /* Samples of a solution, and its corners' results, for files and pictures. */
 #include "solver/solution/export.h"
 
-#include "pde/system/linearise.h"
-#include "solver/solution/solution.h"
+#include "solver/solution/quadrature.h"
+#include "solver/solution/sampling.h"
 
 #include <math.h>
 
@@ -12,43 +12,25 @@ const xg_problem *xgi_solution_problem(const xg_solution *solution, xgi_error *e
     return solution ? solution->problem : NULL;
 }
 
-static const xgi_evaluator *compile(xgi_arena *arena, const xg_solution *solution, const xg_expr *fields, size_t count,
-                                    const xg_expr *exprs) {
-    const xg_problem *problem = solution->problem;
-    xg_expr *filled = XGI_NEW(arena, xg_expr, count);
-    if (!fields || !filled)
-        return NULL;
-    for (size_t k = 0; k < count; k++)
-        filled[k] =
-            xgi_insert_fields(problem, xgi_import(problem->tape, exprs[k], "a field"), fields, solution->parameters);
-    return xgi_evaluator_new(arena, problem, count, filled, solution->threads);
-}
-
 /* Fills in the places near to corners, or first the others. */
 static void sample_zone(xgi_arena *arena, xgi_quantity quantity, bool near, const xgi_place *places,
                         xgi_samples *samples) {
     const xg_solution *solution = quantity.solution;
     xgi_arena scratch = {.error = solution->problem->error};
-    xgi_place *chosen = XGI_NEW(&scratch, xgi_place, samples->count);
     size_t *indices = XGI_NEW(&scratch, size_t, samples->count), count = 0;
-    for (size_t p = 0; chosen && indices && p < samples->count; p++)
-        if ((!quantity.as_fitted && xgi_solution_is_near(solution, &places[p])) == near) {
-            chosen[count] = places[p];
+    for (size_t p = 0; indices && p < samples->count; p++)
+        if ((!quantity.as_fitted && xgi_solution_is_near(solution, &places[p])) == near)
             indices[count++] = p;
-        }
-    const xg_expr *fields = near && count > 0 ? xgi_solution_near_fields(solution, count, chosen) : solution->fields;
+    const xgi_selection chosen = {count, places, indices, NULL};
+    const bool wanted = !near || (count > 0 && xgi_solution_expand_corners(solution, &chosen));
     const xgi_evaluator *evaluator =
-        count > 0 || !near ? compile(&scratch, solution, fields, quantity.count, quantity.exprs) : NULL;
+        wanted ? xgi_compile_quantity(&scratch, solution, quantity.count, quantity.exprs, near, "a field") : NULL;
     if (evaluator && !near) {
         samples->entries = evaluator->entry_count;
         samples->values = xgi_allocate(arena, samples->count, samples->entries * sizeof(double));
     }
-    double *values =
-        evaluator && samples->values ? xgi_allocate(&scratch, count, samples->entries * sizeof *values) : NULL;
-    if (values)
-        xgi_evaluator_run(evaluator, count, chosen, values);
-    for (size_t k = 0; values && k < count * samples->entries; k++)
-        samples->values[k / count * samples->count + indices[k % count]] = values[k];
+    if (evaluator && samples->values)
+        xgi_sample_places(solution, evaluator, &chosen, (xgi_value_table){samples->values, 1, samples->count});
     xgi_arena_clear(&scratch);
 }
 
@@ -59,6 +41,19 @@ xgi_samples xgi_solution_sample(xgi_arena *arena, xgi_quantity quantity, size_t 
     if (samples.values)
         sample_zone(arena, quantity, true, places, &samples);
     return xgi_solution_release(quantity.solution, arena->error) ? samples : (xgi_samples){0};
+}
+
+const xgi_pieces *xgi_solution_pieces(const xg_solution *solution) {
+    return solution->piecewise ? xgi_piecewise_pieces(solution->piecewise) : NULL;
+}
+
+double xgi_solution_patch_rms(const xg_solution *solution, xg_expr f, xgi_error *error) {
+    xgi_solution_lock(solution);
+    xgi_arena scratch = {.error = solution->problem->error};
+    const xgi_evaluator *evaluator = xgi_compile_quantity(&scratch, solution, 1, &f, false, "a field");
+    const double size = evaluator ? xgi_rms_on_patches(solution, evaluator) : NAN;
+    xgi_arena_clear(&scratch);
+    return xgi_solution_release(solution, error) ? size : NAN;
 }
 
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,

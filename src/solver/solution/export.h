@@ -3,6 +3,7 @@
 #define XGNN_SOLVER_SOLUTION_EXPORT_H
 
 #include "pde/model/portable.h"
+#include "solver/solution/piecewise.h"
 #include "xgnn/solver.h"
 
 /* The solution's own copy of its problem, to read the domain and the names from. NULL, with an error, for NULL. */
@@ -23,6 +24,12 @@ typedef struct {
 
 xgi_samples xgi_solution_sample(xgi_arena *arena, xgi_quantity quantity, size_t count, const xgi_place *places);
 
+/* The pieces of a solution on patches, or NULL. */
+const xgi_pieces *xgi_solution_pieces(const xg_solution *solution);
+
+/* xg_solution_rms, for such a solution. */
+double xgi_solution_patch_rms(const xg_solution *solution, xg_expr f, xgi_error *error);
+
 /* As xg_corner_exponents and xg_solution_intensities, each as real parts and then imaginary parts. What the corner
  * does not have is NaN. */
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,
@@ -30,7 +37,10 @@ void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t coun
 
 /* The parts of a solution beside its problem. */
 typedef struct {
-    xgi_listing fields;       /* its roots are the fields for integrals, and then those for point values */
+    const xgi_pieces *pieces; /* or NULL */
+    /* Its roots are the fields as fitted, or with pieces their given functions; and then the fields for point values,
+     * which with pieces refer to the fitted ones by their leaves. */
+    xgi_listing fields;
     const double *near_radii; /* by vertex: within which the fields for point values apply */
     const double *hole_centres, *parameters, *path;
     const bool *by_corner; /* for each parameter, whether it has XG_CORNER_OBJECTIVE */

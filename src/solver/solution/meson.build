@@ -1,2 +1,3 @@
 library_sources += files(
-  'evaluate.c', 'expansion.c', 'export.c', 'near.c', 'parts.c', 'solution.c')
+  'cells.c', 'evaluate.c', 'expansion.c', 'export.c', 'grid.c', 'near.c', 'parts.c', 'piecewise.c', 'quadrature.c',
+  'record.c', 'sampling.c', 'solution.c', 'twins.c', 'warnings.c')

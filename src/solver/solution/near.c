@@ -1,7 +1,8 @@
 /* Results at a corner. The solver's error is about the same everywhere, so it swamps a solution that decays like
  * r^lambda; the corner's own expansion keeps the relative accuracy of its leading terms however small r is. */
+#include "pde/system/linearise.h"
 #include "solver/solution/expansion.h"
-#include "solver/whole/slits.h"
+#include "solver/solution/twins.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,12 +10,19 @@
 /* The expansion takes over where the leading mode has fallen to this fraction of its size at the corner's reach. */
 static const double decay = 1e-3;
 
-void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis) {
+/* Each expansion is one more branch in the near fields. */
+enum { MOST_EXPANDED_ON_PATCHES = 64 };
+
+void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis, bool on_patches) {
     const xgi_domain *domain = solution->problem->domain;
+    const bool wanted = !on_patches || domain->vertex_count <= MOST_EXPANDED_ON_PATCHES;
+    solution->has_near = false;
     for (size_t k = 0; k < domain->vertex_count; k++) {
         const xgi_corner_analysis *corner = &analysis->corners[k];
-        if (corner->pencil && !corner->plain)
-            solution->near_radii[k] = domain->vertices[k].reach * fmin(0.5, pow(decay, 1 / corner->leading));
+        solution->near_radii[k] = corner->pencil && !corner->plain && wanted
+                                      ? domain->vertices[k].reach * fmin(0.5, pow(decay, 1 / corner->leading))
+                                      : 0;
+        solution->has_near |= solution->near_radii[k] > 0;
     }
 }
 
@@ -25,15 +33,10 @@ static bool is_near_vertex(const xg_solution *solution, const xgi_place *place, 
 }
 
 bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place) {
-    for (size_t k = 0; k < solution->problem->domain->vertex_count; k++)
+    for (size_t k = 0; solution->has_near && k < solution->problem->domain->vertex_count; k++)
         if (is_near_vertex(solution, place, k))
             return true;
     return false;
-}
-
-static const xgi_analysis *analyse_again(xgi_arena *arena, const xg_solution *solution, const char *operation) {
-    const xgi_system *system = xgi_system_new(arena, solution->problem, operation);
-    return system ? xgi_analyse(arena, system) : NULL;
 }
 
 /* Nonzero in the corner's own sector: across a slit or a narrow gap, the continued angle is outside the opening. */
@@ -50,17 +53,38 @@ static xg_expr is_within(xg_problem *problem, size_t vertex, double radius) {
     return xg_mul(own_face, xg_mul(xg_less(r, xg_const(radius)), xg_less(beyond, xg_const(rounding))));
 }
 
+/* The largest value of the fields of the top order at some points, in their units. */
+static double size_of(const xg_solution *solution, const xgi_system *system) {
+    const xg_problem *problem = solution->problem;
+    xg_expr size = xg_const(0);
+    for (size_t j = 0; j < problem->field_count; j++)
+        if (system->orders[j] == system->top_order)
+            size = xg_max(size, xg_scale(1 / system->units[j], xg_abs(solution->fields[j])));
+    xgi_arena scratch = {.error = problem->error};
+    xgi_rule rule;
+    double *values = xgi_region_rule(&scratch, problem, (xg_region){solution->problem, XGI_REGION_INSIDE, 0, 0}, &rule)
+                         ? XGI_NEW(&scratch, double, rule.count)
+                         : NULL;
+    const bool found = values && xgi_evaluate_once(problem, 1, &size, rule.count, rule.places, values);
+    double largest = 0;
+    for (size_t p = 0; found && p < rule.count; p++)
+        largest = fmax(largest, values[p]);
+    xgi_arena_clear(&scratch);
+    return largest;
+}
+
 /* Where the data do not vanish, an expansion has a floor of its own, which may lie above the solution's error. It then
- * stands in only where the two agree to that error. */
+ * stands in only where the two agree to that error. On patches, whose estimate is a close bound, they always must. */
 static xg_expr agrees(const xg_solution *solution, const xgi_system *system, const xgi_expansion *expansion) {
-    const double error = 10 * fmax(solution->estimate, 1e-15) * system->data_size;
-    if (!expansion->forced || (solution->estimate > 1e-10 && expansion->misfit < error))
+    const double error = fmax(solution->estimate, 1e-15) *
+                         (solution->piecewise ? 0.4 * size_of(solution, system) : 10 * system->data_size);
+    if (!solution->piecewise && (!expansion->forced || (solution->estimate > 1e-10 && expansion->misfit < error)))
         return xg_const(1);
     xg_expr gaps = xg_const(0);
     for (size_t j = 0; j < solution->problem->field_count; j++)
         if (system->orders[j] == system->top_order)
-            gaps =
-                xg_add(gaps, xg_scale(1 / system->units[j], xg_abs(xg_sub(expansion->fields[j], solution->fields[j]))));
+            gaps = xg_add(gaps, xg_scale(1 / system->units[j],
+                                         xg_abs(xg_sub(expansion->fields[j], solution->problem->fields[j]))));
     return xg_less(gaps, xg_const(error));
 }
 
@@ -85,28 +109,36 @@ static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const x
     return true;
 }
 
-const xg_expr *xgi_solution_near_fields(const xg_solution *solution, size_t count, const xgi_place *places) {
+bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selection *chosen) {
     xg_problem *problem = solution->problem;
     xgi_arena scratch = {.error = problem->error};
     const xgi_analysis *analysis = NULL;
     for (size_t k = 0; k < problem->domain->vertex_count && xgi_usable(problem); k++) {
         if (solution->evaluation->expanded[k] || solution->near_radii[k] == 0)
             continue;
-        bool wanted = !places;
-        for (size_t p = 0; !wanted && p < count; p++)
-            wanted = is_near_vertex(solution, &places[p], k);
+        bool wanted = !chosen;
+        for (size_t p = 0; !wanted && p < chosen->count; p++)
+            wanted = is_near_vertex(solution, &chosen->places[chosen->indices[p]], k);
         if (wanted && !analysis)
-            analysis = analyse_again(&scratch, solution, "xg_solution_value");
+            analysis = xgi_problem_analysis(problem, "xg_solution_value");
         if (wanted && analysis)
             add_expansion(&scratch, solution, analysis, k);
     }
     xgi_arena_clear(&scratch);
-    return xgi_usable(problem) ? solution->evaluation->near_fields : NULL;
+    return xgi_usable(problem);
+}
+
+xg_expr xgi_solution_insert(const xg_solution *solution, xg_expr f, const xg_expr *fields, bool near) {
+    const xg_problem *problem = solution->problem;
+    xg_expr filled[XGI_MAX_FIELDS];
+    for (size_t j = 0; near && j < problem->field_count; j++)
+        filled[j] = xgi_insert_fields(problem, solution->evaluation->near_fields[j], fields, solution->parameters);
+    return xgi_insert_fields(problem, f, near ? filled : fields, solution->parameters);
 }
 
 static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,
                              double *imag) {
-    const xgi_analysis *analysis = analyse_again(arena, solution, "xg_solution_intensities");
+    const xgi_analysis *analysis = xgi_problem_analysis(solution->problem, "xg_solution_intensities");
     if (!analysis)
         return false;
     const xgi_point_text where = xgi_describe_point(2, solution->problem->domain->vertices[vertex].at);

@@ -7,15 +7,26 @@
 #include <omp.h>
 #include <string.h>
 
+/* The functions that a solution is made from: its fields, or the given functions of its pieces. */
+static size_t formula_count(const xg_problem *problem, const xgi_pieces *pieces) {
+    return problem->field_count * (pieces ? xgi_given_count(pieces) : 1);
+}
+
 static bool list_fields(xgi_arena *arena, const xg_solution *solution, bool with_near, xgi_listing *listing) {
     const xg_problem *problem = solution->problem;
-    const size_t count = problem->field_count;
-    xg_expr roots[2 * XGI_MAX_FIELDS];
+    const xgi_pieces *pieces = xgi_solution_pieces(solution);
+    const size_t formulas = formula_count(problem, pieces), count = formulas + (with_near ? problem->field_count : 0);
+    xg_expr *roots = XGI_NEW(arena, xg_expr, count);
     xgi_solution_lock(solution);
-    const xg_expr *near = with_near ? xgi_solution_near_fields(solution, 0, NULL) : solution->fields;
-    for (size_t j = 0; near && j < 2 * count; j++)
-        roots[j] = xgi_fix_parameters(problem, j < count ? solution->fields[j] : near[j - count], solution->parameters);
-    const bool listed = near && xgi_list_functions(arena, problem, 2 * count, roots, listing);
+    const bool ready = roots && (!with_near || xgi_solution_expand_corners(solution, NULL));
+    for (size_t k = 0; ready && k < count; k++) {
+        const xg_expr root = k < formulas ? (pieces ? solution->given : solution->fields)[k]
+                             : pieces
+                                 ? solution->evaluation->near_fields[k - formulas]
+                                 : xgi_solution_insert(solution, problem->fields[k - formulas], solution->fields, true);
+        roots[k] = xgi_fix_parameters(problem, root, solution->parameters);
+    }
+    const bool listed = ready && xgi_list_functions(arena, problem, count, roots, listing);
     return xgi_solution_release(solution, arena->error) && listed;
 }
 
@@ -27,7 +38,8 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
         return false;
     for (size_t k = 0; k < problem->parameter_count; k++)
         by_corner[k] = problem->parameters[k].sharp;
-    *parts = (xgi_solution_parts){.fields = fields,
+    *parts = (xgi_solution_parts){.pieces = xgi_solution_pieces(solution),
+                                  .fields = fields,
                                   .near_radii = solution->near_radii,
                                   .hole_centres = problem->domain->hole_centres,
                                   .parameters = solution->parameters,
@@ -48,6 +60,8 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
     xgi_arena *arena = &problem->arena;
     const size_t count = problem->parameter_count;
     solution->near_radii = xgi_duplicate(arena, parts->near_radii, problem->domain->vertex_count, sizeof(double));
+    for (size_t k = 0; k < problem->domain->vertex_count; k++)
+        solution->has_near |= parts->near_radii[k] > 0;
     solution->stop = parts->stop;
     solution->estimate = parts->estimate;
     for (size_t k = 0; k < count; k++) {
@@ -65,25 +79,46 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
         xgi_warn(problem, "%s", parts->warnings[k]);
 }
 
+static bool are_formulas(xgi_error *error, size_t count, const xg_expr *exprs) {
+    xgi_arena scratch = {.error = error};
+    size_t found = 0;
+    const xg_expr *leaves = xgi_leaves(&scratch, count, exprs, &found);
+    xgi_jet jet;
+    for (size_t k = 0; leaves && k < found; k++)
+        if (xgi_is_jet(leaves[k], &jet))
+            xgi_error_set(error, "the solution is malformed: a field is defined by itself");
+    xgi_arena_clear(&scratch);
+    return !error->failed;
+}
+
+static bool rebuild_fields(xg_solution *solution, const xgi_solution_parts *parts) {
+    xg_problem *problem = solution->problem;
+    const size_t formulas = formula_count(problem, parts->pieces);
+    xg_expr *roots = XGI_NEW(&problem->arena, xg_expr, parts->fields.root_count);
+    if (!roots || !xgi_rebuild_functions(problem, problem->domain, &parts->fields, roots) ||
+        !are_formulas(problem->error, formulas, roots) ||
+        (parts->pieces && !xgi_solution_set_pieces(solution, parts->pieces, roots)))
+        return false;
+    if (!parts->pieces)
+        memcpy(solution->fields, roots, formulas * sizeof *roots);
+    memcpy(solution->evaluation->near_fields, roots + formulas, problem->field_count * sizeof *roots);
+    for (size_t k = 0; k < problem->domain->vertex_count; k++)
+        solution->evaluation->expanded[k] = true;
+    return true;
+}
+
 xg_solution *xgi_put_together(xg_problem *problem, const xgi_solution_parts *parts) {
     xg_solution *solution = xgi_solution_new(problem, (size_t)omp_get_max_threads());
     if (!solution)
         return NULL;
     xg_problem *clone = solution->problem;
-    const size_t count = clone->field_count;
-    xg_expr roots[2 * XGI_MAX_FIELDS];
     copy_record(solution, parts);
     clone->domain = xgi_with_hole_centres(&clone->arena, clone->domain, parts->hole_centres);
-    if (!xgi_usable(clone) || !xgi_rebuild_functions(clone, clone->domain, &parts->fields, roots)) {
-        xgi_error_set(problem->error, "%s", clone->error->message);
-        xg_solution_free(solution);
-        return NULL;
-    }
-    memcpy(solution->fields, roots, count * sizeof *roots);
-    memcpy(solution->evaluation->near_fields, roots + count, count * sizeof *roots);
-    for (size_t k = 0; k < clone->domain->vertex_count; k++)
-        solution->evaluation->expanded[k] = true;
-    return solution;
+    if (xgi_usable(clone) && rebuild_fields(solution, parts))
+        return solution;
+    xgi_error_set(problem->error, "%s", clone->error->message);
+    xg_solution_free(solution);
+    return NULL;
 }
 
 static bool same_numbers(size_t count, const double *a, const double *b) {
@@ -113,20 +148,32 @@ static bool same_unknowns(const xg_problem *a, const xg_problem *b) {
     return same;
 }
 
+/* Equal loops give equal tiles, so the pieces serve both problems. No hole may change those tiles afterwards. */
+static bool copy_fields(xgi_arena *arena, const xg_solution *solution, xg_problem *problem, xg_expr *fields) {
+    xgi_listing listing;
+    if (!list_fields(arena, solution, false, &listing))
+        return false;
+    xg_expr *formulas = solution->piecewise ? XGI_NEW(arena, xg_expr, listing.root_count) : fields;
+    if (!formulas || !xgi_rebuild_functions(problem, solution->problem->domain, &listing, formulas))
+        return false;
+    problem->piecewise_guess = solution->piecewise != NULL;
+    problem->angles_used |= problem->piecewise_guess;
+    return !solution->piecewise || (xgi_piecewise_share(solution->piecewise, problem) &&
+                                    xgi_piecewise_fields(solution->piecewise, problem, formulas, false, fields));
+}
+
 void xg_start_from(xg_problem *problem, const xg_solution *solution) {
     if (!xgi_usable(problem))
         return;
     xgi_error error = {0};
     xgi_arena scratch = {.error = &error};
     const xg_problem *source = xgi_solution_problem(solution, &error);
-    xgi_listing listing;
-    xg_expr fields[2 * XGI_MAX_FIELDS];
+    xg_expr fields[XGI_MAX_FIELDS];
     if (source && !same_domain(problem, source))
         xgi_error_set(&error, "its domain is not the problem's");
     else if (source && !same_unknowns(problem, source))
         xgi_error_set(&error, "its unknowns are not the problem's, by name, shape and order");
-    else if (source && list_fields(&scratch, solution, false, &listing) &&
-             xgi_rebuild_functions(problem, source->domain, &listing, fields))
+    else if (source && copy_fields(&scratch, solution, problem, fields))
         for (size_t k = 0; k < problem->unknown_count; k++)
             xg_initial_guess(xg_problem_unknown(problem, k).value,
                              xg_vector(problem->unknowns[k].field_count, fields + problem->unknowns[k].first_field));

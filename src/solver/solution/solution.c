@@ -26,7 +26,8 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
                               .near_radii = near_radii,
                               .evaluation = evaluation};
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
-        solution->fields[j] = evaluation->near_fields[j] = xg_const(0);
+        solution->fields[j] = xg_const(0);
+    memcpy(evaluation->near_fields, clone->fields, sizeof clone->fields);
     evaluation->expanded = expanded;
     return solution;
 }
@@ -43,10 +44,21 @@ void xgi_solution_forget(const xg_solution *solution, bool near) {
 
 void xgi_solution_changed(xg_solution *solution) {
     const xgi_domain *domain = solution->problem->domain;
-    memcpy(solution->evaluation->near_fields, solution->fields, sizeof solution->fields);
+    memcpy(solution->evaluation->near_fields, solution->problem->fields, sizeof solution->fields);
     memset(solution->evaluation->expanded, 0, (domain ? domain->vertex_count : 0) * sizeof(bool));
     xgi_solution_forget(solution, false);
     xgi_solution_forget(solution, true);
+}
+
+bool xgi_solution_set_pieces(xg_solution *solution, const xgi_pieces *pieces, const xg_expr *given) {
+    xgi_piecewise *piecewise = xgi_piecewise_new(solution->problem, pieces);
+    if (!piecewise || !xgi_piecewise_fields(piecewise, solution->problem, given, false, solution->fields) ||
+        !xgi_piecewise_fields(piecewise, solution->problem, given, true, solution->patch_fields))
+        return false;
+    solution->piecewise = piecewise;
+    solution->given = given;
+    xgi_solution_changed(solution);
+    return true;
 }
 
 void xg_solution_free(xg_solution *solution) {

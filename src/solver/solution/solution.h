@@ -4,6 +4,7 @@
 
 #include "pde/model/places.h"
 #include "pde/singular/analysis.h"
+#include "solver/solution/piecewise.h"
 #include "xgnn/solver.h"
 
 #include <pthread.h>
@@ -22,7 +23,8 @@ typedef struct {
 typedef struct {
     pthread_mutex_t lock;
     xgi_error error;
-    /* The fields with each expanded corner's own expansion in their place close to it. Point values come from these. */
+    /* The fields with each expanded corner's own expansion in their place close to it. Point values come from these.
+     * In them, the problem's own leaves stand for the fields as fitted. */
     xg_expr near_fields[XGI_MAX_FIELDS];
     bool *expanded; /* by vertex */
     size_t next;
@@ -39,9 +41,13 @@ struct xg_solution {
     xg_problem *problem; /* whose arena holds the arrays below */
     size_t threads;
     xg_expr fields[XGI_MAX_FIELDS];
+    xgi_piecewise *piecewise;             /* that the fields are made from, or NULL */
+    const xg_expr *given;                 /* as xgi_piecewise_fields takes them */
+    xg_expr patch_fields[XGI_MAX_FIELDS]; /* the fields, for a caller that gives each place's patch */
     double *parameters;
     xgi_path path;
     double *near_radii;               /* within which a point calls for the near fields, by vertex */
+    bool has_near;                    /* whether any is positive */
     struct xgi_basis_function *basis; /* of the published method, by stage */
     xg_stop stop;
     double estimate;
@@ -58,15 +64,20 @@ void xgi_solution_changed(xg_solution *solution);
 /* Drops the cached programs on the near fields, or those on the others. */
 void xgi_solution_forget(const xg_solution *solution, bool near);
 
+/* Makes the fields those of a copy of the pieces. The given functions must live as long as the solution. */
+bool xgi_solution_set_pieces(xg_solution *solution, const xgi_pieces *pieces, const xg_expr *given);
+
 /* Sets the near radii. */
-void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis);
+void xgi_solution_note_corners(xg_solution *solution, const xgi_analysis *analysis, bool on_patches);
 
 /* Whether a place is within one of them. */
 bool xgi_solution_is_near(const xg_solution *solution, const xgi_place *place);
 
-/* The near fields of a locked solution, once the corners near to these places are expanded, or all corners if `places`
- * is NULL. NULL on failure. */
-const xg_expr *xgi_solution_near_fields(const xg_solution *solution, size_t count, const xgi_place *places);
+/* Expands the corners of a locked solution that are near to the chosen places, or all corners for NULL. */
+bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selection *chosen);
+
+/* An expression of the problem as one of the place alone, on the near fields or on `fields` themselves. */
+xg_expr xgi_solution_insert(const xg_solution *solution, xg_expr f, const xg_expr *fields, bool near);
 
 /* xg_solution_intensities for a locked solution; the error goes to its problem. */
 bool xgi_find_intensities(const xg_solution *solution, size_t vertex, size_t count, double *real, double *imag);

@@ -1,6 +1,6 @@
 #include "solver/whole/declared.h"
 
-#include "solver/solution/solution.h"
+#include "solver/solution/record.h"
 #include "solver/whole/network.h"
 
 #include <string.h>
@@ -38,7 +38,7 @@ bool xgi_add_guess(const xgi_context *context, xgi_approximation *approximation)
     bool zero = true;
     for (size_t j = 0; j < problem->field_count; j++)
         zero &= xgi_is_zero(fields[j]);
-    if (zero)
+    if (zero || problem->piecewise_guess) /* no row here would see its jumps */
         return true;
     xgi_block *block = xgi_block_new(context, 1, &(xgi_family){1, fields}, problem->field_count, 0, NULL);
     const xgi_member *member = xgi_approximation_add(context, approximation, block, NULL);
@@ -117,25 +117,12 @@ void xgi_read_parameters(const xgi_context *context, const xgi_approximation *ap
     }
 }
 
-bool xgi_record_parameters(const xgi_context *context, const double *values) {
-    xgi_path *path = context->path;
-    const size_t count = context->problem->parameter_count, size = count * sizeof *values;
-    if (!path || count == 0 || (path->steps > 0 && memcmp(path->values + (path->steps - 1) * count, values, size) == 0))
-        return true;
-    double *rows = xgi_extend(&context->problem->arena, path->values, path->steps, size);
-    if (!rows)
-        return false;
-    path->values = rows;
-    memcpy(rows + path->steps++ * count, values, size);
-    return true;
-}
-
 bool xgi_record_path(const xgi_context *context, const xgi_approximation *approximation) {
     xgi_arena scratch = {.error = context->problem->error};
     double *values = XGI_NEW(&scratch, double, context->problem->parameter_count);
     if (values)
         xgi_read_parameters(context, approximation, values);
-    const bool recorded = values && xgi_record_parameters(context, values);
+    const bool recorded = values && xgi_note_parameters(context->problem, context->path, values);
     xgi_arena_clear(&scratch);
     return recorded;
 }

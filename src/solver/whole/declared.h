@@ -19,10 +19,7 @@ bool xgi_block_has_parameters(const xgi_context *context, const xgi_block *block
 /* Writes the value of each parameter. */
 void xgi_read_parameters(const xgi_context *context, const xgi_approximation *approximation, double *values);
 
-/* Adds a step to the context's path, if it has one and the values differ from its last. */
-bool xgi_record_parameters(const xgi_context *context, const double *values);
-
-/* The same with the approximation's values. */
+/* Adds their values to the context's path, if it has one and they differ from its last. */
 bool xgi_record_path(const xgi_context *context, const xgi_approximation *approximation);
 
 #endif

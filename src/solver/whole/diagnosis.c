@@ -2,40 +2,6 @@
 #include "pde/system/well_posedness.h"
 #include "solver/whole/growth.h"
 
-static bool has_guess(const xg_problem *problem) {
-    xg_expr fields[XGI_MAX_FIELDS];
-    xgi_guessed_fields(problem, fields);
-    for (size_t j = 0; j < problem->field_count; j++)
-        if (!xgi_is_zero(fields[j]))
-            return true;
-    return false;
-}
-
-void xgi_warn_of_null_function(const xgi_solver *solver, double stability) {
-    xgi_warn(solver->context.problem,
-             "a function that is not zero meets the equations with zero data to %.0e: a condition is missing, such as "
-             "one on an edge or the mean of a pressure, or the operator is at an eigenvalue%s",
-             stability,
-             solver->context.problem->enrichment_count > 0 || has_guess(solver->context.problem)
-                 ? ", or an enrichment or initial guess has a kink or is too singular"
-                 : "");
-}
-
-static void warn_of_bare_corners(const xgi_solver *solver) {
-    xg_problem *problem = solver->context.problem;
-    for (size_t k = 0; !solver->options.manual_enrichment && k < problem->domain->vertex_count; k++) {
-        const xgi_vertex *vertex = &problem->domain->vertices[k];
-        if (solver->context.form->analysis->corners[k].pencil || xgi_edge_is_periodic(problem, vertex->leaving) ||
-            xgi_edge_is_periodic(problem, vertex->arriving))
-            continue;
-        xgi_warn(problem,
-                 "the corner %s has no singular functions: there the equations are not an elliptic system with one "
-                 "for each unknown, or an edge has too few, too many or unsuitable conditions",
-                 xgi_describe_point(2, vertex->at).text);
-        return;
-    }
-}
-
 /* Names the equation with the largest share of the residual, and the point where that is largest. */
 static void warn_of_residual(const xgi_solver *solver) {
     xg_problem *problem = solver->context.problem;
@@ -60,12 +26,7 @@ static void warn_of_residual(const xgi_solver *solver) {
         }
     }
     if (where)
-        xgi_warn(problem, "the residual is largest in equation %zu, near %s: %s", term + 1,
-                 xgi_describe_place(problem->dimension, where).text,
-                 solver->solution->estimate > 1e-3
-                     ? "the equations and conditions contradict one another, or the solution has a jump, a layer or a "
-                       "singularity that is out of reach"
-                     : "the solution has a feature there that the functions do not resolve further");
+        xgi_warn_of_residual(problem, term, where, solver->run->solution->estimate);
 }
 
 static bool explain_plateau(xgi_solver *solver) {
@@ -74,10 +35,9 @@ static bool explain_plateau(xgi_solver *solver) {
     if (!context->form->plain && context->last_fit->approximation.count > 0 && !xgi_examine(solver, &found))
         return false;
     if (found.stability < 1e-6 * xgi_shape_stability(context->form->system))
-        xgi_warn_of_null_function(solver, found.stability);
-    else if (solver->solution->estimate < (solver->growth->neurons > 0 ? 1e-9 : 1e-11))
-        xgi_warn(context->problem, "the tolerance %.0e is below what rounding allows for this problem, about %.0e",
-                 solver->options.tolerance, solver->solution->estimate);
+        xgi_warn_of_null_function(context->problem, found.stability);
+    else if (solver->run->solution->estimate < (solver->growth->neurons > 0 ? 1e-9 : 1e-11))
+        xgi_warn_of_rounding(context->problem, solver->run->options.tolerance, solver->run->solution->estimate);
     else
         warn_of_residual(solver);
     return true;
@@ -85,17 +45,18 @@ static bool explain_plateau(xgi_solver *solver) {
 
 bool xgi_explain_stop(xgi_solver *solver) {
     xg_problem *problem = solver->context.problem;
-    const xg_stop stop = solver->solution->stop;
+    const xg_stop stop = solver->run->solution->stop;
     const size_t before = problem->warning_count;
     if (stop == XG_CONVERGED)
         return true;
     if (!xgi_check_balance(solver->context.form->system))
         return false;
-    if (solver->options.method != XG_ADAPTIVE)
+    if (solver->run->options.method != XG_ADAPTIVE)
         return true;
     if (problem->warning_count == before && (stop == XG_STALLED || stop == XG_COLUMN_LIMIT) &&
-        solver->solution->estimate > solver->options.tolerance && !explain_plateau(solver))
+        solver->run->solution->estimate > solver->run->options.tolerance && !explain_plateau(solver))
         return false;
-    warn_of_bare_corners(solver);
+    if (!solver->run->options.manual_enrichment)
+        xgi_warn_of_bare_corner(solver->context.form->analysis);
     return xgi_usable(problem);
 }

@@ -3,17 +3,19 @@
  * distance of about its own size: they cluster wherever the solution's continuation is singular. */
 #include "solver/whole/growth.h"
 #include "solver/whole/network.h"
-#include "solver/whole/slits.h"
 
 #include <math.h>
 
 /* Of polynomials and multipoles. Beyond that degree they only cancel one another. */
 enum { SERIES_STEP = 12, MAX_SERIES_DEGREE = 24, DEEP_LAYERS = 3, MOST_FOCAL_POLES = 80 };
 
+/* A boundary cell gets this many poles, at this many times its size from it. */
+enum { POLES_PER_CELL = 2 };
+static const double pole_distance = 1.5;
+
 typedef struct {
-    size_t count, cramped_count;
-    double *x, *y;     /* in the frame at the middle of the domain */
-    xgi_cell *cramped; /* the cells that face a narrow gap */
+    size_t count;
+    double *x, *y; /* in the frame at the middle of the domain */
 } pole_list;
 
 static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_list *poles) {
@@ -21,19 +23,16 @@ static void place_poles(const xgi_solver *solver, const xgi_cell *cell, pole_lis
     const double size = xgi_cell_size(domain, cell), scale = solver->context.form->analysis->scale;
     double middle[XGI_MAX_DIMENSION], normal[2], step[2];
     xgi_domain_middle(domain, middle);
-    const size_t before = poles->count;
-    for (size_t k = 0; k < XGI_POLES_PER_CELL; k++) {
-        const xgi_place place = xgi_pole_foot(domain, cell, k);
+    for (size_t k = 0; k < POLES_PER_CELL; k++) {
+        const xgi_place place = xgi_cell_place(domain, cell, (double[]){((double)k + 0.5) / POLES_PER_CELL, 0, 0});
         xgi_outward_normal(&place, normal);
         xgi_general_conormal(solver->context.form->analysis->general, normal, step);
-        const double room = xgi_room_outside(domain, &place, step, size / 4, XGI_POLE_DISTANCE * size);
+        const double room = xgi_room_outside(domain, &place, step, size / 4, pole_distance * size);
         if (room == 0)
             continue;
         poles->x[poles->count] = (place.anchor[0] - middle[0] + place.offset[0] + room * step[0]) / scale;
         poles->y[poles->count++] = (place.anchor[1] - middle[1] + place.offset[1] + room * step[1]) / scale;
     }
-    if (poles->count == before)
-        poles->cramped[poles->cramped_count++] = *cell;
 }
 
 /* The part of a cell that touches a vertex is the small one. Where a ladder has not done the job after the first
@@ -47,7 +46,7 @@ static bool place_in_parts(xgi_solver *solver, const xgi_cell *cell, size_t laye
             place_poles(solver, &parts[k], poles);
             continue;
         }
-        const xgi_centre centre = {xgi_cell_place(domain, &parts[k], (double[]){0.05, 0, 0}), size / 24, true};
+        const xgi_centre centre = {xgi_cell_place(domain, &parts[k], (double[]){0.05, 0, 0}), size / 24};
         if (!xgi_add_centre(solver, &centre) || !place_in_parts(solver, &parts[k], layers - 1, poles))
             return false;
     }
@@ -58,29 +57,26 @@ static bool add_poles(xgi_solver *solver, const xgi_frame *frame, size_t budget)
     const xgi_context *context = &solver->context;
     const xgi_general *general = context->form->analysis->general;
     const size_t wanted = budget / (2 * xgi_general_branches(general)),
-                 capacity = wanted + (size_t)8 * DEEP_LAYERS * XGI_POLES_PER_CELL;
+                 capacity = wanted + (size_t)8 * DEEP_LAYERS * POLES_PER_CELL;
     size_t site_count;
     const xgi_site *sites = xgi_worst_cells(solver, &site_count);
     pole_list poles = {.x = XGI_NEW(&solver->measurement, double, capacity),
-                       .y = XGI_NEW(&solver->measurement, double, capacity),
-                       .cramped = XGI_NEW(&solver->measurement, xgi_cell, capacity)};
-    if (!sites || !poles.x || !poles.y || !poles.cramped)
+                       .y = XGI_NEW(&solver->measurement, double, capacity)};
+    if (!sites || !poles.x || !poles.y)
         return false;
-    for (size_t s = 0; s < site_count && poles.count + XGI_POLES_PER_CELL * poles.cramped_count < wanted; s++) {
+    for (size_t s = 0; s < site_count && poles.count < wanted; s++) {
         const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
         if (cell->part == XGI_INSIDE)
             continue;
         solver->cells[sites[s].group].marks[sites[s].cell] = true;
-        if (!place_in_parts(solver, cell, solver->solution->stage_count > 2 ? DEEP_LAYERS : 1, &poles))
+        if (!place_in_parts(solver, cell, solver->run->solution->stage_count > 2 ? DEEP_LAYERS : 1, &poles))
             return false;
     }
     xgi_family family;
-    if (poles.count > 0 &&
-        !(xgi_general_poles(context->arena, general, frame, xg_array(frame->tape, poles.count, 1, poles.x),
-                            xg_array(frame->tape, poles.count, 1, poles.y), &family) &&
-          xgi_add_derived(solver, 1, &family, true)))
-        return false;
-    return poles.cramped_count == 0 || xgi_add_opened_poles(solver, poles.cramped_count, poles.cramped);
+    return poles.count == 0 ||
+           (xgi_general_poles(context->arena, general, frame, xg_array(frame->tape, poles.count, 1, poles.x),
+                              xg_array(frame->tape, poles.count, 1, poles.y), &family) &&
+            xgi_add_derived(solver, 1, &family, true));
 }
 
 static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
@@ -89,7 +85,7 @@ static bool add_series(xgi_solver *solver, const xgi_frame *frame) {
     const xgi_domain *domain = context->problem->domain;
     const unsigned reached = solver->growth->degree;
     const unsigned degree =
-        reached == 0 && solver->options.tolerance < 1e-5 ? MAX_SERIES_DEGREE : reached + SERIES_STEP;
+        reached == 0 && solver->run->options.tolerance < 1e-5 ? MAX_SERIES_DEGREE : reached + SERIES_STEP;
     if (degree > MAX_SERIES_DEGREE)
         return true;
     xgi_family *families = XGI_NEW(context->arena, xgi_family, 1 + domain->hole_count);
@@ -118,7 +114,7 @@ static bool add_focal_poles(xgi_solver *solver, size_t hole) {
         const double rate = xgi_general_focus(analysis->general, b, focus);
         if (rate < 0.3)
             continue;
-        const size_t count = (size_t)fmax(4, fmin(MOST_FOCAL_POLES, log(solver->options.tolerance) / log(rate)));
+        const size_t count = (size_t)fmax(4, fmin(MOST_FOCAL_POLES, log(solver->run->options.tolerance) / log(rate)));
         for (size_t k = 0; k < count; k++) {
             const double along = cos(M_PI * ((double)k + 0.5) / (double)count) * radius / analysis->scale;
             x[k] = along * focus[0];
@@ -128,7 +124,7 @@ static bool add_focal_poles(xgi_solver *solver, size_t hole) {
             const double step = 2 * M_PI / (3 * (double)count), angle = step * (double)k;
             const xgi_place place = {.anchor = {centre[0], centre[1]},
                                      .offset = {radius * cos(angle), radius * sin(angle)}};
-            if (!xgi_add_centre(solver, &(xgi_centre){place, radius * step, true}))
+            if (!xgi_add_centre(solver, &(xgi_centre){place, radius * step}))
                 return false;
         }
         xgi_family family;

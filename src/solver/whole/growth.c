@@ -1,8 +1,7 @@
 /* What each stage adds, and what it trains.
  *
- * The network doubles: with ridges while the residual is spread out, and with local neurons as it concentrates. The
- * corners' ladders rise beside it. Where the general solution of the interior equations is known, its functions take
- * over the boundary, and the network grows only as far as the source needs it. */
+ * The network doubles, and the corners' ladders rise beside it. Where the general solution of the interior equations is
+ * known, its functions take over the boundary, and the network grows only as far as the source needs it. */
 #include "solver/whole/growth.h"
 
 #include "solver/whole/declared.h"
@@ -15,12 +14,10 @@ static bool start_growth(xgi_solver *solver) {
     const size_t corners = solver->context.problem->domain->vertex_count;
     xgi_growth *growth = solver->growth = XGI_NEW(solver->context.arena, xgi_growth, 1);
     double *ladders = XGI_NEW(solver->context.arena, double, corners);
-    bool *multiplied = XGI_NEW(solver->context.arena, bool, corners);
-    if (!growth || !ladders || !multiplied || !xgi_keep_last_fit(&solver->context))
+    if (!growth || !ladders || !xgi_keep_last_fit(&solver->context))
         return false;
     growth->ladders = ladders;
-    growth->multiplied = multiplied;
-    growth->goal = solver->options.tolerance;
+    growth->goal = solver->run->options.tolerance;
     for (size_t k = 0; k < corners; k++)
         ladders[k] = -1;
     for (size_t k = 0; k < XGI_MAX_DIMENSION; k++)
@@ -73,7 +70,7 @@ bool xgi_add_derived(xgi_solver *solver, size_t count, xgi_family *families, boo
     block->solves_inside = context->form->analysis->general != NULL;
     block->local = local;
     return block->columns == 0 ||
-           xgi_approximation_columns(&solver->current) + block->columns > solver->options.max_columns ||
+           xgi_approximation_columns(&solver->current) + block->columns > solver->run->options.max_columns ||
            xgi_approximation_add(context, &solver->current, block, NULL);
 }
 
@@ -92,30 +89,38 @@ static double residual_spread(const xgi_solver *solver) {
 }
 
 double xgi_last_gain(const xgi_solver *solver) {
-    const xg_solution *solution = solver->solution;
+    const xg_solution *solution = solver->run->solution;
     const size_t count = solution->stage_count;
     return count < 2 ? INFINITY : solution->stages[count - 2].estimate / solution->stages[count - 1].estimate;
 }
 
-/* The share of the new neurons that are local: none while ridges alone pay, then more as the residual concentrates. */
-static double local_share(const xgi_solver *solver) {
-    const xgi_growth *growth = solver->growth;
-    if (growth->neurons == 0 || (growth->ridges == growth->neurons && xgi_last_gain(solver) > 8))
-        return 0;
-    const double spread = residual_spread(solver);
-    return spread < 0.06 ? 0.875 : spread < 0.12 ? 0.5 : 0;
+/* Ridges cross the whole domain, and gain little on a residual that fills less than this share of it. */
+static bool is_concentrated(const xgi_solver *solver) {
+    return solver->growth->neurons > 0 && xgi_last_gain(solver) < 8 && residual_spread(solver) < 0.12;
+}
+
+/* Beyond these, patches are faster. Manual enrichment asks for the network alone, and so waits longer. */
+enum { MOST_TREFFTZ_COLUMNS = 700, MOST_WASTED_NEURONS = 300, MOST_NEURONS_BY_HAND = 1000 };
+
+bool xgi_has_outgrown_patch(const xgi_solver *solver) {
+    const size_t neurons = solver->growth->neurons;
+    return neurons == 0
+               ? xgi_approximation_columns(&solver->current) > MOST_TREFFTZ_COLUMNS
+               : neurons * solver->context.problem->field_count >
+                         (solver->run->options.manual_enrichment ? MOST_NEURONS_BY_HAND : MOST_WASTED_NEURONS) &&
+                     is_concentrated(solver);
 }
 
 static size_t room_left(const xgi_solver *solver) {
-    const size_t columns = xgi_approximation_columns(&solver->current), limit = solver->options.max_columns;
+    const size_t columns = xgi_approximation_columns(&solver->current), limit = solver->run->options.max_columns;
     return limit > columns ? limit - columns : 0;
 }
 
 /* The digits that are still missing, one for the verdict's margin included; any number while uniqueness is in doubt. */
 static double missing_digits(const xgi_solver *solver) {
-    if (solver->solution->stage_count == 0 || solver->growth->in_doubt)
+    if (solver->run->solution->stage_count == 0 || solver->growth->in_doubt)
         return INFINITY;
-    return 1 + log10(solver->solution->estimate / solver->growth->goal);
+    return 1 + log10(solver->run->solution->estimate / solver->growth->goal);
 }
 
 /* The network doubles, or grows by half once it is large; by less, if at the last stage's rate that will do. */
@@ -124,7 +129,7 @@ static size_t wanted_neurons(const xgi_solver *solver) {
     const double doublings =
         xgi_last_gain(solver) > 2 && columns > 100 ? missing_digits(solver) / log10(xgi_last_gain(solver)) : 1;
     const double growth = fmax(0.25, fmin(exp2(doublings) - 1, columns > 1000 ? 0.5 : 1));
-    return neurons == 0 ? solver->options.first_width : (size_t)ceil(growth * (double)neurons);
+    return neurons == 0 ? solver->run->options.first_width : (size_t)ceil(growth * (double)neurons);
 }
 
 /* A step of training costs about ten solves, so it is tried only while the network is small and widening has failed. */
@@ -133,12 +138,9 @@ static bool widen_network(xgi_solver *solver) {
     const size_t fields = solver->context.problem->field_count, columns = growth->neurons * fields;
     const size_t wanted = wanted_neurons(solver);
     const size_t count = wanted * fields < room_left(solver) ? wanted : room_left(solver) / fields;
-    const size_t local = (size_t)(local_share(solver) * (double)count);
-    growth->try_training =
-        solver->options.training == XG_TRAIN_WHERE_IT_PAYS && local > 0 && xgi_last_gain(solver) < 2 && columns < 100;
-    growth->neurons += count - local;
-    return count == 0 ||
-           ((local == 0 || xgi_add_local_neurons(solver, local)) && xgi_add_ridges(solver, count - local));
+    growth->try_training = solver->run->options.training == XG_TRAIN_WHERE_IT_PAYS && columns < 100 &&
+                           xgi_last_gain(solver) < 2 && is_concentrated(solver);
+    return count == 0 || xgi_add_ridges(solver, count);
 }
 
 /* With a general solution, the rows inside decide alone whether the network is wide enough for the source, and the
@@ -158,9 +160,8 @@ static bool grow_with_general_solution(xgi_solver *solver) {
 }
 
 bool xgi_grow(xgi_solver *solver, bool *full) {
-    const bool first = !solver->growth, automatic = !solver->options.manual_enrichment;
-    if (first &&
-        !(start_growth(solver) && (!automatic || (xgi_add_forced_powers(solver) && xgi_add_break_ladders(solver)))))
+    const bool first = !solver->growth, automatic = !solver->run->options.manual_enrichment;
+    if (first && !start_growth(solver))
         return false;
     solver->growth->first_new = solver->current.count;
     solver->growth->try_training = false;
@@ -178,17 +179,17 @@ static bool train_members(xgi_solver *solver, bool neurons, double least_gain) {
         return false;
     for (size_t m = 0; m < solver->current.count; m++) {
         const xgi_member *member = &solver->current.members[m];
-        members[m] = xgi_member_is_learning(solver, member) ||
+        members[m] = xgi_block_has_parameters(context, member->block) ||
                      (neurons && member->block->neurons > 0 && m >= solver->growth->first_new);
     }
     const xgi_training_plan plan = {
-        .members = members, .max_steps = 30, .least_gain = least_gain, .deadline = solver->deadline};
+        .members = members, .max_steps = 30, .least_gain = least_gain, .deadline = solver->run->deadline};
     return xgi_train(context, &plan, &solver->current, &solver->training, &solver->fit);
 }
 
 bool xgi_train_stage(xgi_solver *solver) {
     const bool trial = solver->growth->try_training;
     solver->growth->try_training = false;
-    return train_members(solver, solver->options.training == XG_TRAIN_ALWAYS, 0.02) &&
+    return train_members(solver, solver->run->options.training == XG_TRAIN_ALWAYS, 0.02) &&
            (!trial || train_members(solver, true, 0.5));
 }

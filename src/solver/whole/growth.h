@@ -4,23 +4,20 @@
 
 #include "solver/whole/solver.h"
 
-/* Where local functions lie, and how far apart: the rules must be about as fine there. */
+/* Where poles lie, and how far apart: the rules on the boundary must be about as fine there. */
 typedef struct {
     xgi_place place;
     double spacing;
-    bool boundary_only;
 } xgi_centre;
 
 typedef struct xgi_growth {
     size_t centre_count;
     xgi_centre *centres;
     size_t neurons;
-    size_t ridges;                    /* the neurons that are spread over the whole domain */
     double shifts[XGI_MAX_DIMENSION]; /* of the sequence that places them */
     size_t first_new;                 /* the first member of this stage */
     bool try_training;                /* whether this stage's neurons are to be trained, for as long as that pays */
     double *ladders;                  /* the degree reached at each corner, or -1 */
-    bool *multiplied;                 /* whether each corner has had xgi_add_mode_multiples */
     double stability;                 /* when it was last measured, or 0 */
     bool in_doubt;                    /* whether it was so low that the next stage must show if it keeps falling */
     double goal;                      /* the tolerance, or less if the verdict has asked for it */
@@ -50,35 +47,11 @@ bool xgi_add_derived(xgi_solver *solver, size_t count, xgi_family *families, boo
 /* Adds ridges with evenly spread directions and offsets, steeper as their number grows. */
 bool xgi_add_ridges(xgi_solver *solver, size_t count);
 
-/* Adds about `count` neurons where the residual is largest, as narrow as the cells there. */
-bool xgi_add_local_neurons(xgi_solver *solver, size_t count);
-
-/* Whether a corner may get functions derived from the equations now. */
-bool xgi_corner_is_automatic(const xgi_solver *solver, size_t vertex);
-
 /* Adds the next singular functions of the corners near which the residual is large. */
 bool xgi_raise_ladders(xgi_solver *solver);
 
-/* Adds the singular functions of the points within edges at which the data jump or have a kink. */
-bool xgi_add_break_ladders(xgi_solver *solver);
-
-/* Adds the powers that singular data force, with free angular parts. */
-bool xgi_add_forced_powers(xgi_solver *solver);
-
-/* Adds a corner's first modes times polynomials. Its ladder has only those that meet the equations with smooth data;
- * data that hold a mode themselves, as those of a manufactured solution do, need the others. */
-bool xgi_add_mode_multiples(xgi_solver *solver, size_t vertex);
-
 /* The factor by which the last stage cut the estimate. */
 double xgi_last_gain(const xgi_solver *solver);
-
-/* A boundary cell gets this many poles, at this many times its size from it. */
-#define XGI_POLES_PER_CELL 2
-#define XGI_POLE_DISTANCE 1.5
-
-static inline xgi_place xgi_pole_foot(const xgi_domain *domain, const xgi_cell *cell, size_t k) {
-    return xgi_cell_place(domain, cell, (double[]){((double)k + 0.5) / XGI_POLES_PER_CELL, 0, 0});
-}
 
 /* Where the general solution of the interior equations is known: adds polynomial solutions, multipoles in the holes,
  * and up to `budget` columns of poles outside the domain, near the boundary cells whose residual is largest. */

@@ -1,16 +1,18 @@
 /* Each corner's singular functions, a few degrees at a time and without a cutoff, which would leave a steep ring for
  * the network to cancel. */
 #include "solver/whole/growth.h"
-#include "solver/whole/slits.h"
 
 #include <math.h>
 
-bool xgi_corner_is_automatic(const xgi_solver *solver, size_t vertex) {
+static bool is_automatic(const xgi_solver *solver, size_t vertex) {
     const xg_problem *problem = solver->context.problem;
     for (size_t k = 0; k < problem->manual_corner_count; k++)
         if (problem->manual_corners[k] == vertex)
             return false;
-    return !xgi_corner_is_learning(solver, vertex);
+    for (size_t e = 0; e < problem->enrichment_count; e++)
+        if (problem->enrichments[e].corner == vertex && xgi_enrichment_has(problem, e, SIZE_MAX))
+            return false;
+    return true;
 }
 
 /* Flags the corners that have one of the worst cells within their reach. */
@@ -46,7 +48,7 @@ typedef struct {
 static schedule schedule_at(const xgi_solver *solver, size_t vertex) {
     /* The functions of a hole's corner have a pole at its centre, whose order rises with their degree. */
     const bool on_hole = xgi_vertex_hole(solver->context.problem->domain, vertex) != SIZE_MAX;
-    const double digits = -log10(solver->options.tolerance);
+    const double digits = -log10(solver->run->options.tolerance);
     if (!solver->context.form->analysis->general)
         return (schedule){3.3, 2, fmin(fmax(digits, 3) + 4, on_hole ? 6 : 12), 0};
     if (on_hole)
@@ -75,36 +77,8 @@ static bool raise_ladder(xgi_solver *solver, size_t vertex, xgi_family *family) 
         return true;
     solver->growth->ladders[vertex] = high;
     const xgi_corner_frame frame = xgi_frame_of_corner(analysis, vertex);
-    if (!xgi_pencil_ladder(context->arena, pencil, &frame, analysis->general ? reached : -1, high,
-                           fmax(high, energy + plan.least_depth), family))
-        return false;
-    const xg_expr selector = analysis->general ? xg_const(1) : xgi_face_selector(context->problem, vertex);
-    for (size_t j = 0; family->count > 0 && j < context->problem->field_count; j++)
-        family->fields[j] = xg_mul(selector, family->fields[j]);
-    return true;
-}
-
-/* When a stage has gained little, and the worst cell touches a corner, that corner lacks something. */
-static bool relieve_worst_corner(xgi_solver *solver) {
-    const xgi_domain *domain = solver->context.problem->domain;
-    if (solver->context.form->analysis->general || xgi_last_gain(solver) > 6)
-        return true;
-    size_t count;
-    const xgi_site *sites = xgi_worst_cells(solver, &count);
-    for (size_t s = 0; sites && s < count && sites[s].error > 0.1 * sites[0].error; s++) {
-        const xgi_cell *cell = xgi_site_cell(solver, &sites[s]);
-        const xgi_place place = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
-        for (size_t k = 0; k < domain->vertex_count; k++) {
-            const xgi_place vertex = {.anchor = {domain->vertices[k].at[0], domain->vertices[k].at[1]}};
-            if (solver->growth->multiplied[k] || solver->growth->ladders[k] < 0 ||
-                xgi_place_distance(&place, &vertex) > fmin(xgi_cell_size(domain, cell), domain->vertices[k].reach))
-                continue;
-            solver->growth->multiplied[k] = true;
-            if (!xgi_add_mode_multiples(solver, k))
-                return false;
-        }
-    }
-    return sites != NULL;
+    return xgi_pencil_ladder(context->arena, pencil, &frame, analysis->general ? reached : -1, high,
+                             fmax(high, energy + plan.least_depth), family);
 }
 
 bool xgi_raise_ladders(xgi_solver *solver) {
@@ -115,38 +89,8 @@ bool xgi_raise_ladders(xgi_solver *solver) {
     if (!needy || !families || !find_needy(solver, needy))
         return false;
     for (size_t k = 0; k < corners; k++)
-        if (needy[k] && context->form->analysis->corners[k].pencil && xgi_corner_is_automatic(solver, k) &&
+        if (needy[k] && context->form->analysis->corners[k].pencil && is_automatic(solver, k) &&
             !raise_ladder(solver, k, &families[k]))
             return false;
-    return xgi_add_derived(solver, corners, families, false) && relieve_worst_corner(solver);
-}
-
-/* How far the outward normal stays clear of the domain. */
-static double free_run(const xgi_domain *domain, const xgi_place *place) {
-    double clear = 0;
-    for (int k = -20; k <= 1; k++) {
-        const double distance = domain->diameter * exp2(k / 2.0);
-        if (xgi_room_outside(domain, place, NULL, 0.9 * distance, distance) == 0)
-            return clear;
-        clear = distance;
-    }
-    return INFINITY;
-}
-
-bool xgi_add_break_ladders(xgi_solver *solver) {
-    const xgi_context *context = &solver->context;
-    const xgi_analysis *analysis = context->form->analysis;
-    const xgi_domain *domain = context->problem->domain;
-    xgi_family *families = XGI_NEW(context->arena, xgi_family, analysis->break_count);
-    for (size_t k = 0; families && k < analysis->break_count; k++) {
-        const xgi_break_analysis *point = &analysis->breaks[k];
-        const double room = free_run(domain, &point->place);
-        if (!point->pencil || room == 0)
-            continue;
-        const xgi_corner_frame frame = xgi_frame_of_break(analysis, &point->place, room);
-        const double high = xgi_pencil_energy_degree(point->pencil) + 7.3;
-        if (!xgi_pencil_ladder(context->arena, point->pencil, &frame, -1, high, high, &families[k]))
-            return false;
-    }
-    return families && xgi_add_derived(solver, analysis->break_count, families, false);
+    return xgi_add_derived(solver, corners, families, false);
 }

@@ -4,20 +4,17 @@
 
 #include "solver/whole/block.h"
 
-/* activation(slope . y + bend |y|^2 + bias), with y = (x - centre) / scale. Without a bend it is a ridge; with one its
- * level sets are spheres, and it can be a bump or a curved front. Slope, bend and bias are the hidden values. */
+/* activation(slope . y + bias), with y = (x - centre) / scale. Slope and bias are the hidden values. */
 typedef struct {
     double centre[XGI_MAX_DIMENSION], scale;
-    double slope[XGI_MAX_DIMENSION], bend, bias;
+    double slope[XGI_MAX_DIMENSION], bias;
 } xgi_neuron;
 
-/* Neurons with one activation. Their x is the position relative to the middle of the domain, unless other coordinates
- * are given. */
+/* Neurons with one activation. Their x is the position relative to the middle of the domain. */
 typedef struct {
     xg_expr (*activation)(xg_expr);
     size_t count;
     const xgi_neuron *neurons;
-    const xg_expr *coordinates;
 } xgi_layer;
 
 /* Adds the layer as one block. Returns its member, or NULL on failure. */

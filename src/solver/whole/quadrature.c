@@ -42,14 +42,14 @@ static bool split_marked(xgi_solver *solver) {
     return true;
 }
 
-/* Whether the cell's points are too sparse for the local neurons on it. */
+/* Whether the cell's points are too sparse for the poles next to it. */
 static bool is_crowded(const xgi_solver *solver, const xgi_cell *cell, double size, xgi_resolution rule) {
     const xgi_domain *domain = solver->context.problem->domain;
     const double step = size / ((double)rule.order + rule.density * size);
     const xgi_place middle = xgi_cell_place(domain, cell, (double[]){0.5, 0.5, 0.5});
     for (size_t k = 0; k < solver->growth->centre_count; k++) {
         const xgi_centre *centre = &solver->growth->centres[k];
-        if (!(centre->boundary_only && cell->part == XGI_INSIDE) && step > 0.9 * centre->spacing &&
+        if (cell->part != XGI_INSIDE && step > 0.9 * centre->spacing &&
             xgi_place_distance(&middle, &centre->place) < size / 2 + centre->spacing)
             return true;
     }
@@ -183,7 +183,7 @@ bool xgi_measure(xgi_solver *solver) {
         return false;
     const double ratio = solver->residual.norm / solver->fit.norm;
     const bool agree = fabs(ratio * ratio - 1) < allowed_gap / 2 ||
-                       xgi_relative_norm(solver, solver->residual.norm) < 0.1 * solver->options.tolerance;
+                       xgi_relative_norm(solver, solver->residual.norm) < 0.1 * solver->run->options.tolerance;
     if (!agree && !measure_on(solver, &solver->training, &coarse))
         return false;
     if (mark_gaps(solver, agree ? NULL : &coarse, &solver->residual, allowed_gap) > 0.3)

@@ -4,7 +4,6 @@
 #include "solver/whole/solver.h"
 
 #include <math.h>
-#include <omp.h>
 
 /* The correction v = u_new - u_old has the rows new - old, and <r, v> = -old . (new - old). */
 static double eta(const xgi_residual *old, const xgi_residual *new) {
@@ -26,26 +25,18 @@ static size_t count_neurons(const xgi_approximation *approximation) {
 
 bool xgi_add_stage(xgi_solver *solver, xg_stage stage, const xgi_approximation *learned) {
     const xgi_context *context = &solver->context;
-    xg_solution *solution = solver->solution;
-    xgi_arena *arena = &context->problem->arena;
-    xg_stage *stages = xgi_extend(arena, solution->stages, solution->stage_count, sizeof *stages);
-    double *parameters = XGI_NEW(arena, double, context->problem->parameter_count);
-    if (!stages || !parameters)
+    double *parameters = XGI_NEW(context->arena, double, context->problem->parameter_count);
+    if (!parameters)
         return false;
     xgi_read_parameters(context, learned, parameters);
-    stage.index = solution->stage_count + 1;
     stage.rows = xgi_sampling_rows(context, &solver->training);
-    stage.estimate = solution->estimate;
-    stage.seconds = omp_get_wtime() - solver->start;
-    stage.parameter_count = context->problem->parameter_count;
-    stage.parameters = parameters;
-    solution->stages = stages;
-    stages[solution->stage_count++] = stage;
-    return xgi_record_parameters(context, parameters);
+    xgi_trace(solver->run, "stage %zu: one patch, %zu columns, of which %zu neurons; estimate %.1e",
+              solver->run->solution->stage_count + 1, stage.columns, stage.width, solver->run->solution->estimate);
+    return xgi_note_stage(solver->run, stage, parameters);
 }
 
 bool xgi_record_stage(xgi_solver *solver) {
-    xg_solution *solution = solver->solution;
+    xg_solution *solution = solver->run->solution;
     const xgi_residual before = solver->before;
     const bool better = !(before.norm < solver->residual.norm);
     if (better) {
@@ -61,34 +52,34 @@ bool xgi_record_stage(xgi_solver *solver) {
 }
 
 bool xgi_publish(xgi_solver *solver) {
-    xgi_approximation_fields(&solver->context, &solver->best, solver->solution->fields);
-    xgi_read_parameters(&solver->context, &solver->best, solver->solution->parameters);
+    xgi_approximation_fields(&solver->context, &solver->best, solver->run->solution->fields);
+    xgi_read_parameters(&solver->context, &solver->best, solver->run->solution->parameters);
     /* The published method's later stages learn corrections to the first one's function. */
-    for (size_t k = 0; solver->options.method != XG_ADAPTIVE && k < solver->context.problem->parameter_count; k++)
-        solver->solution->parameters[k] = solver->solution->stages[0].parameters[k];
-    xgi_solution_changed(solver->solution);
+    for (size_t k = 0; solver->run->options.method != XG_ADAPTIVE && k < solver->context.problem->parameter_count; k++)
+        solver->run->solution->parameters[k] = solver->run->solution->stages[0].parameters[k];
+    xgi_solution_changed(solver->run->solution);
     return xgi_usable(solver->context.problem);
 }
 
 bool xgi_call_progress(xgi_solver *solver, bool *cancelled) {
-    if (!solver->options.progress)
+    const xg_options *options = &solver->run->options;
+    *cancelled = options->interrupt && options->interrupt(options->context);
+    if (!options->progress)
         return true;
     if (!xgi_publish(solver))
         return false;
-    xg_stage stage = solver->solution->stages[solver->solution->stage_count - 1];
-    stage.solution = solver->solution;
-    *cancelled = solver->options.progress(&stage, solver->options.context) != 0;
+    *cancelled |= xgi_show_stage(solver->run);
     return true;
 }
 
 static bool fix_gauge(xgi_solver *solver, const xgi_group *group) {
     const xgi_context *context = &solver->context;
-    xg_solution *solution = solver->solution;
+    xg_solution *solution = solver->run->solution;
     const xgi_linearised *row = &group->rows[0].linearised;
     const xg_expr residual = xgi_insert_fields(context->problem, row->residual, solution->fields, NULL);
     const xgi_evaluator *integrand =
         xgi_evaluator_new(context->arena, context->problem, 1, &residual, context->threads);
-    const double tolerance = fmax(1e-14, 0.3 * fmax(solver->options.tolerance, solution->estimate));
+    const double tolerance = fmax(1e-14, 0.3 * fmax(solver->run->options.tolerance, solution->estimate));
     double coefficient = 1;
     xgi_integral integral;
     if (!integrand || !xgi_integrate(context->problem, integrand, group->region, tolerance, &integral))
@@ -105,6 +96,6 @@ bool xgi_fix_gauges(xgi_solver *solver) {
     for (size_t g = 0; g < form->group_count; g++)
         if (form->groups[g].gauge != SIZE_MAX && !fix_gauge(solver, &form->groups[g]))
             return false;
-    xgi_solution_changed(solver->solution);
+    xgi_solution_changed(solver->run->solution);
     return xgi_usable(form->problem);
 }

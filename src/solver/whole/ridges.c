@@ -1,9 +1,7 @@
 /* Ridges tanh((d . x - offset) / scale) whose transitions cross the domain evenly. Directions and offsets come from a
- * Kronecker sequence with a seeded shift, so every stage fills the gaps of those before it. Where a slit needs them,
- * some are ridges in the plane of the square root about its tip. */
+ * Kronecker sequence with a seeded shift, so every stage fills the gaps of those before it. */
 #include "solver/whole/growth.h"
 #include "solver/whole/network.h"
-#include "solver/whole/slits.h"
 
 /* The slope, over half the domain's diameter, for each ridge along one axis: gentle, since the error of smooth ridges
  * falls the fastest with their number, and steep enough to stay above rounding. */
@@ -37,10 +35,15 @@ static double offset_across(size_t dimension, size_t count, const double *points
     return low + fraction * (high - low);
 }
 
-static bool add_in_coordinates(xgi_solver *solver, const xg_expr *coordinates, size_t count, size_t total) {
+bool xgi_add_ridges(xgi_solver *solver, size_t count) {
     const xgi_context *context = &solver->context;
     xg_problem *problem = context->problem;
-    const size_t dimension = problem->dimension;
+    const size_t dimension = problem->dimension, total = solver->growth->neurons + count;
+    double middle[XGI_MAX_DIMENSION];
+    xg_expr coordinates[XGI_MAX_DIMENSION];
+    xgi_domain_middle(problem->domain, middle);
+    for (size_t axis = 0; axis < dimension; axis++)
+        coordinates[axis] = xgi_relative(problem, axis, xg_const(middle[axis]));
     const xg_region boundary = {.problem = problem, .kind = XGI_REGION_BOUNDARY};
     xgi_rule outline;
     xgi_neuron *neurons = XGI_NEW(context->arena, xgi_neuron, count);
@@ -53,43 +56,12 @@ static bool add_in_coordinates(xgi_solver *solver, const xg_expr *coordinates, s
     for (size_t k = 0; k < count; k++) {
         xgi_neuron *neuron = &neurons[k];
         double point[XGI_MAX_DIMENSION] = {0};
-        sequence_point(dimension, solver->growth->ridges++, solver->growth->shifts, point);
+        sequence_point(dimension, solver->growth->neurons++, solver->growth->shifts, point);
         direction_of(dimension, point, neuron->slope);
         const double offset = offset_across(dimension, outline.count, points, neuron->slope, point[0]);
         for (size_t axis = 0; axis < dimension; axis++)
             neuron->centre[axis] = offset * neuron->slope[axis];
         neuron->scale = problem->domain->diameter / (2 * steepness * pow((double)total, 1 / (double)dimension));
     }
-    return count == 0 || xgi_add_layer(context, &solver->current, &(xgi_layer){xg_tanh, count, neurons, coordinates});
-}
-
-/* sqrt(z) about a tip, about as large as the domain. */
-static void opened_coordinates(xg_problem *problem, size_t tip, xg_expr *coordinates) {
-    const xg_expr radius = xg_sqrt(xg_scale(problem->domain->diameter / 2, xg_radius((xg_corner){problem, tip})));
-    const xg_expr angle = xg_scale(0.5, xgi_tip_angle(problem, tip));
-    coordinates[0] = xg_mul(radius, xg_cos(angle));
-    coordinates[1] = xg_mul(radius, xg_sin(angle));
-}
-
-bool xgi_add_ridges(xgi_solver *solver, size_t count) {
-    xg_problem *problem = solver->context.problem;
-    const size_t total = solver->growth->ridges + count;
-    size_t tip_count;
-    const size_t *tips = xgi_find_tips(solver, XGI_SLIT_OPENING, &tip_count);
-    if (!tips)
-        return false;
-    if (solver->options.manual_enrichment || solver->context.form->analysis->general)
-        tip_count = 0;
-    xg_expr coordinates[XGI_MAX_DIMENSION];
-    const size_t share = count / (tip_count + 1);
-    for (size_t k = 0; k < tip_count; k++) {
-        opened_coordinates(problem, tips[k], coordinates);
-        if (!add_in_coordinates(solver, coordinates, share, total))
-            return false;
-    }
-    double middle[XGI_MAX_DIMENSION];
-    xgi_domain_middle(problem->domain, middle);
-    for (size_t axis = 0; axis < problem->dimension; axis++)
-        coordinates[axis] = xgi_relative(problem, axis, xg_const(middle[axis]));
-    return add_in_coordinates(solver, coordinates, count - tip_count * share, total);
+    return count == 0 || xgi_add_layer(context, &solver->current, &(xgi_layer){xg_tanh, count, neurons});
 }

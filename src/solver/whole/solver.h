@@ -3,7 +3,7 @@
 #define XGNN_SOLVER_WHOLE_SOLVER_H
 
 #include "ad/support/random.h"
-#include "solver/solution/solution.h"
+#include "solver/solution/record.h"
 #include "solver/whole/fit.h"
 #include "solver/whole/residual.h"
 
@@ -15,10 +15,8 @@ typedef struct {
 
 typedef struct {
     xgi_context context;
-    xg_options options; /* with the defaults filled in */
-    xg_solution *solution;
+    const xgi_run_record *run;
     xgi_random random;
-    double start, deadline; /* on the clock of omp_get_wtime */
 
     xgi_mesh *meshes;    /* by group */
     double oversampling; /* grows when the two rules disagree all over */
@@ -39,6 +37,11 @@ typedef struct {
 
     struct xgi_growth *growth;
 } xgi_solver;
+
+/* Fills in the run's solution by a method: xgi_run_adaptive, or the published one. */
+bool xgi_solve_on_whole(xgi_arena *arena, const xgi_run_record *run, const xgi_analysis *analysis,
+                        bool (*method)(xgi_solver *solver));
+bool xgi_run_adaptive(xgi_solver *solver);
 
 /* Whether another stage after those recorded is likely to end within the time limit. */
 bool xgi_has_time_for_stage(const xgi_solver *solver);
@@ -63,20 +66,10 @@ bool xgi_grade_to_peaks(xgi_solver *solver, size_t group);
 /* Adds the blocks of the next stage, the first included, and marks the cells that they need split. Sets `full` and
  * adds nothing if the limit on columns leaves no room. */
 bool xgi_grow(xgi_solver *solver, bool *full);
+/* Whether functions on one patch have stopped paying. */
+bool xgi_has_outgrown_patch(const xgi_solver *solver);
 /* Trains the parameters, and the neurons if the options or the progress call for it. */
 bool xgi_train_stage(xgi_solver *solver);
-
-/* learning/ */
-
-/* Moves the parameters of each corner's enrichment to the nearest zero of xg_corner_loss, if there is one, and makes
- * them constants. The context needs no form yet. */
-bool xgi_sharpen(const xgi_context *context, const xgi_system *system);
-/* Whether a corner has an enrichment whose parameters are still learned jointly. Sharp ones are constants. */
-bool xgi_corner_is_learning(const xgi_solver *solver, size_t vertex);
-/* Whether the member's hidden values are such parameters. */
-bool xgi_member_is_learning(const xgi_solver *solver, const xgi_member *member);
-/* Warns of each parameter of the solution that its range has stopped. */
-bool xgi_check_ranges(const xgi_solver *solver);
 
 /* stability.c */
 
@@ -98,7 +91,6 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict);
 
 /* diagnosis.c */
 
-void xgi_warn_of_null_function(const xgi_solver *solver, double stability);
 /* Unless the solve converged, warns of the likely causes. */
 bool xgi_explain_stop(xgi_solver *solver);
 
@@ -117,7 +109,7 @@ bool xgi_fix_gauges(xgi_solver *solver);
 
 /* Whether exact solutions of the interior equations take care of the boundary. */
 static inline bool xgi_uses_general_solution(const xgi_solver *solver) {
-    return solver->context.form->analysis->general && !solver->options.manual_enrichment;
+    return solver->context.form->analysis->general && !solver->run->options.manual_enrichment;
 }
 
 static inline double xgi_relative_norm(const xgi_solver *solver, double norm) {

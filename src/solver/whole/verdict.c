@@ -13,7 +13,7 @@ static double witnesses(const xgi_solver *solver) {
     const xgi_domain *domain = system->problem->domain;
     const double phase = xgi_wavenumber(system) * domain->diameter;
     const double waves = domain->dimension == 1 ? 3 * phase : pow(phase, (double)domain->dimension);
-    return fmax(waves, solver->solution->estimate < 1e-12 ? LEAST_WITNESSES : 0);
+    return fmax(waves, solver->run->solution->estimate < 1e-12 ? LEAST_WITNESSES : 0);
 }
 
 /* Exact solutions of the interior equations represent a null function as well as they do the solution; a network may
@@ -30,20 +30,22 @@ static xgi_verdict judge_stability(const xgi_solver *solver, double stability) {
 }
 
 static bool can_go_on(const xgi_solver *solver) {
-    return solver->solution->stage_count < solver->options.max_stages && xgi_has_time_for_stage(solver) &&
-           2 * xgi_approximation_columns(&solver->current) < solver->options.max_columns;
+    return solver->run->solution->stage_count < solver->run->options.max_stages && xgi_has_time_for_stage(solver) &&
+           2 * xgi_approximation_columns(&solver->current) < solver->run->options.max_columns;
 }
 
 /* A bound of the largest error, beside the solution's size: for a rough source that is far below the data's. A
  * network's largest error is several times its mean, and more if the operator is soft. */
 static double error_bound(const xgi_solver *solver, const xgi_findings *found) {
     const double margin = fmax(solver->growth->neurons > 0 ? 8 : 2, 3 / found->stability);
-    return solver->solution->estimate > 0 ? margin * solver->solution->estimate * solver->data_norm / found->size : 0;
+    return solver->run->solution->estimate > 0
+               ? margin * solver->run->solution->estimate * solver->data_norm / found->size
+               : 0;
 }
 
 /* Far from rounding, a residual that will not fall may hide a soft function that the space has yet to hold. */
 static bool may_improve(const xgi_solver *solver) {
-    const xg_stage *last = &solver->solution->stages[solver->solution->stage_count - 1];
+    const xg_stage *last = &solver->run->solution->stages[solver->run->solution->stage_count - 1];
     if (solver->growth->extra_stages == 0)
         return true;
     return last->estimate < 0.5 * last[-1].estimate || (last->estimate > 1e-9 && last->columns < 1000);
@@ -51,7 +53,7 @@ static bool may_improve(const xgi_solver *solver) {
 
 /* The bound is often pessimistic, so a moderate excess is only reported. */
 static xgi_verdict settle(const xgi_solver *solver, double bound) {
-    const double tolerance = solver->options.tolerance;
+    const double tolerance = solver->run->options.tolerance;
     xg_problem *problem = solver->context.problem;
     if (bound > 30 * tolerance)
         xgi_warn(problem,
@@ -60,7 +62,7 @@ static xgi_verdict settle(const xgi_solver *solver, double bound) {
                  bound);
     const bool blind =
         !solver->context.form->analysis->general && xgi_wavenumber(solver->context.form->system) > 0 &&
-        (solver->solution->estimate < 1e-12 ? 1 : 3) * (double)solver->growth->neurons < witnesses(solver);
+        (solver->run->solution->estimate < 1e-12 ? 1 : 3) * (double)solver->growth->neurons < witnesses(solver);
     if (blind)
         xgi_warn(problem, "the network is too small for the operator's own waves, so an eigenvalue would go unnoticed");
     return blind || bound > fmax(1e3 * tolerance, 1e-6) || bound > fmax(30 * tolerance, 0.01) ? XGI_UNSAFE : XGI_ACCEPT;
@@ -78,14 +80,14 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     *verdict = judge_stability(solver, found.stability);
     growth->in_doubt = *verdict == XGI_GO_ON;
     growth->stability = found.stability;
-    const double bound = error_bound(solver, &found), tolerance = solver->options.tolerance;
+    const double bound = error_bound(solver, &found), tolerance = solver->run->options.tolerance;
     if (*verdict == XGI_NOT_UNIQUE) {
-        xgi_warn_of_null_function(solver, found.stability);
+        xgi_warn_of_null_function(context->problem, found.stability);
     } else if (can_go_on(solver) && (growth->in_doubt || (bound > tolerance && may_improve(solver)))) {
         *verdict = XGI_GO_ON;
         growth->extra_stages += !growth->in_doubt;
         if (bound > tolerance)
-            growth->goal = fmax(1e-16, fmin(growth->goal, 4 * solver->solution->estimate * tolerance / bound));
+            growth->goal = fmax(1e-16, fmin(growth->goal, 4 * solver->run->solution->estimate * tolerance / bound));
     } else {
         *verdict = settle(solver, bound);
     }

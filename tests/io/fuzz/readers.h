@@ -49,10 +49,7 @@ static inline bool fuzz_points(const char *bytes, size_t size) {
 }
 
 /* Past the checksum, which would stop nearly all input, and on to a value and a gradient. */
-static inline bool fuzz_solution(const char *bytes, size_t size) {
-    json_t *document = json_loadb(bytes, size, 0, NULL);
-    if (!document)
-        return false;
+static inline bool fuzz_document(const json_t *document) {
     xgi_error error = {0};
     xgi_arena arena = {.error = &error};
     xg_problem *problem;
@@ -63,10 +60,21 @@ static inline bool fuzz_solution(const char *bytes, size_t size) {
         const xg_expr unknown = xg_problem_unknown(problem, k).value;
         xg_solution_values(solution, k % 2 ? unknown : xg_gradient(unknown), 1, (const double[]){0.3, 0.8, 0.5},
                            values);
+        for (size_t p = 0; p < 3; p++)
+            xg_solution_values(solution, unknown, 1, (const double[][3]){{1e-9, 1e-9}, {0.9, 0.1}, {-0.2, -0.5}}[p],
+                               values);
     }
+    if (taken && xg_problem_unknown(problem, 0).name && xgi_solution_pieces(solution))
+        xg_solution_rms(solution, xg_problem_unknown(problem, 0).value, NULL);
     xg_solution_free(solution);
     xg_problem_free(problem);
     xgi_arena_clear(&arena);
+    return taken;
+}
+
+static inline bool fuzz_solution(const char *bytes, size_t size) {
+    json_t *document = json_loadb(bytes, size, 0, NULL);
+    const bool taken = document && fuzz_document(document);
     json_decref(document);
     return taken;
 }

@@ -80,7 +80,7 @@ static void limits_of_plane_domains(void **state) {
     assert_refused(xgi_domain_planar(&arena, 1, &(xgi_loop){3, NULL, NULL}, "polygon"), "vertices are NULL");
     assert_refused(xgi_domain_planar(&arena, 1, &(xgi_loop){2, triangle, NULL}, "polygon"), "but has 2");
     assert_refused(xgi_domain_planar(&arena, 1, &(xgi_loop){SIZE_MAX, triangle, NULL}, "polygon"),
-                   "limit of 2000 vertices");
+                   "limit of 20000 vertices");
     for (int sign = -1; sign <= 1; sign += 2) {
         shape s = gallery(L_SHAPE);
         transform(&s, pow(1e200, sign), 0);

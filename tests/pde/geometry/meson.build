@@ -3,6 +3,7 @@ quick_tests += [
   'pde/geometry/domain',
   'pde/geometry/errors',
   'pde/geometry/gauss',
+  'pde/geometry/large',
   'pde/geometry/mesh',
   'pde/geometry/place',
   'pde/geometry/tiling',

@@ -1,4 +1,5 @@
 quick_tests += [
+  'pde/singular/analysis',
   'pde/singular/general',
   'pde/singular/exponents',
   'pde/singular/ladder',

@@ -1,0 +1,127 @@
+/* The sizes of rows, and the lengths on which their terms balance. */
+#include "pde/form/local.h"
+
+#include <string.h>
+
+static double whole_power(double base, size_t exponent) {
+    double power = 1;
+    while (exponent-- > 0)
+        power *= base;
+    return power;
+}
+
+double xgi_field_unit(const xgi_system *system, size_t field, double length) {
+    return system->units[field] * whole_power(system->length / length, xgi_field_lag(system, field));
+}
+
+static size_t grade_of(const xgi_system *system, const xgi_jet *jet) {
+    return xgi_jet_order(jet) + xgi_field_lag(system, jet->field);
+}
+
+static bool is_of_unknown(const xgi_system *system, const xgi_jet *jet) {
+    return jet->field < system->problem->field_count;
+}
+
+size_t xgi_row_sizes(const xgi_system *system, const xgi_local_rows *rows, size_t row, const xgi_point_set *set,
+                     double sizes[XGI_GRADES]) {
+    size_t highest = 0;
+    memset(sizes, 0, XGI_GRADES * sizeof *sizes);
+    for (const xgi_operator_entry *entry = rows->entries; entry < rows->entries + rows->entry_count; entry++) {
+        if (entry->row != row || !is_of_unknown(system, &entry->jet))
+            continue;
+        const size_t grade = grade_of(system, &entry->jet);
+        double mean = 0;
+        for (size_t p = 0; p < set->count; p++)
+            mean += set->weights[p] * fabs(entry->coefficient[p]);
+        sizes[grade] += mean * xgi_field_unit(system, entry->jet.field, 1);
+        highest = mean > 0 && grade > highest ? grade : highest;
+    }
+    return highest;
+}
+
+void xgi_row_profile(const xgi_system *system, const xgi_local_rows *rows, size_t row, size_t count, double length,
+                     double *sizes) {
+    memset(sizes, 0, count * sizeof *sizes);
+    for (const xgi_operator_entry *entry = rows->entries; entry < rows->entries + rows->entry_count; entry++) {
+        if (entry->row != row || !is_of_unknown(system, &entry->jet))
+            continue;
+        const double factor =
+            xgi_field_unit(system, entry->jet.field, length) / whole_power(length, xgi_jet_order(&entry->jet));
+        for (size_t p = 0; p < count; p++)
+            sizes[p] += factor * fabs(entry->coefficient[p]);
+    }
+}
+
+/* An equation without its highest grade, as along the time in a heat equation, has the length 0. */
+static double balance(const double *sizes, size_t highest) {
+    double least = INFINITY;
+    for (size_t grade = 0; grade < highest; grade++)
+        if (sizes[grade] > 0)
+            least = fmin(least, pow(sizes[highest] / sizes[grade], 1 / (double)(highest - grade)));
+    return least;
+}
+
+double xgi_decay_length(const xgi_form *form, const double *means, const double *direction) {
+    const xgi_system *system = form->system;
+    double least = INFINITY;
+    for (size_t r = 0; r < form->groups->row_count; means += form->groups->rows[r++].linearised.count) {
+        const xgi_linearised *row = &form->groups->rows[r].linearised;
+        double sizes[XGI_GRADES] = {0};
+        size_t highest = 0;
+        for (size_t j = 0; j < system->problem->field_count; j++) {
+            double symbols[XGI_GRADES] = {0};
+            for (size_t k = 0; k < row->count; k++) {
+                const xgi_jet *jet = &row->entries[k].jet;
+                if (jet->field != j)
+                    continue;
+                symbols[grade_of(system, jet)] += means[k] * whole_power(direction[0], jet->orders[0]) *
+                                                  whole_power(direction[1], jet->orders[1]) *
+                                                  whole_power(direction[2], jet->orders[2]);
+                highest = means[k] != 0 && grade_of(system, jet) > highest ? grade_of(system, jet) : highest;
+            }
+            for (size_t grade = 0; grade <= (size_t)system->top_order; grade++)
+                sizes[grade] += fabs(symbols[grade]) * xgi_field_unit(system, j, 1);
+        }
+        least = fmin(least, balance(sizes, highest));
+    }
+    return least;
+}
+
+double xgi_typical_decay_length(const xgi_system *system) {
+    double least = INFINITY;
+    for (const xgi_equation *equation = system->equations; equation < system->equations + system->equation_count;
+         equation++) {
+        double sizes[XGI_GRADES] = {0};
+        size_t highest = 0;
+        for (size_t k = 0; xgi_equation_on(system, equation, XGI_INSIDE) && k < equation->linearised.count; k++) {
+            const xgi_jet *jet = &equation->linearised.entries[k].jet;
+            if (!is_of_unknown(system, jet) || equation->sizes[k] == 0)
+                continue;
+            const size_t grade = grade_of(system, jet);
+            sizes[grade] = fmax(sizes[grade], equation->sizes[k] * xgi_field_unit(system, jet->field, 1));
+            highest = grade > highest ? grade : highest;
+        }
+        least = fmin(least, balance(sizes, highest));
+    }
+    return least;
+}
+
+bool xgi_has_oblique_flux(const xgi_system *system) {
+    for (const xgi_equation *equation = system->equations; equation < system->equations + system->equation_count;
+         equation++) {
+        const xgi_entry *first = NULL;
+        size_t count = 0;
+        for (size_t k = 0; xgi_equation_on(system, equation, XGI_INSIDE) && k < equation->linearised.count; k++) {
+            const xgi_entry *entry = &equation->linearised.entries[k];
+            if (xgi_jet_order(&entry->jet) < 2)
+                continue;
+            first = count++ == 0 ? entry : first;
+            if (xgi_jet_order(&entry->jet) > 2 || entry->jet.orders[0] == 1 || entry->jet.field != first->jet.field ||
+                !xgi_same(entry->coefficient, first->coefficient))
+                return true;
+        }
+        if (count == 1)
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,159 @@
+/* A patch that gains `rate` digits with each degree is raised to the degree that meets its goal, if that is within
+ * reach. Otherwise it is cut, across the axes along which it is rough, and nearer to the end that the roughness stems
+ * from. Where a patch has singular functions its values say nothing of what its polynomials lack, and the rate is that
+ * which its last raise achieved. */
+#include "solver/adapt/marking.h"
+
+/* Rates, in digits for each degree. */
+static const double fruitless_rate = 0.1; /* of a raise, which then belies the coefficients */
+static const double slow_rate = 0.3;      /* below which a raise does not pay */
+static const double enriched_rate = 0.45; /* expected of a patch with singular functions */
+static const double smooth_rate = 0.7;    /* above which no end of a patch is rough */
+static const double gain_of_a_cut = 0.25;
+
+/* A patch's own residual is at most about this many times its last coefficients, or its residual inside. */
+static const double tail_factor = 30, inside_factor = 10, least_blame = 0.2;
+
+/* An axis is cut if it has this share of the roughest one's tail, and off centre if it leans this far. */
+static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
+
+/* Coefficients this small beside the solution are noise. */
+static const double rounding = 1e-15;
+
+/* A stage aims to cut the worst excess by a factor between these, and raises a degree by at most so much. */
+static const double least_stride = 3, longest_stride = 1e7, longest_raise = 8;
+
+typedef struct {
+    size_t degree;
+    double fractions[XGI_MAX_DIMENSION]; /* 0 where there is no cut */
+} decision;
+
+typedef struct {
+    const xgi_space *space;
+    const xgi_model *model;
+    const xgi_measurement *now, *before;
+    size_t highest; /* degree */
+} marker;
+
+static double largest_tail(const xgi_indicator *own) {
+    return fmax(own->tails[0], fmax(own->tails[1], own->tails[2]));
+}
+
+/* Least squares spreads an error to the neighbours, which mend when it does. This is the share of a patch's residual
+ * that is its own. */
+static double blame(const xgi_indicator *own, double size) {
+    if (fmax(largest_tail(own), own->inside) < rounding * size || own->error == 0)
+        return 0;
+    return xgi_clamp(fmax(tail_factor * largest_tail(own), inside_factor * own->inside) / own->error, least_blame, 1);
+}
+
+static double expected_rate(const marker *self, size_t index) {
+    const xgi_patch *patch = &self->space->patches[index];
+    const xgi_indicator *own = &self->now->patches[index];
+    const xgi_indicator *earlier = self->before && !patch->is_new ? &self->before->patches[patch->ancestor] : NULL;
+    const double observed = earlier && earlier->degree < own->degree
+                                ? log10(earlier->error / own->error) / (double)(own->degree - earlier->degree)
+                                : NAN;
+    if (!xgi_is_enriched(&self->model->eliminations[index].basis))
+        return observed < fruitless_rate ? fmin(own->rate, 2 * fruitless_rate) : own->rate;
+    return isnan(observed) ? fmax(own->rate, enriched_rate) : 0.9 * observed;
+}
+
+/* What the modes of a box's edges leave is singular at its vertices. */
+static double cut_towards_wall(const xgi_patch *patch, size_t axis) {
+    const bool low = patch->box.low[axis] == 0, high = patch->box.high[axis] == 1;
+    return low == high ? 0.5 : low ? off_centre : 1 - off_centre;
+}
+
+static void choose_cuts(const marker *self, size_t index, double rate, double *fractions) {
+    const xgi_patch *patch = &self->space->patches[index];
+    const xgi_indicator *own = &self->now->patches[index];
+    const size_t dimension = self->space->partition.dimension;
+    const bool enriched = xgi_is_enriched(&self->model->eliminations[index].basis);
+    const double longest = fmax(patch->heights[0], fmax(patch->heights[1], patch->heights[2]));
+    /* An error that the values do not show has no direction. */
+    const bool blind = (enriched && dimension < 3) || tail_factor * largest_tail(own) < own->error;
+    for (size_t axis = 0; axis < dimension; axis++) {
+        if (blind ? patch->heights[axis] < 0.5 * longest : own->tails[axis] < rough_share * largest_tail(own))
+            continue;
+        const double leaning = blind || rate > smooth_rate ? 0 : own->leanings[axis];
+        if (enriched && dimension == 3)
+            fractions[axis] = cut_towards_wall(patch, axis);
+        else
+            fractions[axis] = fabs(leaning) < clear_leaning ? 0.5 : leaning > 0 ? 1 - off_centre : off_centre;
+    }
+}
+
+/* The parts of a patch keep room for a raise of their own. */
+static size_t degree_of_parts(const marker *self, size_t degree, double rate, double missing) {
+    const double left = missing - gain_of_a_cut * (double)degree;
+    const double raise = xgi_clamp(ceil(left / (fmax(rate, 0) + gain_of_a_cut)), -1, rate > slow_rate ? 3 : 1);
+    const double most = fmax((double)degree, (double)self->highest - 2);
+    const double least = fmin(self->model->form->system->top_order + 4, (double)degree);
+    return (size_t)xgi_clamp((double)degree + raise, least, most);
+}
+
+static decision decide(const marker *self, size_t index, double missing_digits) {
+    decision next = {.degree = self->space->patches[index].degree};
+    if (!(missing_digits > 0))
+        return next;
+    const double rate = expected_rate(self, index), wanted = ceil((missing_digits + 0.2) / fmax(rate, slow_rate));
+    if (rate > slow_rate && (double)next.degree + wanted <= (double)self->highest) {
+        next.degree += (size_t)fmin(wanted, longest_raise);
+        return next;
+    }
+    choose_cuts(self, index, rate, next.fractions);
+    next.degree = degree_of_parts(self, next.degree, rate, missing_digits);
+    return next;
+}
+
+static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_refinement *done) {
+    xgi_patch *patch = &space->patches[index];
+    const size_t count = space->count;
+    const bool raised = next->degree > patch->degree;
+    patch->degree = next->degree;
+    patch->ancestor = index;
+    patch->is_new = false;
+    if (!xgi_space_divide(space, index, next->fractions))
+        return false;
+    done->split += space->count > count;
+    done->raised += space->count == count && raised;
+    return true;
+}
+
+/* Work on a patch grows as the degree to three times the dimension, so beyond this a cut is cheaper. */
+static size_t highest_degree(const xgi_model *model) {
+    static const size_t above_order[] = {16, 12, 7};
+    const size_t dimension = model->form->problem->dimension;
+    const size_t degree = (size_t)model->form->system->top_order + above_order[dimension - 1] +
+                          (dimension == 2 && model->tolerance < 3e-10 ? 2 : 0);
+    return degree < XGI_MAX_DEGREE ? degree : XGI_MAX_DEGREE;
+}
+
+/* The factor on all blamed excesses that makes the worst of them a stride. */
+static double stride_factor(size_t count, const xgi_measurement *now, const double *excesses) {
+    double worst = 0, blamed = 0;
+    for (size_t k = 0; k < count; k++) {
+        worst = fmax(worst, excesses[k]);
+        blamed = fmax(blamed, excesses[k] * blame(&now->patches[k], now->size));
+    }
+    return blamed > 0 ? xgi_clamp(blamed, fmin(worst, least_stride), longest_stride) / blamed : 1;
+}
+
+bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measurement *now,
+                      const xgi_measurement *before, const double *excesses, bool everywhere, xgi_refinement *done) {
+    const size_t count = space->count;
+    const marker self = {space, model, now, before, highest_degree(model)};
+    const double factor = stride_factor(count, now, excesses);
+    xgi_arena scratch = {.error = space->arena->error};
+    decision *decisions = XGI_NEW(&scratch, decision, count);
+    bool sound = decisions;
+    for (size_t k = 0; sound && k < count; k++)
+        decisions[k] = decide(
+            &self, k, fmax(everywhere ? 1 : 0, log10(factor * excesses[k] * blame(&now->patches[k], now->size))));
+    *done = (xgi_refinement){0};
+    for (size_t k = 0; sound && k < count; k++)
+        sound = carry_out(space, k, &decisions[k], done);
+    xgi_arena_clear(&scratch);
+    return sound;
+}

@@ -1,0 +1,77 @@
+/* An iterate or a guess as polynomials of the present patches, by least squares on a Gauss rule. */
+#include "solver/adapt/newton.h"
+#include "solver/lsq/reflections.h"
+
+typedef struct {
+    const xgi_model *model;
+    const xgi_iterate *from, *to;
+    xgi_source guess;
+} projection;
+
+static bool fit_field(xgi_worker *worker, const xgi_local_basis *basis, size_t field, const xgi_point_set *set,
+                      const double *values, double *coefficients) {
+    const size_t count = xgi_field_columns(basis, field), rows = set->points.count;
+    const xgi_matrix matrix = xgi_take_matrix(worker, rows, count + 1);
+    const xgi_matrix reflector = {rows, 1, 0, xgi_take_zeros(worker, rows)};
+    const xgi_pivoting pivoting = {count, count, xgi_take_zeros(worker, count), XGI_TAKE(worker, size_t, count)};
+    double *roots = XGI_TAKE(worker, double, rows);
+    if (worker->error.failed || count == 0)
+        return !worker->error.failed;
+    double *last = xgi_column(matrix, count);
+    for (size_t p = 0; p < rows; p++) {
+        roots[p] = sqrt(set->weights[p]);
+        last[p] = roots[p] * values[p];
+    }
+    xgi_polynomial_kernel *const apply = XGI_PICK(worker->set, xgi_apply_to_polynomials);
+    apply(&(xgi_polynomials){&basis->frame, basis->degree - basis->uses[0].source->lags[field], 0, NULL}, &set->points,
+          (xgi_operator){1, &(xgi_operator_entry){.coefficient = roots}}, matrix);
+    const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(matrix, &pivoting, reflector);
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (blasint)rank, matrix.data,
+                (blasint)matrix.stride, last, 1);
+    for (size_t k = 0; k < rank; k++)
+        coefficients[pivoting.order[k]] = last[k];
+    return true;
+}
+
+static bool project_on_patch(void *context, xgi_worker *worker, size_t patch) {
+    const projection *self = context;
+    const xgi_local_function *target = &self->to->functions[patch];
+    const xgi_patch_part part = xgi_inside_of(self->model->space, &self->model->space->patches[patch]);
+    const size_t field_count = self->model->form->problem->field_count;
+    double one = 1, *coefficients = target->coefficients;
+    const xgi_local_function guess = {{part.patch->frame, 0, 1, 1, {{&self->guess, 1, 0}}}, &one};
+    xgi_jet jets[XGI_MAX_FIELDS];
+    for (size_t j = 0; j < field_count; j++)
+        jets[j] = (xgi_jet){.field = j};
+    xgi_point_set set;
+    if (!xgi_tensor_rule(worker, &part, target->basis.degree + 2, &set))
+        return false;
+    const xgi_operator operation = xgi_operator_of_jets(worker, set.points.count, field_count, jets);
+    double *values = XGI_TAKE(worker, double, field_count *set.points.count);
+    bool done =
+        !worker->error.failed && xgi_apply_to_function(worker, self->from ? &self->from->functions[patch] : &guess,
+                                                       &set, operation, field_count, values);
+    for (size_t j = 0; done && j < field_count; coefficients += xgi_field_columns(&target->basis, j++))
+        done = fit_field(worker, &target->basis, j, &set, values + j * set.points.count, coefficients);
+    return done;
+}
+
+bool xgi_project_iterate(xgi_arena *arena, const xgi_model *model, const xgi_iterate *from, xgi_iterate *to) {
+    const xg_problem *problem = model->form->problem;
+    if (!xgi_zero_iterate(arena, model, to))
+        return false;
+    xg_expr fields[XGI_MAX_FIELDS];
+    xgi_jet jets[XGI_MAX_FIELDS];
+    bool zero = !from;
+    xgi_guessed_fields(problem, fields);
+    for (size_t j = 0; j < problem->field_count; j++) {
+        jets[j] = (xgi_jet){.field = j};
+        zero &= xgi_is_zero(fields[j]);
+    }
+    if (from)
+        memcpy(to->changes, from->changes, problem->parameter_count * sizeof *to->changes);
+    projection self = {model, from, to, {.kind = XGI_EXPRESSION_SOURCE, .columns = 1, .fields = fields}};
+    return zero ||
+           ((from || xgi_compile_source(arena, problem, problem->field_count, jets, model->team->count, &self.guess)) &&
+            xgi_team_run(model->team, model->space->count, project_on_patch, &self));
+}

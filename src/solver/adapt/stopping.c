@@ -1,0 +1,105 @@
+/* The error has a local part, which the residual of the worst patch shows, and a part that the residuals of all patches
+ * cause together, the pollution. The amplification is the size of the softest function over the norm of its own rows.
+ * For a problem without a unique solution, it grows for as long as the space does. */
+#include "solver/adapt/stopping.h"
+
+/* The largest value of a residual, over its root mean square on a patch. */
+static const double peak_factor = 2;
+
+/* Refinement aims at this share of the tolerance. */
+static const double aim = 0.5;
+
+/* The amplification from which a problem is in doubt; and, over the usual one, from which it has no unique solution. */
+static const double doubtful = 30, singular = 1e9;
+
+/* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
+static const double near_rounding = 1e-12, rounding = 1e-14;
+
+/* The weights of fluxes know the operator's size, but not how its stiffness differs by direction. */
+static double margin(const xgi_model *model) {
+    return model->has_oblique_flux ? 2.2 : 1.5;
+}
+
+/* A residual of about p independent terms reaches about 1 / sqrt(p) of the peak that it could. */
+static double local_error(const xgi_model *model, const xgi_measurement *found, size_t patch) {
+    const double *peaks = model->nodes[patch].peaks, chance = 1 / sqrt((double)found->patches[patch].degree);
+    const double peak = chance * fmax(peaks[0], xgi_lagging_weight(found) * peaks[1]);
+    return found->patches[patch].error * fmax(peak_factor, peak) * margin(model);
+}
+
+static double largest_local_error(const xgi_model *model, const xgi_measurement *found) {
+    double largest = peak_factor * found->largest;
+    for (size_t k = 0; k < model->space->count; k++)
+        largest = fmax(largest, local_error(model, found, k));
+    return largest;
+}
+
+/* What only the check has seen may lie along the softest function. */
+static double unseen_error(const xgi_approximant *approximant) {
+    const double square = pow(approximant->measurement.norm, 2) - pow(2 * approximant->fitted_norm, 2);
+    return square > 0 ? approximant->sensitivity.amplification * sqrt(square) : 0;
+}
+
+double xgi_error_bound(const xgi_model *model, const xgi_approximant *approximant) {
+    const xgi_measurement *found = &approximant->measurement;
+    const double global = margin(model) * approximant->sensitivity.pollution + unseen_error(approximant);
+    const double error = fmax(largest_local_error(model, found), global) + approximant->remaining;
+    return error > 0 ? fmin(error / found->size, 1e3) : 0;
+}
+
+/* The level to which the larger shares must fall for their sum to meet the goal. */
+static double level_for(size_t count, const double *shares, double goal) {
+    double level = goal / (double)count;
+    for (size_t round = 0; round < 8; round++) {
+        double below = 0, above = 0;
+        for (size_t k = 0; k < count; k++) {
+            below += shares[k] <= level ? shares[k] : 0;
+            above += shares[k] > level;
+        }
+        level = above > 0 ? (goal - below) / above : level;
+    }
+    return level;
+}
+
+void xgi_find_excesses(const xgi_model *model, const xgi_approximant *approximant, double tolerance, double *excesses) {
+    const xgi_measurement *found = &approximant->measurement;
+    const double goal = aim * tolerance * found->size, *shares = approximant->sensitivity.shares;
+    const bool finite = isfinite(approximant->sensitivity.amplification);
+    const double level = level_for(model->space->count, shares, goal / margin(model));
+    const double unseen = finite ? unseen_error(approximant) / found->largest : 0;
+    for (size_t k = 0; k < model->space->count; k++) {
+        const double error = found->patches[k].error;
+        const double excess =
+            fmax(fmax(local_error(model, found, k), unseen * error) / goal, finite ? shares[k] / level : 0);
+        excesses[k] = fmin(excess, error / (rounding * found->size));
+    }
+}
+
+double xgi_usual_amplification(const xgi_system *system) {
+    return pow(fmax(1, system->problem->domain->diameter / (8 * system->length)), system->top_order);
+}
+
+xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before) {
+    const double usual = xgi_usual_amplification(system);
+    if (!(now->sensitivity.amplification < fmin(singular * usual, 1e13)))
+        return XGI_SINGULAR;
+    return now->sensitivity.amplification < doubtful ||
+                   (before && now->sensitivity.amplification < 3 * before->sensitivity.amplification)
+               ? XGI_STABLE
+               : XGI_IN_DOUBT;
+}
+
+/* Early stages may gain nothing until the patches resolve the solution, so a plateau counts only near rounding, after
+ * many stages, or once the space has grown many times over. */
+bool xgi_has_stalled(xgi_milestone *last, double estimate, const xgi_approximant *now) {
+    const double residual = now->measurement.largest / now->measurement.size;
+    if (estimate < 0.5 * last->estimate || residual < 0.3 * last->residual) {
+        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, now->size.columns, 0};
+        return false;
+    }
+    last->stages_since++;
+    if (last->residual < near_rounding)
+        return last->stages_since >= (last->residual < 0.03 * near_rounding ? 1 : 2);
+    return last->stages_since >= 10 ||
+           (last->stages_since >= 3 && now->size.columns > 5000 && now->size.columns > 12 * last->columns);
+}

@@ -1,0 +1,34 @@
+/* The error estimate, and when to stop. */
+#ifndef XGNN_SOLVER_ADAPT_STOPPING_H
+#define XGNN_SOLVER_ADAPT_STOPPING_H
+
+#include "solver/adapt/newton.h"
+
+/* A bound of the largest error, relative to the largest value. */
+double xgi_error_bound(const xgi_model *model, const xgi_approximant *approximant);
+
+/* Writes the factor by which each patch's residual must fall for that to meet the tolerance. */
+void xgi_find_excesses(const xgi_model *model, const xgi_approximant *approximant, double tolerance, double *excesses);
+
+/* The amplification that is usual for the domain's shape: a slender one is soft. */
+double xgi_usual_amplification(const xgi_system *system);
+
+typedef enum {
+    XGI_STABLE,
+    XGI_IN_DOUBT, /* soft, and still softening as the space grows */
+    XGI_SINGULAR
+} xgi_stability;
+
+/* `before` is NULL at the first stage. */
+xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before);
+
+/* The last stage that made progress. Starts as `{.estimate = INFINITY}`. */
+typedef struct {
+    double estimate, residual;
+    size_t columns, stages_since;
+} xgi_milestone;
+
+/* Notes a stage, and returns whether the ones since the last progress have been too many. */
+bool xgi_has_stalled(xgi_milestone *last, double estimate, const xgi_approximant *now);
+
+#endif

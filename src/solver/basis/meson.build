@@ -1,0 +1,2 @@
+library_sources += files(
+  'basis.c', 'catalogue.c', 'expressions.c', 'placement.c', 'prisms.c')

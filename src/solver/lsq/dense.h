@@ -1,0 +1,47 @@
+/* BLAS on matrices that know their shapes. */
+#ifndef XGNN_SOLVER_LSQ_DENSE_H
+#define XGNN_SOLVER_LSQ_DENSE_H
+
+#include "ad/closed/operator.h"
+#include "ad/support/team.h"
+
+#include <cblas.h>
+#include <string.h>
+
+/* A zero matrix with padded columns; its data are NULL on failure. */
+static inline xgi_matrix xgi_take_matrix(xgi_worker *worker, size_t rows, size_t columns) {
+    return (xgi_matrix){rows, columns, xgi_padded(rows), xgi_take_zeros(worker, xgi_padded(rows) * columns)};
+}
+
+static inline xgi_matrix xgi_new_matrix(xgi_arena *arena, size_t rows, size_t columns) {
+    return (xgi_matrix){rows, columns, rows, XGI_NEW(arena, double, rows *columns)};
+}
+
+static inline xgi_matrix xgi_as_column(size_t rows, double *data) {
+    return (xgi_matrix){rows, 1, rows, data};
+}
+
+static inline void xgi_copy_matrix(xgi_matrix from, xgi_matrix to) {
+    for (size_t c = 0; c < from.columns; c++)
+        memcpy(xgi_column(to, c), xgi_column(from, c), from.rows * sizeof(double));
+}
+
+/* product = keep * product + a b, or with the transpose of a. */
+static inline void xgi_multiply(CBLAS_TRANSPOSE transpose, xgi_matrix a, xgi_matrix b, double keep,
+                                xgi_matrix product) {
+    if (product.rows == 0 || product.columns == 0 || b.rows == 0)
+        return;
+    if (product.columns == 1)
+        cblas_dgemv(CblasColMajor, transpose, (blasint)a.rows, (blasint)a.columns, 1, a.data, (blasint)a.stride, b.data,
+                    1, keep, product.data, 1);
+    else
+        cblas_dgemm(CblasColMajor, transpose, CblasNoTrans, (blasint)product.rows, (blasint)product.columns,
+                    (blasint)b.rows, 1, a.data, (blasint)a.stride, b.data, (blasint)b.stride, keep, product.data,
+                    (blasint)product.stride);
+}
+
+static inline double xgi_inner_product(size_t count, const double *a, const double *b) {
+    return cblas_ddot((blasint)count, a, 1, b, 1);
+}
+
+#endif

@@ -1,0 +1,44 @@
+/* The least-squares solution of a model's linearised rows. */
+#ifndef XGNN_SOLVER_LSQ_FIT_H
+#define XGNN_SOLVER_LSQ_FIT_H
+
+#include "solver/lsq/model.h"
+#include "solver/lsq/sparse.h"
+
+typedef struct {
+    size_t rows, columns; /* after the elimination */
+    size_t factor_size;   /* in numbers */
+} xgi_fit_size;
+
+/* The members are private to this folder. */
+typedef struct {
+    xgi_arena *arena;
+    xgi_model *model;
+    const xgi_iterate *iterate;
+    const xgi_node_rows *nodes;
+    xgi_sparse *sparse;
+    xgi_fit_size size;
+    double *residual;
+} xgi_system_fit;
+
+/* Eliminates, assembles and orders, at an iterate. The fit belongs to the arena. NULL on failure, or if the team halts.
+ */
+xgi_system_fit *xgi_prepare_fit(xgi_arena *arena, xgi_model *model, const xgi_iterate *iterate, xgi_fit_size *size);
+
+/* Factors and solves. The solution belongs to the arena given here, and `norm` gets that of its fitted rows. */
+bool xgi_solve_fit(xgi_arena *arena, xgi_system_fit *fit, xgi_iterate *solution, double *norm);
+
+/* How the space answers to residuals, in the units of u. */
+typedef struct {
+    double amplification; /* the largest value of the softest function, if its rows have the norm 1 */
+    double pollution; /* the error where that is likeliest to be large, if the effects of all the fit's rows add up */
+    double *shares;   /* of each patch in that */
+} xgi_sensitivity;
+
+/* After the solve. Errors in fields below the top order count with this weight. The shares belong to the arena. */
+bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_weight, xgi_sensitivity *found);
+
+/* Adds to each field that only a mean fixes the constant that meets that mean. */
+bool xgi_meet_gauges(const xgi_model *model, const xgi_iterate *iterate);
+
+#endif

@@ -1,0 +1,23 @@
+/* The tree of a multifrontal factorisation. */
+#ifndef XGNN_SOLVER_LSQ_FRONTS_H
+#define XGNN_SOLVER_LSQ_FRONTS_H
+
+#include "solver/lsq/cholesky.h"
+
+/* Nodes that are eliminated together, followed by the later ones that this couples, all in the order of elimination.
+ * A child comes before its parent; SIZE_MAX is none. */
+typedef struct {
+    size_t own_count, count, *nodes;
+    size_t own_size, size; /* in unknowns */
+    size_t parent, first_child, next_sibling;
+} xgi_front;
+
+typedef struct {
+    size_t count;
+    xgi_front *fronts;
+    size_t *turns; /* of each node, in the order of elimination */
+} xgi_front_tree;
+
+bool xgi_find_fronts(xgi_arena *arena, const xgi_block_matrix *matrix, xgi_front_tree *tree);
+
+#endif

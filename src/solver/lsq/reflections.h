@@ -1,0 +1,26 @@
+/* Householder's QR for a patch's small matrices, on which LAPACK spends most of its time between calls. Strides are
+ * multiples of XGI_LANES, and a column is zero from its last row up to the next such multiple. */
+#ifndef XGNN_SOLVER_LSQ_REFLECTIONS_H
+#define XGNN_SOLVER_LSQ_REFLECTIONS_H
+
+#include "ad/closed/operator.h"
+#include "ad/replay/dispatch.h"
+
+/* Which of the first `candidates` columns become pivots. One does only if its distance from the span of the earlier
+ * pivots is above its floor. The first `ordered` are tried in turn, and the others by that distance over the floor. */
+typedef struct {
+    size_t candidates, ordered;
+    const double *floors;
+    size_t *order; /* gets the former index of each candidate */
+} xgi_pivoting;
+
+/* Moves the pivots to the front, makes them upper triangular, reflects all other columns likewise, and returns the
+ * number of pivots. Reflection k is I - v v^T with v in column k of `reflectors`, whose stride may be 0. */
+typedef size_t xgi_triangularise_kernel(xgi_matrix matrix, const xgi_pivoting *pivoting, xgi_matrix reflectors);
+XGI_VERSIONS(xgi_triangularise_kernel, xgi_triangularise);
+
+/* Multiplies a matrix by Q, the product of the reflections in the order of their making. */
+typedef void xgi_unreflect_kernel(xgi_matrix reflectors, xgi_matrix matrix);
+XGI_VERSIONS(xgi_unreflect_kernel, xgi_unreflect);
+
+#endif

@@ -1,0 +1,124 @@
+/* The value b . x of a function at a point is g . (A x), with the dual g = A (A^T A)^-1 b. So a residual r adds at most
+ * the sum of |g_i r_i| to the error there. Two duals are tried: that of the softest function, found by inverse
+ * iteration, and that of the point which the residual, given random signs, moves most. */
+#include "ad/support/random.h"
+#include "solver/lsq/fit.h"
+
+enum { INVERSE_ITERATIONS = 2 };
+
+static double absolute_product(const xgi_system_fit *fit, const double *dual, size_t first, size_t count) {
+    double sum = 0;
+    for (size_t k = first; k < first + count; k++)
+        sum += fabs(dual[k] * fit->residual[k]);
+    return sum;
+}
+
+static double share_out(const xgi_system_fit *fit, const double *dual, double *shares) {
+    const xgi_model *model = fit->model;
+    double total = absolute_product(fit, dual, 0, model->mean_count);
+    for (size_t k = 0, row = model->mean_count + model->row_count; k < model->space->count;
+         row += model->eliminations[k++].leftover.rows) {
+        shares[k] = absolute_product(fit, dual, row, model->eliminations[k].leftover.rows);
+        for (size_t share = model->first_share[k]; share < model->first_share[k + 1]; share++) {
+            const xgi_condition *condition = &model->conditions[model->shares[share] / 2];
+            shares[k] += absolute_product(fit, dual, model->mean_count + condition->first_row, condition->rows) /
+                         (condition->patches[1] == XGI_NONE ? 1 : 2);
+        }
+        total += shares[k];
+    }
+    return total;
+}
+
+typedef struct {
+    xgi_system_fit *fit;
+    size_t height;             /* of the probes of a node */
+    double *weights;           /* of those */
+    double *values, *x, *rows; /* at the probes of all nodes, and of all unknowns and rows */
+} prober;
+
+static xgi_matrix unknowns_of(const prober *self, size_t node) {
+    return xgi_as_column(self->fit->nodes[node].probes.columns, self->x + xgi_sparse_column(self->fit->sparse, node));
+}
+
+/* Sets the weighted values from x, and returns the place of the largest. */
+static size_t read_probes(const prober *self) {
+    const size_t count = self->fit->model->space->count;
+    for (size_t k = 0; k < count; k++) {
+        double *values = self->values + k * self->height;
+        xgi_multiply(CblasNoTrans, self->fit->nodes[k].probes, unknowns_of(self, k), 0,
+                     xgi_as_column(self->height, values));
+        for (size_t r = 0; r < self->height; r++)
+            values[r] *= self->fit->nodes[k].probes.columns > 0 ? self->weights[r] : 0;
+    }
+    return cblas_idamax((blasint)(count * self->height), self->values, 1);
+}
+
+/* Sets x to the function that these loads at the probes call for. */
+static void load_probes(const prober *self) {
+    for (size_t k = 0; k < self->fit->model->space->count; k++)
+        xgi_multiply(CblasTrans, self->fit->nodes[k].probes,
+                     xgi_as_column(self->height, self->values + k * self->height), 0, unknowns_of(self, k));
+    xgi_sparse_invert(self->fit->sparse, self->x);
+}
+
+/* Leaves its dual in the rows, and returns its largest value over their norm. */
+static double find_softest(const prober *self, xgi_random *random) {
+    const size_t total = self->fit->model->space->count * self->height;
+    const size_t inner = XGI_INNER_PROBES * self->fit->model->form->problem->field_count;
+    double largest = 1;
+    for (size_t r = 0; r < self->height; r++)
+        self->weights[r] = r < inner;
+    for (size_t k = 0; k < total; k++)
+        self->values[k] = k % self->height < inner ? xgi_random_uniform(random, -0.5, 1) : 0;
+    for (size_t iteration = 0; iteration < INVERSE_ITERATIONS && largest > 0; iteration++) {
+        cblas_dscal((blasint)total, 1 / largest, self->values, 1);
+        load_probes(self);
+        largest = fabs(self->values[read_probes(self)]);
+    }
+    xgi_sparse_apply(self->fit->sparse, self->x, self->rows);
+    const double norm = cblas_dnrm2((blasint)self->fit->size.rows, self->rows, 1);
+    cblas_dscal((blasint)self->fit->size.rows, norm > 0 ? largest / norm / norm : 0, self->rows, 1);
+    return largest > 0 ? largest / norm : 0;
+}
+
+/* Leaves its dual in the rows. */
+static void find_most_exposed(const prober *self, xgi_random *random, double lagging_weight) {
+    const xgi_system *system = self->fit->model->form->system;
+    const size_t inner = XGI_INNER_PROBES * system->problem->field_count, outer = XGI_PROBES - XGI_INNER_PROBES;
+    for (size_t r = 0; r < self->height; r++)
+        self->weights[r] = r < inner ? 0 : xgi_field_lag(system, (r - inner) / outer) > 0 ? lagging_weight : 1;
+    for (size_t k = 0; k < self->fit->size.rows; k++)
+        self->rows[k] = copysign(self->fit->residual[k], xgi_random_uniform(random, -1, 1));
+    xgi_sparse_apply_transpose(self->fit->sparse, self->rows, self->x);
+    xgi_sparse_invert(self->fit->sparse, self->x);
+    const size_t worst = read_probes(self);
+    memset(self->values, 0, self->fit->model->space->count * self->height * sizeof *self->values);
+    self->values[worst] = self->weights[worst % self->height];
+    load_probes(self);
+    xgi_sparse_apply(self->fit->sparse, self->x, self->rows);
+}
+
+bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_weight, xgi_sensitivity *found) {
+    const size_t count = fit->model->space->count, height = fit->nodes->probes.rows;
+    const prober self = {fit,
+                         height,
+                         XGI_NEW(fit->arena, double, height),
+                         XGI_NEW(fit->arena, double, count *height),
+                         XGI_NEW(fit->arena, double, fit->size.columns),
+                         XGI_NEW(fit->arena, double, fit->size.rows)};
+    double *shares = XGI_NEW(arena, double, 2 * count);
+    if (arena->error->failed)
+        return false;
+    xgi_random random = {1};
+    *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares};
+    found->pollution = share_out(fit, self.rows, shares);
+    find_most_exposed(&self, &random, lagging_weight);
+    const double exposure = share_out(fit, self.rows, shares + count);
+    if (exposure > found->pollution) {
+        found->pollution = exposure;
+        found->shares += count;
+    }
+    for (size_t k = 0; k < count; k++)
+        found->amplification = fit->nodes[k].has_null ? INFINITY : found->amplification;
+    return true;
+}

@@ -1,0 +1,240 @@
+/* The Galerkin loop on patches. Each stage solves on the present space, measures the residual, and enlarges the space
+ * where that is large. */
+#include "solver/patches.h"
+
+#include "pde/system/well_posedness.h"
+#include "solver/adapt/marking.h"
+#include "solver/adapt/stopping.h"
+#include "solver/solution/piecewise.h"
+
+#include <omp.h>
+
+/* The first stage may run this many seconds whatever the limit, so that there is a solution to return. */
+static const double grace = 1;
+
+typedef struct {
+    xgi_run_record *run;
+    xgi_space *space;
+    xgi_model *model;
+    bool open_edge; /* whether an edge lacks a condition */
+    xgi_approximant now, before;
+    xgi_milestone milestone;
+    xgi_stability stability;
+    double estimate; /* of `now` */
+    /* Of the best stage, which is the solution. */
+    xgi_place worst_place;
+    size_t worst_term;
+    double residual, amplification;
+} patch_loop;
+
+static const xg_expr *list_given(xg_problem *problem, const xgi_pieces *pieces) {
+    xg_expr *given = XGI_NEW(&problem->arena, xg_expr, xgi_given_count(pieces) * pieces->field_count), *next = given;
+    for (const xgi_source *source = pieces->sources; given && source < pieces->sources + pieces->source_count; source++)
+        for (size_t c = 0; source->kind == XGI_EXPRESSION_SOURCE && c < source->columns; c++)
+            for (size_t j = 0; j < pieces->field_count; j++)
+                *next++ = xgi_is_zero(source->fields[j]) ? xg_const(0) : xgi_flat_entry(source->fields[j], c);
+    return given;
+}
+
+static bool publish(patch_loop *self) {
+    xg_solution *solution = self->run->solution;
+    xg_problem *problem = solution->problem;
+    const xgi_measurement *found = &self->now.measurement;
+    double *errors = XGI_NEW(&self->now.arena, double, self->space->count);
+    for (size_t k = 0; errors && k < self->space->count; k++)
+        errors[k] = found->patches[k].error / (found->size > 0 ? found->size : 1);
+    const xgi_catalogue *catalogue = self->model->catalogue;
+    const xgi_pieces pieces = {self->space->partition,
+                               problem->field_count,
+                               self->space->count,
+                               catalogue->source_count,
+                               catalogue->sources,
+                               self->now.iterate.functions,
+                               errors};
+    for (size_t k = 0; k < problem->parameter_count; k++)
+        solution->parameters[k] = problem->parameters[k].start + self->now.iterate.changes[k];
+    solution->estimate = self->estimate;
+    if (!solution->piecewise)
+        xgi_solution_note_corners(solution, self->model->form->analysis, true);
+    const xg_expr *given = errors ? list_given(problem, &pieces) : NULL;
+    return given && xgi_solution_set_pieces(solution, &pieces, given);
+}
+
+/* The best stage is the solution. For nested spaces, the energy of a correction is the fall of the squared error. */
+static bool record_stage(patch_loop *self) {
+    xg_solution *solution = self->run->solution;
+    const xgi_measurement *found = &self->now.measurement;
+    const bool first = solution->stage_count == 0;
+    const double earlier = first ? 1 : solution->estimate;
+    self->estimate = xgi_error_bound(self->model, &self->now);
+    const bool better = first || self->estimate <= earlier;
+    if (better && !publish(self))
+        return false;
+    if (better || !solution->piecewise) {
+        self->worst_place =
+            xgi_patch_place(self->space, &self->space->patches[found->worst_patch], (double[]){0.5, 0.5, 0.5});
+        self->worst_term = found->worst_term;
+        self->residual = found->largest / found->size;
+        self->amplification = self->now.sensitivity.amplification;
+    }
+    xgi_trace(self->run,
+              "stage %zu: %zu patches, %zu columns, %zu fit%s; residual %.1e on the worst patch and %.1e in all, "
+              "amplification %.1e, pollution %.1e, estimate %.1e",
+              solution->stage_count + 1, self->space->count, self->now.size.columns, self->now.steps,
+              self->now.steps == 1 ? "" : "s", found->largest / found->size, found->norm / found->size,
+              self->now.sensitivity.amplification, self->now.sensitivity.pollution / found->size, self->estimate);
+    const xg_stage stage = {.width = self->run->options.patch_neurons * self->space->count,
+                            .columns = self->now.size.columns,
+                            .rows = self->now.size.rows,
+                            .eta = sqrt(fmax(0, earlier * earlier - self->estimate * self->estimate))};
+    return xgi_note_stage(self->run, stage, solution->parameters);
+}
+
+/* Sets the reason, and returns whether there is one. */
+static bool should_stop(patch_loop *self, bool cancelled) {
+    const xg_options *options = &self->run->options;
+    xg_solution *solution = self->run->solution;
+    const xgi_measurement *found = &self->now.measurement;
+    self->stability = xgi_judge_stability(self->model->form->system, &self->now,
+                                          self->before.iterate.functions ? &self->before : NULL);
+    const bool fits = found->largest <= fmax(options->tolerance, 1e-12) * found->size;
+    const bool stalled = xgi_has_stalled(&self->milestone, self->estimate, &self->now);
+    if ((self->stability == XGI_SINGULAR || self->open_edge) && fits)
+        solution->stop = XG_NOT_UNIQUE;
+    else if (self->estimate <= options->tolerance && self->stability == XGI_STABLE)
+        solution->stop = XG_CONVERGED;
+    else if (cancelled)
+        solution->stop = XG_CANCELLED;
+    else if (omp_get_wtime() > self->run->deadline)
+        solution->stop = XG_TIME_LIMIT;
+    else if (stalled && (self->stability != XGI_IN_DOUBT || self->milestone.stages_since > 5))
+        solution->stop = XG_STALLED;
+    else if (solution->stage_count >= options->max_stages)
+        solution->stop = XG_STAGE_LIMIT;
+    else
+        return false;
+    return true;
+}
+
+static bool refine(patch_loop *self, bool *grown) {
+    const xgi_measurement *found = &self->now.measurement;
+    const double tolerance = self->run->options.tolerance;
+    double *excesses = XGI_NEW(&self->now.arena, double, self->space->count);
+    if (!excesses)
+        return false;
+    xgi_find_excesses(self->model, &self->now, tolerance, excesses);
+    const bool everywhere =
+        self->stability == XGI_IN_DOUBT && (self->estimate <= tolerance || found->largest < 1e-12 * found->size);
+    xgi_refinement done;
+    if (!xgi_refine_space(self->space, self->model, found,
+                          self->before.iterate.functions ? &self->before.measurement : NULL, excesses, everywhere,
+                          &done))
+        return false;
+    xgi_trace(self->run, "  %zu patches get a higher degree, and %zu are cut%s", done.raised, done.split,
+              everywhere ? ", to test the stability" : "");
+    *grown = done.raised + done.split > 0 || self->now.remaining > tolerance * found->size;
+    xgi_arena_clear(&self->before.arena);
+    self->before = self->now;
+    self->now = (xgi_approximant){.arena.error = self->before.arena.error};
+    return true;
+}
+
+static void note_halt(const xgi_team *team, xg_solution *solution) {
+    solution->stop = team->was_interrupted ? XG_CANCELLED : team->halted ? XG_TIME_LIMIT : XG_COLUMN_LIMIT;
+}
+
+static bool run_stages(patch_loop *self) {
+    const xg_options *options = &self->run->options;
+    xg_solution *solution = self->run->solution;
+    for (bool grown = true; grown;) {
+        const bool first = !self->before.iterate.functions;
+        const xgi_newton_start start = {first ? NULL : &self->before,
+                                        first ? SIZE_MAX : 3 * options->max_columns * options->max_columns};
+        bool too_large = false;
+        if (!xgi_solve_on_space(self->model, &start, &self->now, &too_large)) {
+            note_halt(self->model->team, solution);
+            return xgi_usable(solution->problem);
+        }
+        self->model->team->deadline = self->run->deadline;
+        if (!record_stage(self))
+            return false;
+        if (should_stop(self, xgi_show_stage(self->run)))
+            return true;
+        if (!refine(self, &grown))
+            return false;
+    }
+    solution->stop = XG_STALLED;
+    return true;
+}
+
+static bool explain_stop(const patch_loop *self, const xgi_analysis *analysis) {
+    const xg_solution *solution = self->run->solution;
+    xg_problem *problem = solution->problem;
+    const size_t before = problem->warning_count;
+    const bool plateau = solution->stop == XG_STALLED || solution->stop == XG_COLUMN_LIMIT;
+    if (solution->stop == XG_CONVERGED || solution->stage_count == 0)
+        return true;
+    if (!xgi_check_balance(analysis->system))
+        return false;
+    const bool explained = problem->warning_count > before || self->open_edge;
+    const double softness =
+        fmax(self->amplification, self->now.sensitivity.amplification) / xgi_usual_amplification(analysis->system);
+    if (!explained && (solution->stop == XG_NOT_UNIQUE || (plateau && softness > 1e6)))
+        xgi_warn_of_null_function(problem, 1 / fmax(self->amplification, self->now.sensitivity.amplification));
+    else if (!explained && plateau && (self->residual < 1e-11 || solution->estimate < 1e-10))
+        xgi_warn_of_rounding(problem, self->run->options.tolerance, solution->estimate);
+    else if (!explained && plateau && self->milestone.columns > 0)
+        xgi_warn_of_residual(problem, self->worst_term, &self->worst_place, self->residual);
+    if (!self->run->options.manual_enrichment)
+        xgi_warn_of_bare_corner(analysis);
+    return xgi_usable(problem);
+}
+
+static bool check_problem(xgi_arena *arena, const xgi_system *system, bool *open_edge) {
+    const xgi_domain *domain = system->problem->domain;
+    xgi_mesh mesh;
+    return xgi_mesh_cover(arena, domain, XGI_INSIDE, domain->diameter / 4, NULL, &mesh) &&
+           xgi_check_coefficients(system, &mesh) && xgi_warn_of_open_edge(system, open_edge);
+}
+
+static bool prepare(xgi_arena *arena, patch_loop *self, const xgi_analysis *analysis, xgi_team *team) {
+    const xg_options *options = &self->run->options;
+    const xgi_form *form = xgi_form_new(arena, analysis, XGI_LOCAL_NORMS);
+    if (!form || !check_problem(arena, analysis->system, &self->open_edge))
+        return false;
+    const xgi_catalogue *catalogue =
+        xgi_catalogue_new(arena, form, team,
+                          &(xgi_catalogue_options){options->tolerance, !options->manual_enrichment,
+                                                   options->patch_neurons, options->seed});
+    self->space = catalogue ? xgi_space_new(arena, form->problem, catalogue->inner_count, catalogue->foci) : NULL;
+    if (!self->space || !xgi_start_space(self->space, form, team, options->tolerance))
+        return false;
+    xgi_trace(self->run, "start: %zu patches of degree %zu, and %zu sources of functions", self->space->count,
+              self->space->patches->degree, catalogue->source_count);
+    return (self->model = xgi_model_new(arena, form, catalogue, self->space, team, options->tolerance)) != NULL;
+}
+
+bool xgi_solve_on_patches(xgi_arena *arena, xgi_run_record *run, const xgi_analysis *analysis) {
+    xg_solution *solution = run->solution;
+    xg_problem *problem = solution->problem;
+    patch_loop self = {.run = run,
+                       .now.arena.error = arena->error,
+                       .before.arena.error = arena->error,
+                       .milestone.estimate = INFINITY};
+    xgi_team *team = xgi_team_new(arena, run->options.threads);
+    if (!team)
+        return false;
+    team->deadline = fmax(run->deadline, run->start + grace);
+    team->interrupted = run->options.interrupt;
+    team->context = run->options.context;
+    solution->estimate = solution->stage_count > 0 ? solution->estimate : 1;
+    for (size_t k = 0; solution->stage_count == 0 && k < problem->parameter_count; k++)
+        solution->parameters[k] = problem->parameters[k].start;
+    const bool prepared =
+        xgi_note_parameters(problem, &solution->path, solution->parameters) && prepare(arena, &self, analysis, team);
+    note_halt(team, solution);
+    const bool done = prepared ? run_stages(&self) && explain_stop(&self, analysis) : xgi_usable(problem);
+    xgi_arena_clear(&self.now.arena);
+    xgi_arena_clear(&self.before.arena);
+    return done;
+}

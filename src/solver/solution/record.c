@@ -1,0 +1,65 @@
+#include "solver/solution/record.h"
+
+#include <omp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+bool xgi_note_stage(const xgi_run_record *run, xg_stage stage, const double *parameters) {
+    xg_solution *solution = run->solution;
+    xg_problem *problem = solution->problem;
+    xg_stage *stages = xgi_extend(&problem->arena, solution->stages, solution->stage_count, sizeof *stages);
+    stage.parameters = xgi_duplicate(&problem->arena, parameters, problem->parameter_count, sizeof *parameters);
+    if (!stages || !stage.parameters)
+        return false;
+    stage.index = solution->stage_count + 1;
+    stage.estimate = solution->estimate;
+    stage.seconds = omp_get_wtime() - run->start;
+    stage.parameter_count = problem->parameter_count;
+    solution->stages = stages;
+    stages[solution->stage_count++] = stage;
+    return xgi_note_parameters(problem, &solution->path, parameters);
+}
+
+bool xgi_note_parameters(xg_problem *problem, xgi_path *path, const double *values) {
+    const size_t count = problem->parameter_count, size = count * sizeof *values;
+    if (!path || count == 0 || (path->steps > 0 && memcmp(path->values + (path->steps - 1) * count, values, size) == 0))
+        return true;
+    double *rows = xgi_extend(&problem->arena, path->values, path->steps, size);
+    if (!rows)
+        return false;
+    path->values = rows;
+    memcpy(rows + path->steps++ * count, values, size);
+    return true;
+}
+
+bool xgi_show_stage(const xgi_run_record *run) {
+    xg_stage stage = run->solution->stages[run->solution->stage_count - 1];
+    stage.solution = run->solution;
+    return run->options.progress && run->options.progress(&stage, run->options.context) != 0;
+}
+
+void xgi_trace(const xgi_run_record *run, const char *format, ...) {
+    if (!run->options.trace)
+        return;
+    char line[400];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    run->options.trace(line, run->options.context);
+}
+
+bool xgi_check_ranges(const xg_solution *solution) {
+    xg_problem *problem = solution->problem;
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        const xgi_parameter *parameter = &problem->parameters[k];
+        const double value = solution->parameters[k];
+        if (!parameter->sharp && parameter->low < parameter->high &&
+            (value == parameter->low || value == parameter->high))
+            xgi_warn(problem, "the parameter \"%s\" ended at %g, an end of its range", parameter->name, value);
+        else if (parameter->low < parameter->high && (value < parameter->low || value > parameter->high))
+            xgi_warn(problem, "the parameter \"%s\" ended at %g, outside its range", parameter->name, value);
+    }
+    return xgi_usable(problem);
+}

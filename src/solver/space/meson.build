@@ -1,0 +1,2 @@
+library_sources += files(
+  'faces.c', 'partition.c', 'rules.c', 'space.c')

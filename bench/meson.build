@@ -17,6 +17,9 @@ endif
 executable('solve', 'solve.c', 'problems.c', '../examples/paper/problems.c',
   dependencies: [xgnn_dep, dependency('openmp')],
   build_by_default: false)
+executable('measure', 'measure.c', 'samples.c',
+  dependencies: [xgnn_dep, dependency('openmp')],
+  build_by_default: false)
 executable('qr', 'qr.c', dependencies: library_dependencies, build_by_default: false)
 executable('kernel', 'kernel.c', 'ad_tanh.c',
   include_directories: private_includes,

@@ -19,6 +19,7 @@ BUILT = BENCH.parent / "build" / "bench"
 THREADS = (1, 2)
 MOST_RUNS = 9
 BUDGET_SECONDS = 2.5  # after which no further run starts
+MOST_SECONDS = 60  # for a solve of a problem file
 
 
 class Failure(Exception):
@@ -32,13 +33,15 @@ class Timing(NamedTuple):
     details: dict[str, Any]
 
 
-def execute(threads: int, *words: object) -> dict[str, Any]:
+def execute(threads: int, *words: object, timeout: float | None = None) -> dict[str, Any]:
     command = [str(word) for word in words]
     limits = {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": str(threads), "JAX_PLATFORMS": "cpu"}
+    environment = {"FF_LOADPATH": "/usr/lib/freefem++", **os.environ, **limits}
     start = time.perf_counter()
-    done = subprocess.run(
-        command, env={"FF_LOADPATH": "/usr/lib/freefem++", **os.environ, **limits}, capture_output=True, text=True
-    )
+    try:
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=timeout)
+    except subprocess.TimeoutExpired as cause:
+        raise Failure(f"{' '.join(command)} was stopped after {timeout:g} s") from cause
     seconds = time.perf_counter() - start
     lines = [line for line in done.stdout.splitlines() if line.startswith("{")]
     if done.returncode != 0 or len(lines) != 1:
@@ -83,6 +86,25 @@ def ngsolve(problem: Problem) -> Timing:
         return best_of(lambda: execute(1, *command), problem, most=1)
 
     return min(map(on, THREADS), key=lambda timing: timing.seconds)
+
+
+def self_checked(report: dict[str, Any]) -> Timing:
+    return Timing(report["seconds"], report["process_seconds"], report["error"], report)
+
+
+@cache
+def measure(
+    name: str, threads: int, tolerance: float = 1e-8, limit: float = MOST_SECONDS, runs: int = 20, points: int = 0
+) -> Timing:
+    """Our side on a problem file. The solver looks at its time limit only between stages, hence the timeout."""
+    options = ["-t", threads, "-e", tolerance, "-l", limit, "-r", runs, *(["-p", points] if points else [])]
+    path, timeout = BENCH / "problems" / f"{name}.xgnn", 2 * limit + (MOST_SECONDS if points else 5)
+    return self_checked(execute(threads, BUILT / "measure", *options, path, timeout=timeout))
+
+
+def ngsolve_on_file(name: str) -> Timing:
+    """On one thread. The script repeats the solve by the same rule as ours."""
+    return self_checked(execute(1, sys.executable, BENCH / "peers" / "ordinary.py", name))
 
 
 def freefem(problem: Problem, *variant: str) -> Timing:

@@ -23,6 +23,13 @@ class Problem(NamedTuple):
         return max(errors) if all(map(math.isfinite, errors)) else math.inf
 
 
+# In bench/problems, where NAME.csv has the values for NAME.xgnn, by peers/tabulate.py.
+ORDINARY = [
+    *("graded_material", "lens", "reaction_layers", "convection", "nine_holes"),
+    *("bracket", "brinkman", "navier_stokes"),
+]
+GROWING = ["polygon_100", "polygon_1000", "plate_20", "plate_200"]
+
 # By rational approximation, to 1e-11.
 LSHAPE = Problem(
     "lshape",

@@ -1,26 +1,12 @@
 /* Our side of bench/run: declares a problem, solves it and evaluates its answer, and prints the time for all that:
  * the least of up to RUNS runs. The points on the command line follow EXTRA random ones in the L-shape, whose values
  * are not printed. */
+#include "peak_memory.h"
 #include "problems.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
-#include <string.h>
-
-/* Unlike getrusage, this does not count the parent's memory before exec. */
-static double peak_megabytes(void) {
-    FILE *status = fopen("/proc/self/status", "r");
-    if (!status)
-        return 0;
-    char line[256];
-    double kibibytes = 0;
-    while (fgets(line, sizeof line, status))
-        if (strstr(line, "VmHWM:") == line)
-            kibibytes = strtod(line + strlen("VmHWM:"), NULL);
-    fclose(status);
-    return kibibytes * 1024e-6;
-}
 
 typedef struct {
     double seconds, evaluation_seconds;

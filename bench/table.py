@@ -1,75 +1,18 @@
-"""The rows of the table that bench/run prints. A row's figures come in pairs: on one thread and on two."""
+"""The rows of the table that bench/run prints."""
 
 import argparse
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
+import file_rows
 import programs
 from programs import THREADS, Failure, Timing, xgnn
 from references import CANTILEVER, CHANNEL, EXPONENTS, HELMHOLTZ, LSHAPE, regular_polygon
+from rows import HEADINGS, Row, Target, at_most, faster, growth, megabytes, seconds, worst
 
 NETWORKS = {"width 160": (160, 1), "width 640": (640, 1), "three layers of 64": (64, 3)}
 KERNEL_POINTS = 49152
-
-
-class Target(NamedTuple):
-    text: str
-    holds: Callable[[float], bool] | None = None
-    speed_up: bool = False  # whether the ratio is theirs to ours, and not ours to theirs
-
-
-def faster(factor: float = 1) -> Target:
-    return Target("faster" if factor == 1 else f"{factor:g}× faster", lambda ratio: ratio >= factor, speed_up=True)
-
-
-def at_most(factor: float) -> Target:
-    return Target(f"at most {factor:.3g}×", lambda ratio: ratio <= factor)
-
-
-class Row(NamedTuple):
-    work: str
-    ours: Sequence[float]
-    against: str
-    theirs: Sequence[float]  # one figure for both, or a pair
-    target: Target
-    errors: Sequence[float]  # ours, and the peer's if there is one
-    allowed_error: float
-    unit: str = "s"
-
-    def is_right(self) -> bool:
-        return all(error <= self.allowed_error for error in self.errors)
-
-    def cells(self) -> list[str]:
-        theirs = [self.theirs[0], self.theirs[-1]] if self.theirs else []
-        ratios = [b / a if self.target.speed_up else a / b for a, b in zip(self.ours, theirs, strict=False)]
-        verdicts = ["yes" if self.target.holds(ratio) else "**no**" for ratio in ratios] if self.target.holds else []
-        return [
-            self.work,
-            " / ".join(quantity(figure, self.unit) for figure in self.ours),
-            self.against,
-            " / ".join(quantity(figure, self.unit) for figure in self.theirs),
-            " / ".join(f"{ratio:.2f}" for ratio in ratios),
-            self.target.text,
-            " / ".join(verdicts) if self.is_right() else f"**wrong: above {self.allowed_error:.0e}**",
-            ", ".join(f"{error:.1e}" for error in self.errors),
-        ]
-
-
-def quantity(figure: float, unit: str) -> str:
-    return f"{1e3 * figure:.3g} ms" if unit == "s" and figure < 0.9995 else f"{figure:.3g} {unit}"
-
-
-def seconds(timings: Sequence[Timing]) -> list[float]:
-    return [timing.seconds for timing in timings]
-
-
-def megabytes(timings: Sequence[Timing]) -> list[float]:
-    return [timing.details["megabytes"] for timing in timings]
-
-
-def worst(timings: Sequence[Timing]) -> float:
-    return max(timing.error for timing in timings)
+ALONE = "bench/run --alone runs xgnn without its peers on bench/problems, and has a --help of its own."
 
 
 def against_peer(work: str, ours: Sequence[Timing], name: str, peer: Timing, accuracy: float) -> Row:
@@ -136,12 +79,6 @@ def exponents() -> Iterator[Row]:
         yield Row(work, seconds(ours), "a limit", [0.5], at_most(1), [worst(ours)], 1e-10)
 
 
-def growth(work: str, large: Sequence[Timing], base: str, small: Sequence[Timing], accuracy: float) -> list[Row]:
-    errors = [worst(large), worst(small)]
-    time = Row(work, seconds(large), base, seconds(small), Target(""), errors, accuracy)
-    return [time, time._replace(work=f"{work}, memory", ours=megabytes(large), theirs=megabytes(small), unit="MB")]
-
-
 def points() -> Iterator[Row]:
     """One barely trained stage has few digits. A stored matrix would add 8 bytes for each new row and column."""
     small, large = (xgnn(LSHAPE._replace(name=f"rule:{n}"), 0) for n in (128, 405))
@@ -165,25 +102,31 @@ def evaluation() -> Iterator[Row]:
     ours = xgnn(LSHAPE, 1e-8, extra_points=10**6)
     rates = [1 / timing.details["evaluation_seconds"] for timing in ours]
     yield Row("L-shape's solution at 10⁶ points", rates, "", [], Target(""), [worst(ours)], 1e-8, "million/s")
+    yield from file_rows.evaluation()
 
 
-GROUPS = {
-    g.__name__: g for g in (lshape, by_hand, channel, cantilever, kernels, qr, exponents, points, vertices, evaluation)
+GROUPS: dict[str, Callable[[], Iterator[Row]]] = {
+    group.__name__: group
+    for groups in (
+        (lshape, by_hand, channel, cantilever, kernels, qr, exponents, points, vertices),
+        (file_rows.ordinary, file_rows.threads, file_rows.corners, file_rows.holes, evaluation),
+    )
+    for group in groups
 }
-HEADINGS = ["work", "xgnn, 1 / 2 threads", "against", "its figure", "ratio", "target", "holds", "errors"]
+CHOICES = GROUPS | file_rows.SINGLE
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="bench/run", description="Times xgnn beside its peers.")
-    parser.add_argument("groups", nargs="*", metavar="ROWS", help=f"any of {', '.join(GROUPS)}; all by default")
+    parser = argparse.ArgumentParser(prog="bench/run", description="Times xgnn beside its peers.", epilog=ALONE)
+    parser.add_argument("groups", nargs="*", metavar="ROWS", help=f"any of {', '.join(CHOICES)}; all by default")
     names = parser.parse_args().groups or list(GROUPS)
-    if unknown := [name for name in names if name not in GROUPS]:
-        parser.error(f"no rows are named {', '.join(unknown)}; choose from {', '.join(GROUPS)}")
+    if unknown := [name for name in names if name not in CHOICES]:
+        parser.error(f"no rows are named {', '.join(unknown)}; choose from {', '.join(CHOICES)}")
     print(f"| {' | '.join(HEADINGS)} |\n|{'---|' * len(HEADINGS)}", flush=True)
     right = True
     for name in names:
         try:
-            for row in GROUPS[name]():
+            for row in CHOICES[name]():
                 print(f"| {' | '.join(row.cells())} |", flush=True)
                 right &= row.is_right()
         except Failure as failure:

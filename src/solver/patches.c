@@ -20,6 +20,7 @@ typedef struct {
     xgi_approximant now, before;
     xgi_milestone milestone;
     xgi_stability stability;
+    bool all_grown; /* whether the last refinement enlarged every patch */
     double estimate; /* of `now` */
     /* Of the best stage, which is the solution. */
     xgi_place worst_place;
@@ -60,14 +61,14 @@ static bool publish(patch_loop *self) {
     return given && xgi_solution_set_pieces(solution, &pieces, given);
 }
 
-/* The best stage is the solution. For nested spaces, the energy of a correction is the fall of the squared error. */
+/* The best stage is the solution, or the last within the tolerance. For nested spaces, the energy of a correction is the fall of the squared error. */
 static bool record_stage(patch_loop *self) {
     xg_solution *solution = self->run->solution;
     const xgi_measurement *found = &self->now.measurement;
     const bool first = solution->stage_count == 0;
     const double earlier = first ? 1 : solution->estimate;
     self->estimate = xgi_error_bound(self->model, &self->now);
-    const bool better = first || self->estimate <= earlier;
+    const bool better = first || self->estimate <= fmax(earlier, self->run->options.tolerance);
     if (better && !publish(self))
         return false;
     if (better || !solution->piecewise) {
@@ -79,10 +80,10 @@ static bool record_stage(patch_loop *self) {
     }
     xgi_trace(self->run,
               "stage %zu: %zu patches, %zu columns, %zu fit%s; residual %.1e on the worst patch and %.1e in all, "
-              "amplification %.1e, pollution %.1e, estimate %.1e",
+              "amplification %.1e with roughness %.2f, pollution %.1e, estimate %.1e",
               solution->stage_count + 1, self->space->count, self->now.size.columns, self->now.steps,
               self->now.steps == 1 ? "" : "s", found->largest / found->size, found->norm / found->size,
-              self->now.sensitivity.amplification, self->now.sensitivity.pollution / found->size, self->estimate);
+              self->now.sensitivity.amplification, self->now.sensitivity.roughness, self->now.sensitivity.pollution / found->size, self->estimate);
     const xg_stage stage = {.width = self->run->options.patch_neurons * self->space->count,
                             .columns = self->now.size.columns,
                             .rows = self->now.size.rows,
@@ -95,8 +96,7 @@ static bool should_stop(patch_loop *self, bool cancelled) {
     const xg_options *options = &self->run->options;
     xg_solution *solution = self->run->solution;
     const xgi_measurement *found = &self->now.measurement;
-    self->stability = xgi_judge_stability(self->model->form->system, &self->now,
-                                          self->before.iterate.functions ? &self->before : NULL);
+    self->stability = xgi_judge_stability(self->model->form->system, &self->now, self->all_grown ? &self->before : NULL);
     const bool fits = found->largest <= fmax(options->tolerance, 1e-12) * found->size;
     const bool stalled = xgi_has_stalled(&self->milestone, self->estimate, &self->now);
     if ((self->stability == XGI_SINGULAR || self->open_edge) && fits)
@@ -123,7 +123,7 @@ static bool refine(patch_loop *self, bool *grown) {
     if (!excesses)
         return false;
     xgi_find_excesses(self->model, &self->now, tolerance, excesses);
-    const bool everywhere =
+    const bool everywhere = self->all_grown =
         self->stability == XGI_IN_DOUBT && (self->estimate <= tolerance || found->largest < 1e-12 * found->size);
     xgi_refinement done;
     if (!xgi_refine_space(self->space, self->model, found,

@@ -107,6 +107,12 @@ static decision decide(const marker *self, size_t index, double missing_digits) 
     return next;
 }
 
+/* A space that holds the present one. Degrees go in pairs, as a symmetric function has only every other one. */
+static decision enlarge(const marker *self, size_t index) {
+    const size_t degree = self->space->patches[index].degree;
+    return degree + 2 <= self->highest ? (decision){.degree = degree + 2} : (decision){degree, {0.5, 0.5, 0.5}};
+}
+
 static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_refinement *done) {
     xgi_patch *patch = &space->patches[index];
     const size_t count = space->count;
@@ -149,8 +155,8 @@ bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measur
     decision *decisions = XGI_NEW(&scratch, decision, count);
     bool sound = decisions;
     for (size_t k = 0; sound && k < count; k++)
-        decisions[k] = decide(
-            &self, k, fmax(everywhere ? 1 : 0, log10(factor * excesses[k] * blame(&now->patches[k], now->size))));
+        decisions[k] = everywhere ? enlarge(&self, k)
+                                  : decide(&self, k, log10(factor * excesses[k] * blame(&now->patches[k], now->size)));
     *done = (xgi_refinement){0};
     for (size_t k = 0; sound && k < count; k++)
         sound = carry_out(space, k, &decisions[k], done);

@@ -9,8 +9,13 @@ static const double peak_factor = 2;
 /* Refinement aims at this share of the tolerance. */
 static const double aim = 0.5;
 
-/* The amplification from which a problem is in doubt; and, over the usual one, from which it has no unique solution. */
-static const double doubtful = 30, singular = 1e9;
+/* The amplification from which a problem is in doubt. Over the usual one: that from which a fall may be the rounding of
+ * the normal equations, and that from which the problem has no unique solution. */
+static const double doubtful = 3, blurred = 1e5, singular = 1e9;
+
+/* The softest function is resolved if its roughness is below the first; or if its amplification changes by less than
+ * the second when every patch grows. */
+static const double resolved_roughness = 0.35, settled_change = 1.5;
 
 /* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
 static const double near_rounding = 1e-12, rounding = 1e-14;
@@ -79,14 +84,16 @@ double xgi_usual_amplification(const xgi_system *system) {
     return pow(fmax(1, system->problem->domain->diameter / (8 * system->length)), system->top_order);
 }
 
+/* The faces on an interval have no moments that would show roughness. */
 xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before) {
+    const xgi_sensitivity *found = &now->sensitivity;
     const double usual = xgi_usual_amplification(system);
-    if (!(now->sensitivity.amplification < fmin(singular * usual, 1e13)))
+    if (!(found->amplification < fmin(singular * usual, 1e13)))
         return XGI_SINGULAR;
-    return now->sensitivity.amplification < doubtful ||
-                   (before && now->sensitivity.amplification < 3 * before->sensitivity.amplification)
-               ? XGI_STABLE
-               : XGI_IN_DOUBT;
+    const double change = before ? found->amplification / before->sensitivity.amplification : INFINITY;
+    const bool settled = change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
+    const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness;
+    return found->amplification < doubtful || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;
 }
 
 /* Early stages may gain nothing until the patches resolve the solution, so a plateau counts only near rounding, after

@@ -15,11 +15,11 @@ double xgi_usual_amplification(const xgi_system *system);
 
 typedef enum {
     XGI_STABLE,
-    XGI_IN_DOUBT, /* soft, and still softening as the space grows */
+    XGI_IN_DOUBT, /* soft, and a larger space may hold a far softer function */
     XGI_SINGULAR
 } xgi_stability;
 
-/* `before` is NULL at the first stage. */
+/* `before` is the last stage if every patch has grown since, and else NULL. */
 xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before);
 
 /* The last stage that made progress. Starts as `{.estimate = INFINITY}`. */

@@ -34,6 +34,21 @@ size_t xgi_condition_rows(const xgi_model *model, const xgi_condition *condition
     return condition->face ? rows * moment_count(model, condition, checking) : rows;
 }
 
+double xgi_rough_square(const xgi_model *model, const xgi_condition *condition, const double *rows) {
+    const size_t dimension = model->form->problem->dimension, order = condition->order;
+    const size_t count = condition->face ? moment_count(model, condition, false) : 1;
+    double square = 0;
+    for (const double *row = rows; count > 1 && row < rows + condition->rows; row += count)
+        for (size_t m = 0, i = 0, j = 0; m < count; m++) {
+            square += 3 * (i + j) > order ? row[m] * row[m] : 0;
+            if (++i + j == order && dimension == 3) {
+                i = 0;
+                j++;
+            }
+        }
+    return square;
+}
+
 /* In place of a degree: the value at an end. */
 #define END SIZE_MAX
 

@@ -31,6 +31,7 @@ bool xgi_solve_fit(xgi_arena *arena, xgi_system_fit *fit, xgi_iterate *solution,
 /* How the space answers to residuals, in the units of u. */
 typedef struct {
     double amplification; /* the largest value of the softest function, if its rows have the norm 1 */
+    double roughness; /* the share of that norm which is the space's own error: leftovers, and high moments on faces */
     double pollution; /* the error where that is likeliest to be large, if the effects of all the fit's rows add up */
     double *shares;   /* of each patch in that */
 } xgi_sensitivity;

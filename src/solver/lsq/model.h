@@ -127,6 +127,9 @@ const double *xgi_user_factors(const xgi_subject *subject, const xgi_group *grou
 /* The number of rows that the fit or the check has for a condition. */
 size_t xgi_condition_rows(const xgi_model *model, const xgi_condition *condition, bool checking);
 
+/* The sum of squares of a condition's fitted rows over the moments above a third of its rule's order. */
+double xgi_rough_square(const xgi_model *model, const xgi_condition *condition, const double *rows);
+
 /* Writes the subject's share of a condition, in which its patch is this side. */
 bool xgi_apply_condition(const xgi_subject *subject, const xgi_condition *condition, size_t side, xgi_matrix rows);
 

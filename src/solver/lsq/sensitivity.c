@@ -29,6 +29,15 @@ static double share_out(const xgi_system_fit *fit, const double *dual, double *s
     return total;
 }
 
+static double roughness_of(const xgi_system_fit *fit, const double *rows) {
+    const xgi_model *model = fit->model;
+    const size_t first = model->mean_count + model->row_count;
+    double square = xgi_inner_product(fit->size.rows - first, rows + first, rows + first);
+    for (const xgi_condition *one = model->conditions; one < model->conditions + model->condition_count; one++)
+        square += xgi_rough_square(model, one, rows + model->mean_count + one->first_row);
+    return square > 0 ? sqrt(square / xgi_inner_product(fit->size.rows, rows, rows)) : 0;
+}
+
 typedef struct {
     xgi_system_fit *fit;
     size_t height;             /* of the probes of a node */
@@ -111,6 +120,7 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_w
         return false;
     xgi_random random = {1};
     *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares};
+    found->roughness = roughness_of(fit, self.rows);
     found->pollution = share_out(fit, self.rows, shares);
     find_most_exposed(&self, &random, lagging_weight);
     const double exposure = share_out(fit, self.rows, shares + count);

@@ -125,7 +125,7 @@ static void nonlinear_periodic_system_with_a_mean(void **state) {
     xg_equation(xg_edge(self.domain, 0), xg_normal_derivative(self.u), v);
     xg_mean(xg_edge(self.domain, 2), v, xg_const(2));
     xg_equation(xg_point(self.domain, AT(0.3, 0.4)), self.u, xg_const(1));
-    check_gradients(self.problem, 2 * 7 * 3);
+    check_gradients(self.problem, (size_t)2 * 7 * 3);
 }
 
 int main(void) {

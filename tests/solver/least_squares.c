@@ -1,5 +1,6 @@
 /* The dense and the sparse least-squares kernels, against LAPACK on seeded random matrices. */
 #include "ad/support/random.h"
+#include "solver/lsq/dense.h"
 #include "solver/lsq/reflections.h"
 #include "solver/lsq/sparse.h"
 #include "support/check.h"
@@ -53,6 +54,78 @@ static void assert_same(xgi_matrix found, xgi_matrix expected, double tolerance)
             assert_near(xgi_column(found, c)[r], xgi_column(expected, c)[r], tolerance);
 }
 
+static xgi_matrix product_of(fixture *self, CBLAS_TRANSPOSE transpose, xgi_matrix a, xgi_matrix b) {
+    const xgi_matrix product = zeros(self, transpose == CblasTrans ? a.columns : a.rows, b.columns);
+    xgi_multiply(transpose, a, b, 0, product);
+    return product;
+}
+
+static xgi_matrix transpose_of(fixture *self, xgi_matrix matrix) {
+    const xgi_matrix transpose = zeros(self, matrix.columns, matrix.rows);
+    for (size_t c = 0; c < matrix.columns; c++)
+        for (size_t r = 0; r < matrix.rows; r++)
+            xgi_column(transpose, r)[c] = xgi_column(matrix, c)[r];
+    return transpose;
+}
+
+/* The target lies in the corner of a larger matrix, whose other entries must stay. */
+static void check_product(fixture *self, xgi_instruction_set set, size_t rows, size_t depth, size_t columns) {
+    const xgi_matrix a = noise(self, rows, depth), b = noise(self, depth, columns);
+    const xgi_matrix found = noise(self, rows + 9, columns + 6), expected = copy_of(self, found);
+    const xgi_matrix target = xgi_rows_of(xgi_columns_of(found, 0, columns), 0, rows);
+    const xgi_matrix by_blas = xgi_rows_of(xgi_columns_of(expected, 0, columns), 0, rows);
+    xgi_form_product(set, &(xgi_product){a, b, .factor = 1}, target);
+    xgi_multiply(CblasNoTrans, a, b, 0, by_blas);
+    assert_same(found, expected, 1e-12);
+    const xgi_matrix turned = zeros(self, columns, depth);
+    XGI_PICK(set, xgi_transpose)(b, turned);
+    assert_same(turned, transpose_of(self, b), 0);
+    xgi_form_product(set, &(xgi_product){a, turned, 2, .transposed = true, .adds = true}, target);
+    xgi_multiply(CblasNoTrans, a, b, 2, by_blas);
+    assert_same(found, expected, 1e-12);
+}
+
+static void products_are_blas_s(void **state) {
+    for (xgi_instruction_set set = XGI_PORTABLE_SET; set <= widest_set(); set++) {
+        for (size_t rows = 1; rows < 60; rows++)
+            check_product(*state, set, rows, 1 + rows % 11, 1 + rows % 13);
+        check_product(*state, set, 170, 165, 161);
+    }
+}
+
+static void division_by_a_triangle_undoes_its_product(void **state) {
+    for (xgi_instruction_set set = XGI_PORTABLE_SET; set <= widest_set(); set++)
+        for (size_t size = 1; size < 40; size += 3) {
+            const xgi_matrix x = noise(*state, 21, size), triangle = noise(*state, size, size);
+            for (size_t c = 0; c < size; c++)
+                for (size_t r = c; r < size; r++)
+                    xgi_column(triangle, c)[r] = r == c ? 5 + (double)c : 0;
+            const xgi_matrix found = product_of(*state, CblasNoTrans, x, triangle);
+            xgi_divide_by_triangle(set, found, triangle);
+            assert_same(found, x, 1e-13);
+        }
+}
+
+/* Column 3 is zero and column 9 a sum of earlier ones. The last rows are no candidates. */
+static void reduced_columns_give_the_other_rows_from_the_pivots(void **state) {
+    enum { ROWS = 45, CANDIDATES = 38, COLUMNS = 27, RANK = COLUMNS - 2 };
+    const xgi_matrix matrix = noise(*state, ROWS, COLUMNS), sorted = copy_of(*state, matrix);
+    for (size_t r = 0; r < ROWS; r++) {
+        xgi_column(matrix, 3)[r] = 0;
+        xgi_column(matrix, 9)[r] = xgi_column(matrix, 0)[r] - 2 * xgi_column(matrix, 7)[r];
+    }
+    for (xgi_instruction_set set = XGI_PORTABLE_SET; set <= widest_set(); set++) {
+        size_t order[CANDIDATES];
+        const xgi_matrix reduced = copy_of(*state, matrix);
+        assert_int_equal(xgi_reduce_columns(set, reduced, &(xgi_row_pivoting){CANDIDATES, 1e-9, order}), RANK);
+        for (size_t r = 0; r < ROWS; r++)
+            xgi_copy_matrix(xgi_rows_of(matrix, r < CANDIDATES ? order[r] : r, 1), xgi_rows_of(sorted, r, 1));
+        const xgi_matrix factors = xgi_below(xgi_columns_of(reduced, 0, RANK), RANK);
+        assert_same(product_of(*state, CblasNoTrans, factors, xgi_rows_of(sorted, 0, RANK)), xgi_below(sorted, RANK),
+                    1e-11);
+    }
+}
+
 enum { MOST_COLUMNS = 48 };
 
 typedef struct {
@@ -60,24 +133,19 @@ typedef struct {
     size_t rank, order[MOST_COLUMNS];
 } factored;
 
-/* Asserts that Q R is the matrix with its columns in the new order, and that R is the same without keeping Q. */
+/* Asserts that the columns, in their new order, keep their inner products. */
 static factored factor(fixture *self, xgi_instruction_set set, xgi_matrix matrix, size_t candidates, size_t ordered) {
     double floors[MOST_COLUMNS];
     for (size_t c = 0; c < MOST_COLUMNS; c++)
         floors[c] = 1e-9;
     factored result = {.triangle = copy_of(self, matrix)};
     const xgi_pivoting pivoting = {candidates, ordered, floors, result.order};
-    const xgi_matrix reflectors = zeros(self, matrix.rows, candidates), alone = copy_of(self, matrix);
-    const xgi_matrix one_reflector = {matrix.rows, candidates, 0, zeros(self, matrix.rows, 1).data};
-    const size_t rank = XGI_PICK(set, xgi_triangularise)(alone, &pivoting, one_reflector);
-    result.rank = XGI_PICK(set, xgi_triangularise)(result.triangle, &pivoting, reflectors);
-    assert_int_equal(result.rank, rank);
-    assert_same(alone, result.triangle, 0);
-    const xgi_matrix product = copy_of(self, result.triangle);
-    XGI_PICK(set, xgi_unreflect)(xgi_columns_of(reflectors, 0, rank), product);
-    for (size_t c = 0; c < matrix.columns; c++)
-        assert_same(xgi_columns_of(product, c, 1), xgi_columns_of(matrix, c < candidates ? result.order[c] : c, 1),
-                    1e-13);
+    result.rank = XGI_PICK(set, xgi_triangularise)(result.triangle, &pivoting, zeros(self, matrix.rows, 1).data);
+    const xgi_matrix sorted = copy_of(self, matrix);
+    for (size_t c = 0; c < candidates; c++)
+        xgi_copy_matrix(xgi_columns_of(matrix, result.order[c], 1), xgi_columns_of(sorted, c, 1));
+    assert_same(product_of(self, CblasTrans, result.triangle, result.triangle),
+                product_of(self, CblasTrans, sorted, sorted), 1e-12);
     return result;
 }
 
@@ -221,12 +289,6 @@ static xgi_matrix written_out(fixture *self, const sparse_matrix *matrix) {
     return whole;
 }
 
-static xgi_matrix product_of(fixture *self, CBLAS_TRANSPOSE transpose, xgi_matrix matrix, xgi_matrix column) {
-    const xgi_matrix product = zeros(self, transpose == CblasTrans ? matrix.columns : matrix.rows, 1);
-    xgi_multiply(transpose, matrix, column, 0, product);
-    return product;
-}
-
 static void check_sparse(fixture *self, size_t count, size_t dense, size_t threads) {
     sparse_matrix matrix = {0};
     draw_sparse(self, count, dense, &matrix);
@@ -272,6 +334,9 @@ static void sparse_rows_give_lapack_s_minimum(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(products_are_blas_s, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(division_by_a_triangle_undoes_its_product, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(reduced_columns_give_the_other_rows_from_the_pivots, set_up, tear_down),
         cmocka_unit_test_setup_teardown(columns_in_turn_give_lapack_s_triangle, set_up, tear_down),
         cmocka_unit_test_setup_teardown(free_pivots_are_lapack_s, set_up, tear_down),
         cmocka_unit_test_setup_teardown(dependent_columns_are_no_pivots, set_up, tear_down),

@@ -67,20 +67,22 @@ XGI_INLINE __m256i first_lanes(size_t count) {
 }
 #endif
 
-/* The first `count` lanes, with zeros in the others. */
-XGI_INLINE vector load(const double *from, size_t count) {
-    vector value = {0};
-    if (count == WIDTH) {
-        memcpy(&value, from, sizeof value);
-        return value;
-    }
+/* The first `count` lanes, with zeros in the others. This has no branch where the instruction set has masks. */
+XGI_INLINE vector load_some(const double *from, size_t count) {
 #if defined(XGI_AVX512)
-    value = _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
+    return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
 #elif defined(XGI_AVX2)
-    value = _mm256_maskload_pd(from, first_lanes(count));
+    return _mm256_maskload_pd(from, first_lanes(count));
 #else
-    value[0] = from[0];
+    return (vector){from[0], count > 1 ? from[1] : 0};
 #endif
+}
+
+XGI_INLINE vector load(const double *from, size_t count) {
+    if (count != WIDTH)
+        return load_some(from, count);
+    vector value;
+    memcpy(&value, from, sizeof value);
     return value;
 }
 

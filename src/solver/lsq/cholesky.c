@@ -1,21 +1,20 @@
-/* Multifrontal Cholesky. A front gathers its own columns of the matrix and its children's updates, factors those
- * columns, and leaves the Schur complement as its update. A thread starts at a leaf, and climbs for as long as it is
- * the last to finish a child. Large fronts are cut into strips for the threads that have run out of leaves. Every sum
- * has a fixed order, so the result does not depend on timing. */
+/* Supernodal Cholesky, looking left. A front gathers its own columns of the matrix, subtracts the products of the
+ * earlier fronts' rows, and is factored. A thread starts at a leaf, and climbs for as long as it is the last to finish
+ * a child. Large fronts are cut into strips for the threads that have run out of leaves. Every sum has a fixed order,
+ * so the result does not depend on timing. */
 #include "solver/lsq/fronts.h"
 
-#include <lapacke.h>
+#include <math.h>
 #include <omp.h>
 
-/* Columns that are factored at a time, and rows that a thread takes of their update. */
-enum { PANEL = 192, STRIP = 256 };
+/* The columns that a thread takes of a large front, and the most of a product on the diagonal, which is half wasted. */
+enum { STRIP = 240, DIAGONAL_STRIP = 48 };
 
 /* The first shift of the diagonal, and the factor by which it grows while a pivot is not positive. */
 static const double first_shift = 2e-15, shift_growth = 100, last_shift = 1e-4;
 
 typedef struct {
-    xgi_matrix factor, update;
-    xgi_arena update_arena;
+    xgi_matrix factor;
     atomic_size_t waiting; /* for children */
 } front_state;
 
@@ -55,14 +54,6 @@ static size_t width_of(const xgi_cholesky *self, size_t node) {
     return self->matrix->first[node + 1] - self->matrix->first[node];
 }
 
-/* The lower triangle of a front from a place on its diagonal, whether that is in its factor or in its update. */
-static xgi_matrix from_diagonal(const front_state *state, size_t place) {
-    const size_t own = state->factor.columns;
-    const xgi_matrix part = place < own ? state->factor : state->update;
-    place -= place < own ? 0 : own;
-    return xgi_rows_of(xgi_columns_of(part, place, part.columns - place), place, part.rows - place);
-}
-
 /* `offsets` has the first row of each of the front's nodes. */
 static void add_own_columns(const xgi_cholesky *self, size_t f, const size_t *offsets) {
     const xgi_block_matrix *matrix = self->matrix;
@@ -82,94 +73,102 @@ static void add_own_columns(const xgi_cholesky *self, size_t f, const size_t *of
     }
 }
 
-static void add_update(const xgi_cholesky *self, size_t f, size_t child, const size_t *offsets) {
-    const xgi_front *front = &self->tree.fronts[child];
-    const xgi_matrix update = self->states[child].update;
-    for (size_t j = front->own_count, place = 0; j < front->count; place += width_of(self, front->nodes[j++])) {
-        const size_t corner = offsets[front->nodes[j]];
-        const xgi_matrix target = from_diagonal(&self->states[f], corner);
-        for (size_t c = 0; c < width_of(self, front->nodes[j]); c++) {
-            const double *restrict from = xgi_column(update, place + c) + place;
-            for (size_t i = j; i < front->count; i++) {
-                double *restrict to = xgi_column(target, c) + (offsets[front->nodes[i]] - corner);
-                const size_t height = width_of(self, front->nodes[i]);
-                for (size_t r = 0; r < height; r++)
-                    to[r] += from[r];
-                from += height;
-            }
-        }
+/* Rows that follow one another both in an earlier front and in the one that it updates. */
+typedef struct {
+    size_t from, to, count;
+} run;
+
+/* The run from a node of the earlier front on, which moves past it. */
+static run next_run(const xgi_cholesky *self, const xgi_front *earlier, const size_t *offsets, xgi_update *at) {
+    run found = {at->row, offsets[earlier->nodes[at->node]], 0};
+    for (; at->node < earlier->count && offsets[earlier->nodes[at->node]] == found.to + found.count; at->node++)
+        found.count += width_of(self, earlier->nodes[at->node]);
+    at->row += found.count;
+    return found;
+}
+
+static void subtract_runs(const xgi_cholesky *self, xgi_matrix source, run rows, run columns, xgi_matrix target) {
+    xgi_form_product(self->team->workers->set,
+                     &(xgi_product){xgi_rows_of(source, rows.from, rows.count),
+                                    xgi_rows_of(source, columns.from, columns.count), -1, true, true},
+                     xgi_rows_of(xgi_columns_of(target, columns.to, columns.count), rows.to, rows.count));
+}
+
+/* Subtracts a run's rows, times their transpose, from the columns first ... end - 1 of a lower triangle. */
+static void subtract_on_diagonal(const xgi_cholesky *self, xgi_matrix source, run rows, size_t first, size_t end,
+                                 xgi_matrix target) {
+    const size_t width = source.columns < STRIP ? DIAGONAL_STRIP : STRIP;
+    for (; first < end; first += width) {
+        const size_t skipped = first - rows.to;
+        subtract_runs(self, source, (run){rows.from + skipped, first, rows.count - skipped},
+                      (run){rows.from + skipped, first, end - first < width ? end - first : width}, target);
     }
 }
 
-/* Subtracts rows * rows^T from the columns first ... first + count - 1 of a lower triangle. */
-static void subtract_product(xgi_matrix rows, size_t first, size_t count, xgi_matrix triangle) {
-    const blasint depth = (blasint)rows.columns, stride = (blasint)rows.stride;
-    double *corner = xgi_column(triangle, first) + first;
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, (blasint)count, depth, -1, rows.data + first, stride, 1,
-                corner, (blasint)triangle.stride);
-    if (first + count < rows.rows)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, (blasint)(rows.rows - first - count), (blasint)count,
-                    depth, -1, rows.data + first + count, stride, rows.data + first, stride, 1, corner + count,
-                    (blasint)triangle.stride);
-}
-
-static void update_in_strips(xgi_matrix rows, xgi_matrix triangle) {
-    for (size_t first = 0; first < triangle.columns; first += STRIP) {
-#pragma omp task if (rows.rows > STRIP)
-        subtract_product(rows, first, triangle.columns - first < STRIP ? triangle.columns - first : STRIP, triangle);
-    }
-#pragma omp taskwait
-}
-
-static bool eliminate(xgi_cholesky *self, const xgi_worker *worker, const front_state *state) {
-    const size_t own = state->factor.columns;
-    for (size_t first = 0; first < own; first += PANEL) {
-        const size_t width = own - first < PANEL ? own - first : PANEL;
-        const xgi_matrix panel = xgi_columns_of(from_diagonal(state, first), 0, width);
-        const xgi_matrix below = xgi_rows_of(panel, width, panel.rows - width);
-        if (xgi_team_halts(self->team, worker))
-            return false;
-        if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)width, panel.data, (lapack_int)panel.stride) != 0) {
-            self->indefinite = true;
-            return false;
-        }
-        for (size_t row = 0; row < below.rows; row += STRIP) {
-#pragma omp task if (below.rows > STRIP)
-            cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
-                        (blasint)(below.rows - row < STRIP ? below.rows - row : STRIP), (blasint)width, 1, panel.data,
-                        (blasint)panel.stride, below.data + row, (blasint)panel.stride);
-        }
-#pragma omp taskwait
-        if (first + width < own)
-            update_in_strips(below, from_diagonal(state, first + width));
-    }
-    if (own > 0)
-        update_in_strips(xgi_rows_of(state->factor, own, state->update.rows), state->update);
-    return true;
-}
-
-static bool factor_front(xgi_cholesky *self, xgi_worker *worker, size_t f, size_t *offsets) {
+static void update_strip(const xgi_cholesky *self, size_t f, const size_t *offsets, size_t first, size_t end) {
     const xgi_front *front = &self->tree.fronts[f];
-    front_state *state = &self->states[f];
-    state->update_arena.error = &worker->error;
-    state->update = xgi_new_matrix(&state->update_arena, front->size - front->own_size, front->size - front->own_size);
-    if (!state->update.data)
+    const xgi_matrix target = self->states[f].factor;
+    for (size_t u = 0; u < front->update_count; u++) {
+        xgi_update at = front->updates[u];
+        const xgi_front *earlier = &self->tree.fronts[at.front];
+        const xgi_matrix source = self->states[at.front].factor;
+        while (at.node < earlier->count && offsets[earlier->nodes[at.node]] < end) {
+            const run own = next_run(self, earlier, offsets, &at);
+            const size_t low = own.to > first ? own.to : first,
+                         high = own.to + own.count < end ? own.to + own.count : end;
+            subtract_on_diagonal(self, source, own, low, high, target);
+            for (xgi_update below = at; low < high && below.node < earlier->count;)
+                subtract_runs(self, source, next_run(self, earlier, offsets, &below),
+                              (run){own.from + (low - own.to), low, high - low}, target);
+        }
+    }
+}
+
+/* Factors columns that start on the diagonal. */
+static bool factor_panel(xgi_cholesky *self, const xgi_worker *worker, xgi_matrix panel) {
+    if (panel.columns <= 1) {
+        if (panel.columns == 1 && !(*panel.data > 0))
+            return !(self->indefinite = true);
+        if (panel.columns == 1)
+            cblas_dscal((blasint)panel.rows, 1 / sqrt(*panel.data), panel.data, 1);
+        return true;
+    }
+    const size_t half = xgi_left_half(panel.columns);
+    const xgi_matrix left = xgi_columns_of(panel, 0, half);
+    if (!factor_panel(self, worker, left) || (panel.columns > STRIP && xgi_team_halts(self->team, worker)))
         return false;
+    const run all = {0, 0, panel.rows};
+    for (size_t first = half + STRIP; first < panel.columns; first += STRIP) {
+#pragma omp task
+        subtract_on_diagonal(self, left, all, first, first + STRIP < panel.columns ? first + STRIP : panel.columns,
+                             panel);
+    }
+    subtract_on_diagonal(self, left, all, half, half + STRIP < panel.columns ? half + STRIP : panel.columns, panel);
+    if (half + STRIP < panel.columns) {
+#pragma omp taskwait
+    }
+    return factor_panel(self, worker, xgi_below(xgi_columns_of(panel, half, panel.columns - half), half));
+}
+
+static bool factor_front(xgi_cholesky *self, const xgi_worker *worker, size_t f, size_t *offsets) {
+    const xgi_front *front = &self->tree.fronts[f];
+    const xgi_matrix factor = self->states[f].factor;
     if (self->shift > first_shift)
-        memset(state->factor.data, 0, front->size * front->own_size * sizeof(double));
+        memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
     for (size_t k = 0, row = 0; k < front->count; row += width_of(self, front->nodes[k++]))
         offsets[front->nodes[k]] = row;
     add_own_columns(self, f, offsets);
-    for (size_t child = front->first_child; child != SIZE_MAX; child = self->tree.fronts[child].next_sibling) {
-        add_update(self, f, child, offsets);
-        xgi_arena_clear(&self->states[child].update_arena);
+    for (size_t first = 0; first < front->own_size && !xgi_team_halts(self->team, worker); first += STRIP) {
+#pragma omp task if (front->own_size > STRIP && self->team->count > 1)
+        update_strip(self, f, offsets, first, first + STRIP < front->own_size ? first + STRIP : front->own_size);
     }
-    return eliminate(self, worker, state);
+#pragma omp taskwait
+    return !self->team->halted && factor_panel(self, worker, factor);
 }
 
 static bool climb(void *context, xgi_worker *worker, size_t f) {
     xgi_cholesky *self = context;
-    if (self->tree.fronts[f].first_child != SIZE_MAX)
+    if (self->tree.fronts[f].child_count > 0)
         return true;
     size_t *offsets = XGI_TAKE(worker, size_t, self->matrix->count);
     do {
@@ -182,20 +181,17 @@ static bool climb(void *context, xgi_worker *worker, size_t f) {
 
 bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team) {
     const xgi_front *fronts = factor->tree.fronts;
-    for (size_t f = 0; f < factor->tree.count; f++)
-        if (!(factor->states[f].factor = xgi_new_matrix(factor->arena, fronts[f].size, fronts[f].own_size)).data)
-            return false;
+    double *numbers = XGI_NEW(factor->arena, double, xgi_cholesky_size(factor));
+    if (!numbers)
+        return false;
+    for (size_t f = 0; f < factor->tree.count; numbers += fronts[f].size * fronts[f].own_size, f++)
+        factor->states[f].factor = (xgi_matrix){fronts[f].size, fronts[f].own_size, fronts[f].size, numbers};
     factor->team = team;
     for (factor->shift = first_shift; factor->shift < last_shift; factor->shift *= shift_growth) {
         factor->indefinite = false;
         for (size_t f = 0; f < factor->tree.count; f++)
-            factor->states[f].waiting = 0;
-        for (size_t f = 0; f < factor->tree.count; f++)
-            if (fronts[f].parent != SIZE_MAX)
-                factor->states[fronts[f].parent].waiting++;
+            factor->states[f].waiting = fronts[f].child_count;
         const bool done = xgi_team_run(team, factor->tree.count, climb, factor);
-        for (size_t f = 0; f < factor->tree.count; f++)
-            xgi_arena_clear(&factor->states[f].update_arena);
         if (done || team->halted || team->error->failed)
             return done;
     }

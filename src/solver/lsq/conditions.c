@@ -215,7 +215,7 @@ static bool apply_on_face(const xgi_subject *subject, const xgi_condition *condi
         const xgi_matrix target = xgi_rows_of(out, r * count, count);
         weigh_points(subject, condition, &set, highest, xgi_user_factors(subject, condition->group, &set, &first, r),
                      block);
-        xgi_multiply(CblasNoTrans, moments.transform, block, 0, target);
+        xgi_form_product(subject->worker->set, &(xgi_product){moments.transform, block, .factor = 1}, target);
         for (size_t m = 0; m < count; m++)
             weights[m] = (side == 0 ? 1 : -1) * moment_weight(subject, &moments, m, sizes, highest);
         for (size_t c = 0; c < target.columns; c++)

@@ -2,8 +2,8 @@
 #ifndef XGNN_SOLVER_LSQ_DENSE_H
 #define XGNN_SOLVER_LSQ_DENSE_H
 
-#include "ad/closed/operator.h"
 #include "ad/support/team.h"
+#include "solver/lsq/products.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -19,6 +19,16 @@ static inline xgi_matrix xgi_new_matrix(xgi_arena *arena, size_t rows, size_t co
 
 static inline xgi_matrix xgi_as_column(size_t rows, double *data) {
     return (xgi_matrix){rows, 1, rows, data};
+}
+
+/* The rows from `first` on. */
+static inline xgi_matrix xgi_below(xgi_matrix matrix, size_t first) {
+    return xgi_rows_of(matrix, first, matrix.rows - first);
+}
+
+/* Where to halve columns so that the parts fill the product's tiles, which are 6 wide. */
+static inline size_t xgi_left_half(size_t count) {
+    return count > 8 ? (count + 5) / 12 * 6 : (count + 1) / 2;
 }
 
 static inline void xgi_copy_matrix(xgi_matrix from, xgi_matrix to) {

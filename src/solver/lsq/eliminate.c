@@ -1,15 +1,12 @@
-/* Elimination inside a patch. An equation that takes k derivatives of polynomials of degree p is tested with those of
- * degree p - k. These constraints C leave the null space of C, about as many functions as the patch has data on its
- * boundary. With C^T = Q U, for a square Q and a triangular U, that is the last columns of Q^-T, and another column g
- * gets the polynomial part -Q^-T U^-T g.
+/* Elimination inside a patch. Each equation's residual is expanded in the Legendre polynomials of the patch's own
+ * coordinates. If it takes k derivatives of polynomials of degree p, its moments up to degree p - k must vanish. These
+ * constraints fix most of the polynomials, and leave about as many free as the patch has data on its boundary.
  *
- * The residual that is left is orthogonal to the tests, and so acts only over the distance between their zeros. */
+ * The higher moments are the leftover, which acts only over the distance between their zeros. */
 #include "solver/lsq/model.h"
 #include "solver/lsq/reflections.h"
 
-#include <lapacke.h>
-
-enum { MANY_CONSTRAINTS = 20, MOST_FURTHER_POINTS = 12 };
+enum { MOST_FURTHER_POINTS = 12 };
 
 /* A constraint that the others imply to this fraction is left to least squares, and a leftover this small is rounding.
  */
@@ -34,8 +31,8 @@ static double acting_length(const xgi_subject *subject) {
     return far * pow(thin / far, 1 / fmax(1, form->system->top_order));
 }
 
-/* Sets the means, the length and the scales, and weighs the rows by those and by the rule. */
-static bool weigh_rows(const xgi_subject *subject, xgi_elimination *own, const xgi_point_set *set, const double *roots,
+/* Sets the means, the length and the scales, and weighs the rows by those, by their penalty and by the rule. */
+static bool weigh_rows(const xgi_subject *subject, xgi_elimination *own, const xgi_point_set *set,
                        xgi_local_rows *rows) {
     const xgi_form *form = subject->model->form;
     const size_t count = set->points.count;
@@ -51,8 +48,9 @@ static bool weigh_rows(const xgi_subject *subject, xgi_elimination *own, const x
         xgi_row_profile(form->system, rows, r, count, own->length, factors);
         const double size = xgi_inner_product(count, set->weights, factors);
         own->scales[r] = 1 / (size > 0 ? size : form->groups->rows[r].equation->size);
+        const double scale = own->scales[r] * sqrt(form->problem->terms[form->groups->rows[r].term].penalty);
         for (size_t p = 0; p < count; p++)
-            factors[p] = own->scales[r] * roots[p];
+            factors[p] = scale * set->weights[p];
         xgi_scale_row(rows, r, count, factors);
     }
     return true;
@@ -64,147 +62,141 @@ static size_t test_order(const xgi_form *form, size_t degree, size_t row) {
     return form->groups->row_count == form->problem->field_count && taken <= degree ? degree + 1 - taken : 0;
 }
 
-/* The transpose of the tested rows: a column for each constraint. */
-static xgi_matrix test_rows(const xgi_subject *subject, const xgi_local_basis *basis, const xgi_point_set *set,
-                            const double *roots, xgi_matrix rows) {
-    const xgi_form *form = subject->model->form;
-    const size_t count = set->points.count, dimension = form->problem->dimension;
-    size_t total = 0;
-    for (size_t r = 0, order; r < form->groups->row_count; r++)
-        total += (order = test_order(form, basis->degree, r)) > 0 ? xgi_polynomial_count(dimension, order - 1) : 0;
-    const xgi_matrix tested = xgi_take_matrix(subject->worker, rows.columns, total);
-    xgi_polynomial_kernel *const apply = XGI_PICK(subject->worker->set, xgi_apply_to_polynomials);
-    xgi_matrix tests = {0};
-    for (size_t r = 0, first = 0; tested.data && r < form->groups->row_count; r++) {
-        const size_t order = test_order(form, basis->degree, r);
-        if (order == 0)
-            continue;
-        if (tests.columns != xgi_polynomial_count(dimension, order - 1)) {
-            if (!(tests = xgi_take_matrix(subject->worker, count, xgi_polynomial_count(dimension, order - 1))).data)
-                return tests;
-            apply(&(xgi_polynomials){&basis->frame, order - 1, 0, NULL}, &set->points,
-                  (xgi_operator){1, &(xgi_operator_entry){.coefficient = roots}}, tests);
-        }
-        xgi_multiply(CblasTrans, xgi_rows_of(rows, r * count, count), tests, 0,
-                     xgi_columns_of(tested, first, tests.columns));
-        first += tests.columns;
+/* The moments of a row's columns, which lie along the rows of `constraints` and of `leftover`. Each is filled from its
+ * end. */
+typedef struct {
+    xgi_instruction_set set;
+    xgi_matrix legendre; /* by point and degree */
+    size_t tested, kept; /* the total degrees below which a moment is a constraint, and is wanted at all */
+    xgi_matrix constraints, leftover;
+} expansion;
+
+static void append_moments(const expansion *self, xgi_matrix values, size_t first, size_t end, xgi_matrix *moments) {
+    if (end <= first)
+        return;
+    xgi_form_product(self->set, &(xgi_product){values, xgi_columns_of(self->legendre, first, end - first), .factor = 1},
+                     xgi_columns_of(*moments, moments->columns, end - first));
+    moments->columns += end - first;
+}
+
+/* Sums over the last axis of a tensor of values, and goes on with each slice. `degree` is that along later axes. */
+static void expand(expansion *self, xgi_matrix values, size_t degree, double *scratch) {
+    const size_t order = self->legendre.rows, count = self->kept - degree < order ? self->kept - degree : order;
+    if (values.columns == order) {
+        const size_t tested = self->tested > degree ? self->tested - degree : 0;
+        append_moments(self, values, 0, tested, &self->constraints);
+        append_moments(self, values, tested, count, &self->leftover);
+        return;
     }
-    return tested;
+    const size_t slice = values.columns / order, size = slice * values.stride;
+    xgi_form_product(
+        self->set,
+        &(xgi_product){{size, order, size, values.data}, xgi_columns_of(self->legendre, 0, count), .factor = 1},
+        (xgi_matrix){size, count, size, scratch});
+    for (size_t m = 0; m < count; m++)
+        expand(self, (xgi_matrix){values.rows, slice, values.stride, scratch + m * size}, degree + m,
+               scratch + order * size);
 }
 
-/* Multiplies the rows of each field's polynomials by its unit on this patch. */
-static void use_units(const xgi_system *system, const xgi_elimination *own, xgi_matrix matrix) {
-    for (size_t j = 0, first = 0; j < system->problem->field_count; j++) {
-        const double unit = xgi_field_unit(system, j, own->length);
-        const size_t end = first + xgi_field_columns(&own->basis, j);
-        for (size_t c = 0; unit != 1 && c < matrix.columns; c++)
-            for (size_t k = first; k < end; k++)
-                xgi_column(matrix, c)[k] *= unit;
-        first = end;
-    }
-}
-
-static xgi_matrix take_constraints(const xgi_subject *subject, const xgi_elimination *own, xgi_matrix tested,
-                                   double *floor) {
-    const xgi_matrix factor = xgi_take_matrix(subject->worker, own->basis.uses[0].columns, tested.columns);
-    if (!factor.data)
-        return factor;
-    xgi_copy_matrix(xgi_rows_of(tested, 0, factor.rows), factor);
-    use_units(subject->model->form->system, own, factor);
-    double largest = 0;
-    for (size_t c = 0; c < factor.columns; c++)
-        largest = fmax(largest, xgi_inner_product(factor.rows, xgi_column(factor, c), xgi_column(factor, c)));
-    *floor = implied * sqrt(largest);
-    return factor;
-}
-
-/* The combinations in the factor's coordinates: the identity for the free ones, and -U^-T g for the others. */
-static xgi_matrix solve_triangle(xgi_worker *worker, xgi_matrix factor, size_t rank, const size_t *order,
-                                 xgi_matrix tested) {
-    const size_t free = factor.rows - rank, others = tested.rows - factor.rows;
-    const xgi_matrix found = xgi_take_matrix(worker, factor.rows, free + others);
-    for (size_t c = 0; found.data && c < free; c++)
-        xgi_column(found, c)[rank + c] = 1;
-    for (size_t c = 0; found.data && c < others; c++)
-        for (size_t k = 0; k < rank; k++)
-            xgi_column(found, free + c)[k] = xgi_column(tested, order ? order[k] : k)[factor.rows + c];
-    if (found.data && rank > 0)
-        cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, (blasint)rank, (blasint)others, -1,
-                    factor.data, (blasint)factor.stride, xgi_column(found, free), (blasint)found.stride);
-    return found;
-}
-
-static xgi_matrix combine_by_reflections(const xgi_subject *subject, const xgi_elimination *own, xgi_matrix tested) {
+/* A row for each of the patch's columns, with the constraints of all equations and then their leftover. */
+static xgi_matrix take_moments(const xgi_subject *subject, const xgi_point_set *set, xgi_matrix rows, size_t *count) {
     xgi_worker *worker = subject->worker;
-    const size_t count = tested.columns;
-    double floor = 0, *floors = XGI_TAKE(worker, double, count);
-    const xgi_matrix factor = take_constraints(subject, own, tested, &floor);
-    const xgi_matrix reflectors = xgi_take_matrix(worker, factor.rows, count);
-    const xgi_pivoting pivoting = {count, count, floors, XGI_TAKE(worker, size_t, count)};
+    const xgi_form *form = subject->model->form;
+    const xgi_elimination *own = &subject->model->eliminations[subject->patch];
+    const size_t dimension = form->problem->dimension, stride = xgi_padded(rows.columns), degree = own->basis.degree;
+    *count = 0;
+    for (size_t r = 0, order; r < form->groups->row_count; r++)
+        *count += (order = test_order(form, degree, r)) > 0 ? xgi_polynomial_count(dimension, order - 1) : 0;
+    const xgi_matrix values = {rows.columns, set->count, stride, XGI_TAKE(worker, double, 3 * stride * set->count)};
+    const xgi_matrix moments = {rows.columns, 0, stride, XGI_TAKE(worker, double, stride *rows.rows)};
     if (worker->error.failed)
         return (xgi_matrix){0};
-    for (size_t c = 0; c < count; c++)
-        floors[c] = floor;
-    const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(factor, &pivoting, reflectors);
-    const xgi_matrix found = solve_triangle(worker, factor, rank, pivoting.order, tested);
-    xgi_unreflect_kernel *const unreflect = XGI_PICK(worker->set, xgi_unreflect);
-    if (found.data)
-        unreflect(xgi_columns_of(reflectors, 0, rank), found);
-    return found;
+    expansion self = {worker->set,
+                      {own->order, own->order, own->order, xgi_gauss(own->order).legendre},
+                      .constraints = moments,
+                      .leftover = xgi_columns_of(moments, *count, 0)};
+    memset(values.data, 0, stride * set->count * sizeof *values.data);
+    for (size_t r = 0; r < form->groups->row_count; r++) {
+        self.tested = test_order(form, degree, r);
+        /* Functions that the rule resolves leave little in total degrees beyond its order. */
+        self.kept = self.tested == 0 ? SIZE_MAX : own->order + (own->basis.use_count == 1 ? 1 : 2);
+        XGI_PICK(worker->set, xgi_transpose)(xgi_rows_of(rows, r * set->points.count, set->count), values);
+        expand(&self, values, 0, xgi_column(values, set->count));
+    }
+    return xgi_columns_of(moments, 0, *count + self.leftover.columns);
 }
 
-/* Gauss's elimination takes half the work, in matrix products. It gives nothing unless the constraints are independent.
- */
-static xgi_matrix combine_by_pivots(const xgi_subject *subject, const xgi_elimination *own, xgi_matrix tested) {
+/* The unit of each column: that of its field on this patch, for a polynomial. */
+static double *take_units(const xgi_subject *subject, size_t count) {
+    const xgi_system *system = subject->model->form->system;
+    const xgi_elimination *own = &subject->model->eliminations[subject->patch];
+    double *units = XGI_TAKE(subject->worker, double, count);
+    for (size_t j = 0, k = 0; units && k < count; j++) {
+        const bool polynomial = j < system->problem->field_count;
+        const double unit = polynomial ? xgi_field_unit(system, j, own->length) : 1;
+        for (const size_t end = polynomial ? k + xgi_field_columns(&own->basis, j) : count; k < end; k++)
+            units[k] = unit;
+    }
+    return units;
+}
+
+/* Sets the combinations, and returns them as rows with all their coefficients. */
+static xgi_matrix find_combinations(const xgi_subject *subject, xgi_elimination *own, xgi_matrix constraints) {
     xgi_worker *worker = subject->worker;
-    double floor = 0;
-    const xgi_matrix factor = take_constraints(subject, own, tested, &floor);
-    const size_t count = factor.columns;
-    const lapack_int rank = (lapack_int)count, stride = (lapack_int)factor.stride;
-    lapack_int *pivots = XGI_TAKE(worker, lapack_int, count);
-    bool sound = !worker->error.failed && count <= factor.rows &&
-                 LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, (lapack_int)factor.rows, rank, factor.data, stride, pivots) == 0;
-    for (size_t k = 0; sound && k < count; k++)
-        sound = fabs(xgi_column(factor, k)[k]) > floor;
-    const xgi_matrix found = sound ? solve_triangle(worker, factor, count, NULL, tested) : (xgi_matrix){0};
-    if (!found.data)
-        return found;
-    for (size_t c = 0; c < factor.rows - count; c++)
+    const size_t count = constraints.rows, polynomials = own->basis.uses[0].columns;
+    const double *units = take_units(subject, count);
+    xgi_matrix reduced = constraints;
+    reduced.data = XGI_TAKE(worker, double, constraints.stride *constraints.columns);
+    size_t *order = XGI_TAKE(worker, size_t, polynomials);
+    if (worker->error.failed)
+        return (xgi_matrix){0};
+    double largest = 0;
+    for (size_t c = 0; c < reduced.columns; c++) {
+        double *column = xgi_column(reduced, c);
         for (size_t k = 0; k < count; k++)
-            xgi_column(found, c)[k] = -xgi_column(factor, k)[count + c];
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasUnit, rank, (blasint)found.columns, 1,
-                factor.data, stride, found.data, (blasint)found.stride);
-    LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, (lapack_int)found.columns, found.data, (lapack_int)found.stride, 1, rank,
-                        pivots, -1);
+            column[k] = units[k] * xgi_column(constraints, c)[k];
+        largest = fmax(largest, xgi_inner_product(polynomials, column, column));
+    }
+    const size_t rank =
+        xgi_reduce_columns(worker->set, reduced, &(xgi_row_pivoting){polynomials, implied * sqrt(largest), order});
+    own->free = polynomials - rank;
+    own->combinations = xgi_new_matrix(&own->arena, polynomials, count - rank);
+    const xgi_matrix found = xgi_take_matrix(worker, count - rank, count);
+    if (worker->error.failed)
+        return (xgi_matrix){0};
+    for (size_t k = 0; k < count; k++) {
+        const size_t index = k < polynomials ? order[k] : k;
+        double *column = xgi_column(found, index);
+        if (k >= rank)
+            column[k - rank] = units[index];
+        for (size_t c = 0; k < rank && c < found.rows; c++)
+            column[c] = -units[index] * xgi_column(reduced, k)[rank + c];
+    }
+    XGI_PICK(worker->set, xgi_transpose)(xgi_columns_of(found, 0, polynomials), own->combinations);
     return found;
 }
 
-static bool find_combinations(const xgi_subject *subject, xgi_elimination *own, xgi_matrix tested) {
-    xgi_matrix found = tested.columns >= MANY_CONSTRAINTS ? combine_by_pivots(subject, own, tested) : (xgi_matrix){0};
-    found = found.data ? found : combine_by_reflections(subject, own, tested);
-    own->combinations = xgi_new_matrix(&own->arena, found.rows, found.columns);
-    if (!found.data || !own->combinations.data)
-        return false;
-    own->free = found.columns - (tested.rows - found.rows);
-    use_units(subject->model->form->system, own, found);
-    xgi_copy_matrix(found, own->combinations);
-    return true;
-}
-
-static bool find_leftover(const xgi_subject *subject, xgi_elimination *own, xgi_matrix reduced) {
+/* Constraints that others imply may still be unmet by the data, and so join the leftover. */
+static bool find_leftover(const xgi_subject *subject, xgi_elimination *own, xgi_matrix combinations, xgi_matrix moments,
+                          size_t constraints) {
     xgi_worker *worker = subject->worker;
-    const size_t count = reduced.columns;
+    const size_t count = combinations.rows, first = own->combinations.rows - own->free == constraints ? constraints : 0;
+    const xgi_matrix left = xgi_take_matrix(worker, count, moments.columns - first);
+    const xgi_matrix rows = xgi_take_matrix(worker, left.columns, count);
     double *floors = xgi_take_zeros(worker, count);
     const xgi_pivoting pivoting = {count, count, floors, XGI_TAKE(worker, size_t, count)};
-    const xgi_matrix reflector = {reduced.rows, 1, 0, xgi_take_zeros(worker, reduced.stride)};
+    double *reflector = xgi_take_zeros(worker, rows.stride);
     if (worker->error.failed)
         return false;
+    xgi_form_product(worker->set,
+                     &(xgi_product){combinations, xgi_columns_of(moments, first, left.columns), .factor = 1}, left);
+    XGI_PICK(worker->set, xgi_transpose)(left, rows);
     for (size_t c = 0; c < own->free; c++)
         floors[c] = negligible;
-    const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(reduced, &pivoting, reflector);
+    const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(rows, &pivoting, reflector);
     own->leftover = xgi_new_matrix(&own->arena, rank, count);
     for (size_t c = 0; own->leftover.data && c < count; c++)
-        memcpy(xgi_column(own->leftover, pivoting.order[c]), xgi_column(reduced, c), rank * sizeof(double));
+        memcpy(xgi_column(own->leftover, pivoting.order[c]), xgi_column(rows, c), rank * sizeof(double));
     return own->leftover.data != NULL;
 }
 
@@ -226,21 +218,11 @@ bool xgi_eliminate(const xgi_subject *subject) {
     if (!xgi_tensor_rule(subject->worker, &part, order, &set) ||
         !xgi_linearise_rows(subject, model->form->groups, &set, &rows))
         return false;
-    const size_t count = set.points.count;
-    double *roots = XGI_TAKE(subject->worker, double, count);
-    for (size_t p = 0; roots && p < count; p++)
-        roots[p] = sqrt(set.weights[p]);
-    const xgi_matrix all = roots && weigh_rows(subject, own, &set, roots, &rows)
-                               ? xgi_rows_of_basis(subject, &set, &rows)
-                               : (xgi_matrix){0};
-    const xgi_matrix tested = all.data ? test_rows(subject, &own->basis, &set, roots, all) : all;
-    if (!tested.data || !find_combinations(subject, own, tested))
-        return false;
-    const xgi_matrix reduced = xgi_reduce_rows(subject, all);
-    for (size_t r = 0; reduced.data && r < rows.count; r++) {
-        const double *user = xgi_user_factors(subject, model->form->groups, &set, &rows, r);
-        for (size_t k = 0; user && k < count * reduced.columns; k++)
-            xgi_column(reduced, k / count)[r * count + k % count] *= user[k % count];
-    }
-    return own->is_current = reduced.data && find_leftover(subject, own, reduced);
+    const xgi_matrix all =
+        weigh_rows(subject, own, &set, &rows) ? xgi_rows_of_basis(subject, &set, &rows) : (xgi_matrix){0};
+    size_t constraints = 0;
+    const xgi_matrix moments = all.data ? take_moments(subject, &set, all, &constraints) : all;
+    const xgi_matrix combinations =
+        moments.data ? find_combinations(subject, own, xgi_columns_of(moments, 0, constraints)) : moments;
+    return own->is_current = combinations.data && find_leftover(subject, own, combinations, moments, constraints);
 }

@@ -64,8 +64,8 @@ xgi_system_fit *xgi_prepare_fit(xgi_arena *arena, xgi_model *model, const xgi_it
 static double find_steps(xgi_worker *worker, xgi_matrix residuals, const double *floors, size_t *order,
                          double *reflector, double *steps) {
     const size_t count = residuals.columns - 1;
-    const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(residuals, &(xgi_pivoting){count, 0, floors, order},
-                                                                 (xgi_matrix){residuals.rows, 1, 0, reflector});
+    const size_t rank =
+        XGI_PICK(worker->set, xgi_triangularise)(residuals, &(xgi_pivoting){count, 0, floors, order}, reflector);
     double *last = xgi_column(residuals, count);
     if (rank > 0)
         cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (blasint)rank, residuals.data,

@@ -94,7 +94,7 @@ static void choose_heirs(const xgi_block_matrix *matrix, const size_t *order, co
 static bool add_front(xgi_arena *arena, const xgi_block_matrix *matrix, const size_t *order, const column *columns,
                       size_t last, size_t *front_of, xgi_front_tree *tree) {
     xgi_front *front = &tree->fronts[tree->count];
-    *front = (xgi_front){.parent = SIZE_MAX, .first_child = SIZE_MAX, .next_sibling = SIZE_MAX};
+    *front = (xgi_front){.parent = SIZE_MAX};
     for (size_t t = last; t != SIZE_MAX; t = columns[t].heir)
         front->own_count++;
     front->count = front->own_count + columns[last].count;
@@ -109,6 +109,26 @@ static bool add_front(xgi_arena *arena, const xgi_block_matrix *matrix, const si
         front->nodes[front->own_count + k] = order[columns[last].later[k]];
     front->size = front->own_size + columns[last].size;
     tree->count++;
+    return true;
+}
+
+/* Tells the later fronts that front f updates them. The first is its parent. */
+static bool list_updates(xgi_arena *arena, const xgi_block_matrix *matrix, const size_t *front_of, size_t f,
+                         xgi_front_tree *tree) {
+    xgi_front *front = &tree->fronts[f];
+    for (size_t k = front->own_count, row = front->own_size, last = f; k < front->count;
+         row += width_of(matrix, front->nodes[k++])) {
+        if (front_of[tree->turns[front->nodes[k]]] == last)
+            continue;
+        xgi_front *later = &tree->fronts[last = front_of[tree->turns[front->nodes[k]]]];
+        if (!(later->updates = xgi_extend(arena, later->updates, later->update_count, sizeof *later->updates)))
+            return false;
+        later->updates[later->update_count++] = (xgi_update){f, k, row};
+        if (k == front->own_count) {
+            front->parent = last;
+            later->child_count++;
+        }
+    }
     return true;
 }
 
@@ -129,14 +149,9 @@ static bool find_fronts(xgi_arena *arena, xgi_arena *scratch, const xgi_block_ma
         if ((columns[t].count == 0 || columns[columns[t].later[0]].heir != t) &&
             !add_front(arena, matrix, order, columns, t, front_of, tree))
             return false;
-    for (size_t f = 0; f < tree->count; f++) {
-        xgi_front *front = &tree->fronts[f];
-        if (front->count == front->own_count)
-            continue;
-        front->parent = front_of[tree->turns[front->nodes[front->own_count]]];
-        front->next_sibling = tree->fronts[front->parent].first_child;
-        tree->fronts[front->parent].first_child = f;
-    }
+    for (size_t f = 0; f < tree->count; f++)
+        if (!list_updates(arena, matrix, front_of, f, tree))
+            return false;
     return true;
 }
 

@@ -1,15 +1,22 @@
-/* The tree of a multifrontal factorisation. */
+/* The tree of a supernodal factorisation. */
 #ifndef XGNN_SOLVER_LSQ_FRONTS_H
 #define XGNN_SOLVER_LSQ_FRONTS_H
 
 #include "solver/lsq/cholesky.h"
+
+/* The rows of an earlier front, from one of its nodes on, which starts the nodes of the front that it updates. */
+typedef struct {
+    size_t front, node, row;
+} xgi_update;
 
 /* Nodes that are eliminated together, followed by the later ones that this couples, all in the order of elimination.
  * A child comes before its parent; SIZE_MAX is none. */
 typedef struct {
     size_t own_count, count, *nodes;
     size_t own_size, size; /* in unknowns */
-    size_t parent, first_child, next_sibling;
+    size_t parent, child_count;
+    size_t update_count;
+    xgi_update *updates;
 } xgi_front;
 
 typedef struct {

@@ -113,8 +113,6 @@ bool xgi_linearise_rows(const xgi_subject *subject, const xgi_group *group, cons
 
 /* The rows of all of a patch's columns. */
 xgi_matrix xgi_rows_of_basis(const xgi_subject *subject, const xgi_point_set *set, const xgi_local_rows *rows);
-/* Those of its reduced columns, from those. */
-xgi_matrix xgi_reduce_rows(const xgi_subject *subject, xgi_matrix rows);
 /* The rows of the subject. */
 xgi_matrix xgi_apply_rows(const xgi_subject *subject, const xgi_point_set *set, const xgi_local_rows *rows);
 

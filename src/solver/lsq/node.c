@@ -129,7 +129,7 @@ bool xgi_assemble_node(const xgi_subject *subject) {
         return false;
     const size_t rows = stack.rows - probe_rows, count = stack.columns - loads;
     const xgi_matrix factor = xgi_take_matrix(worker, rows, count);
-    const xgi_matrix reflector = {rows, 1, 0, xgi_take_zeros(worker, factor.stride)};
+    double *reflector = xgi_take_zeros(worker, factor.stride);
     double *floors = XGI_TAKE(worker, double, count);
     const xgi_pivoting pivoting = {count, subject->model->eliminations[subject->patch].free, floors,
                                    XGI_NEW(arena, size_t, count)};
@@ -152,9 +152,7 @@ bool xgi_assemble_node(const xgi_subject *subject) {
         xgi_copy_matrix(xgi_columns_of(stack, pivoting.order[c], 1), xgi_columns_of(kept, c, 1));
     xgi_copy_matrix((xgi_matrix){rank, rank, factor.stride, factor.data}, node->triangle);
     xgi_copy_matrix(xgi_rows_of(xgi_columns_of(stack, count, loads), 0, rows), node->loads);
-    if (rank > 0)
-        cblas_dtrsm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, (blasint)kept.rows,
-                    (blasint)rank, 1, factor.data, (blasint)factor.stride, kept.data, (blasint)kept.stride);
+    xgi_divide_by_triangle(worker->set, kept, factor);
     find_peaks(subject->model->form->system, xgi_rows_of(kept, rows + inner_rows, probe_rows - inner_rows),
                node->peaks);
     return node->is_current = true;

@@ -79,7 +79,7 @@ static size_t next_pivot(xgi_matrix matrix, const xgi_pivoting *pivoting, size_t
     return best;
 }
 
-size_t XGI_THIS_VERSION(xgi_triangularise)(xgi_matrix matrix, const xgi_pivoting *pivoting, xgi_matrix reflectors) {
+size_t XGI_THIS_VERSION(xgi_triangularise)(xgi_matrix matrix, const xgi_pivoting *pivoting, double *v) {
     const size_t padded = xgi_padded(matrix.rows);
     for (size_t c = 0; c < pivoting->candidates; c++)
         pivoting->order[c] = c;
@@ -90,7 +90,7 @@ size_t XGI_THIS_VERSION(xgi_triangularise)(xgi_matrix matrix, const xgi_pivoting
         if (pivot == pivoting->candidates)
             break;
         swap_columns(matrix, pivoting->order, rank, pivot);
-        double *column = xgi_column(matrix, rank), *v = xgi_column(reflectors, rank);
+        double *column = xgi_column(matrix, rank);
         const double diagonal = -copysign(norm, column[rank]);
         const double scale = 1 / (sqrt(norm) * sqrt(norm + fabs(column[rank])));
         for (size_t p = rank / WIDTH * WIDTH; p < rank; p++)
@@ -104,11 +104,4 @@ size_t XGI_THIS_VERSION(xgi_triangularise)(xgi_matrix matrix, const xgi_pivoting
         reflect(v, rank, xgi_columns_of(matrix, rank + 1, matrix.columns - rank - 1));
     }
     return rank;
-}
-
-void XGI_THIS_VERSION(xgi_unreflect)(xgi_matrix reflectors, xgi_matrix matrix) {
-    for (size_t c = 0; c < matrix.columns; c += TOGETHER)
-        for (size_t k = reflectors.columns; k-- > 0;)
-            reflect(xgi_column(reflectors, k), k,
-                    xgi_columns_of(matrix, c, matrix.columns - c < TOGETHER ? matrix.columns - c : TOGETHER));
 }

@@ -15,12 +15,8 @@ typedef struct {
 } xgi_pivoting;
 
 /* Moves the pivots to the front, makes them upper triangular, reflects all other columns likewise, and returns the
- * number of pivots. Reflection k is I - v v^T with v in column k of `reflectors`, whose stride may be 0. */
-typedef size_t xgi_triangularise_kernel(xgi_matrix matrix, const xgi_pivoting *pivoting, xgi_matrix reflectors);
+ * number of pivots. `v` is scratch for a padded column. */
+typedef size_t xgi_triangularise_kernel(xgi_matrix matrix, const xgi_pivoting *pivoting, double *v);
 XGI_VERSIONS(xgi_triangularise_kernel, xgi_triangularise);
-
-/* Multiplies a matrix by Q, the product of the reflections in the order of their making. */
-typedef void xgi_unreflect_kernel(xgi_matrix reflectors, xgi_matrix matrix);
-XGI_VERSIONS(xgi_unreflect_kernel, xgi_unreflect);
 
 #endif

@@ -48,20 +48,21 @@ xgi_matrix xgi_rows_of_basis(const xgi_subject *subject, const xgi_point_set *se
     return matrix;
 }
 
-xgi_matrix xgi_reduce_rows(const xgi_subject *subject, xgi_matrix rows) {
+static xgi_matrix reduce_rows(const xgi_subject *subject, xgi_matrix rows) {
     const xgi_elimination *own = &subject->model->eliminations[subject->patch];
     const size_t polynomials = own->combinations.rows, others = rows.columns - polynomials;
     const xgi_matrix reduced = xgi_take_matrix(subject->worker, rows.rows, own->combinations.columns);
     if (!rows.data || !reduced.data)
         return (xgi_matrix){0};
     xgi_copy_matrix(xgi_columns_of(rows, polynomials, others), xgi_columns_of(reduced, own->free, others));
-    xgi_multiply(CblasNoTrans, xgi_columns_of(rows, 0, polynomials), own->combinations, 1, reduced);
+    xgi_form_product(subject->worker->set,
+                     &(xgi_product){xgi_columns_of(rows, 0, polynomials), own->combinations, 1, .adds = true}, reduced);
     return reduced;
 }
 
 xgi_matrix xgi_apply_rows(const xgi_subject *subject, const xgi_point_set *set, const xgi_local_rows *rows) {
     if (!subject->checking)
-        return xgi_reduce_rows(subject, xgi_rows_of_basis(subject, set, rows));
+        return reduce_rows(subject, xgi_rows_of_basis(subject, set, rows));
     const xgi_matrix values = xgi_take_matrix(subject->worker, rows->count * set->points.count, 1);
     if (!values.data || !xgi_apply_to_function(subject->worker, &subject->iterate->functions[subject->patch], set,
                                                xgi_operator_of(rows), rows->count, values.data))

@@ -5,20 +5,21 @@
 #include <string.h>
 
 /* Each order has its nodes, weights and moments side by side, made when it is first asked for. */
-static double tables[(XGI_MAX_RULE_ORDER + 3) * (XGI_MAX_RULE_ORDER + 3) * (XGI_MAX_RULE_ORDER + 3) / 3];
-static _Atomic(const double *) table_of_order[XGI_MAX_RULE_ORDER + 1];
+static double tables[(XGI_MAX_RULE_ORDER + 3) * (XGI_MAX_RULE_ORDER + 3) * (XGI_MAX_RULE_ORDER + 3) * 2 / 3];
+static _Atomic(double *) table_of_order[XGI_MAX_RULE_ORDER + 1];
 static size_t tables_used;
 static pthread_mutex_t tables_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static const double *make_table(size_t order) {
+static double *make_table(size_t order) {
     double *nodes = tables + tables_used, *weights = nodes + order, *ends = weights + order, *moments = ends + order;
-    tables_used += order * (order + 3);
+    tables_used += order * (2 * order + 3);
     xgi_gauss_legendre(order, nodes, weights);
     for (size_t q = 0; q < order; q++) {
         double before = 0, now = 1;
         for (size_t m = 0; m < order; m++) {
             const double k = (double)m, next = ((2 * k + 1) * (2 * nodes[q] - 1) * now - k * before) / (k + 1);
             moments[m + order * q] = weights[q] * sqrt(2 * k + 1) * now;
+            moments[q + order * (order + m)] = sqrt(2 * k + 1) * now;
             ends[q] += (m % 2 ? -1 : 1) * weights[q] * (2 * k + 1) * now;
             before = now;
             now = next;
@@ -34,8 +35,9 @@ xgi_gauss_rule xgi_gauss(size_t order) {
             table_of_order[order] = make_table(order);
         pthread_mutex_unlock(&tables_lock);
     }
-    const double *table = table_of_order[order];
-    return (xgi_gauss_rule){order, table, table + order, table + 3 * order, table + 2 * order};
+    double *table = table_of_order[order];
+    return (xgi_gauss_rule){
+        order, table, table + order, table + 3 * order, table + 2 * order, table + order * (order + 3)};
 }
 
 bool xgi_part_has_focus(const xgi_patch_part *part) {

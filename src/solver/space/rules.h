@@ -8,10 +8,12 @@
 enum { XGI_MAX_RULE_ORDER = 48 };
 
 /* Gauss's rule on [0, 1]. Entry m + order q of `moments` takes the value at node q to the coefficient of the
- * orthonormal Legendre polynomial m, and entry q of `ends` takes it to the interpolant's value at 0. */
+ * orthonormal Legendre polynomial m, and entry q of `ends` takes it to the interpolant's value at 0.
+ * Entry q + order m of `legendre` is that polynomial's value at the node. */
 typedef struct {
     size_t order;
     const double *nodes, *weights, *moments, *ends;
+    double *legendre; /* read only, as the data of a matrix */
 } xgi_gauss_rule;
 
 xgi_gauss_rule xgi_gauss(size_t order);

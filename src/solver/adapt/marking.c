@@ -4,6 +4,8 @@
  * which its last raise achieved. */
 #include "solver/adapt/marking.h"
 
+#include "solver/adapt/outlook.h"
+
 /* Rates, in digits for each degree. */
 static const double fruitless_rate = 0.1; /* of a raise, which then belies the coefficients */
 static const double slow_rate = 0.3;      /* below which a raise does not pay */
@@ -11,17 +13,11 @@ static const double enriched_rate = 0.45; /* expected of a patch with singular f
 static const double smooth_rate = 0.7;    /* above which no end of a patch is rough */
 static const double gain_of_a_cut = 0.25;
 
-/* A patch's own residual is at most about this many times its last coefficients, or its residual inside. */
-static const double tail_factor = 30, inside_factor = 10, least_blame = 0.2;
-
 /* An axis is cut if it has this share of the roughest one's tail, and off centre if it leans this far. */
 static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
 
-/* Coefficients this small beside the solution are noise. */
-static const double rounding = 1e-15;
-
 /* A stage aims to cut the worst excess by a factor between these, and raises a degree by at most so much. */
-static const double least_stride = 3, longest_stride = 1e7, longest_raise = 8;
+static const double least_stride = 3, longest_stride = 1e4, longest_raise = 8;
 
 typedef struct {
     size_t degree;
@@ -33,19 +29,8 @@ typedef struct {
     const xgi_model *model;
     const xgi_measurement *now, *before;
     size_t highest; /* degree */
+    const xgi_outlook *outlooks;
 } marker;
-
-static double largest_tail(const xgi_indicator *own) {
-    return fmax(own->tails[0], fmax(own->tails[1], own->tails[2]));
-}
-
-/* Least squares spreads an error to the neighbours, which mend when it does. This is the share of a patch's residual
- * that is its own. */
-static double blame(const xgi_indicator *own, double size) {
-    if (fmax(largest_tail(own), own->inside) < rounding * size || own->error == 0)
-        return 0;
-    return xgi_clamp(fmax(tail_factor * largest_tail(own), inside_factor * own->inside) / own->error, least_blame, 1);
-}
 
 static double expected_rate(const marker *self, size_t index) {
     const xgi_patch *patch = &self->space->patches[index];
@@ -54,6 +39,8 @@ static double expected_rate(const marker *self, size_t index) {
     const double observed = earlier && earlier->degree < own->degree
                                 ? log10(earlier->error / own->error) / (double)(own->degree - earlier->degree)
                                 : NAN;
+    if (self->outlooks[index].is_polluted)
+        return self->outlooks[index].rate;
     if (!xgi_is_enriched(&self->model->eliminations[index].basis))
         return observed < fruitless_rate ? fmin(own->rate, 2 * fruitless_rate) : own->rate;
     return isnan(observed) ? fmax(own->rate, enriched_rate) : 0.9 * observed;
@@ -72,9 +59,9 @@ static void choose_cuts(const marker *self, size_t index, double rate, double *f
     const bool enriched = xgi_is_enriched(&self->model->eliminations[index].basis);
     const double longest = fmax(patch->heights[0], fmax(patch->heights[1], patch->heights[2]));
     /* An error that the values do not show has no direction. */
-    const bool blind = (enriched && dimension < 3) || tail_factor * largest_tail(own) < own->error;
+    const bool blind = (enriched && dimension < 3) || xgi_hides_its_error(own);
     for (size_t axis = 0; axis < dimension; axis++) {
-        if (blind ? patch->heights[axis] < 0.5 * longest : own->tails[axis] < rough_share * largest_tail(own))
+        if (blind ? patch->heights[axis] < 0.5 * longest : own->tails[axis] < rough_share * xgi_largest_tail(own))
             continue;
         const double leaning = blind || rate > smooth_rate ? 0 : own->leanings[axis];
         if (enriched && dimension == 3)
@@ -141,7 +128,7 @@ static double stride_factor(size_t count, const xgi_measurement *now, const doub
     double worst = 0, blamed = 0;
     for (size_t k = 0; k < count; k++) {
         worst = fmax(worst, excesses[k]);
-        blamed = fmax(blamed, excesses[k] * blame(&now->patches[k], now->size));
+        blamed = fmax(blamed, excesses[k] * xgi_plain_blame(&now->patches[k], now->size));
     }
     return blamed > 0 ? xgi_clamp(blamed, fmin(worst, least_stride), longest_stride) / blamed : 1;
 }
@@ -149,14 +136,14 @@ static double stride_factor(size_t count, const xgi_measurement *now, const doub
 bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measurement *now,
                       const xgi_measurement *before, const double *excesses, bool everywhere, xgi_refinement *done) {
     const size_t count = space->count;
-    const marker self = {space, model, now, before, highest_degree(model)};
-    const double factor = stride_factor(count, now, excesses);
     xgi_arena scratch = {.error = space->arena->error};
+    const marker self = {space, model, now, before, highest_degree(model), xgi_find_outlooks(&scratch, model, now)};
+    const double factor = stride_factor(count, now, excesses);
     decision *decisions = XGI_NEW(&scratch, decision, count);
-    bool sound = decisions;
+    bool sound = self.outlooks && decisions;
     for (size_t k = 0; sound && k < count; k++)
-        decisions[k] = everywhere ? enlarge(&self, k)
-                                  : decide(&self, k, log10(factor * excesses[k] * blame(&now->patches[k], now->size)));
+        decisions[k] =
+            everywhere ? enlarge(&self, k) : decide(&self, k, log10(factor * excesses[k] * self.outlooks[k].blame));
     *done = (xgi_refinement){0};
     for (size_t k = 0; sound && k < count; k++)
         sound = carry_out(space, k, &decisions[k], done);

@@ -48,6 +48,8 @@ static void read_spectrum(size_t dimension, const spectrum *sums, xgi_indicator 
     const size_t last = found->degree, earlier = last > 6 ? last - 4 : 2;
     const double ratio =
         (sums->shells[earlier] + sums->shells[earlier - 1]) / (sums->shells[last] + sums->shells[last - 1]);
+    for (size_t k = 0; k <= last; k++)
+        found->shells[k] = sqrt(sums->shells[k]);
     found->rate = last > earlier && ratio >= 0 ? fmin(2, 0.5 * log10(ratio) / (double)(last - earlier)) : 1;
     for (size_t axis = 0; axis < dimension; axis++) {
         const double *along = sums->along[axis];

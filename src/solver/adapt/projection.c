@@ -12,7 +12,7 @@ static bool fit_field(xgi_worker *worker, const xgi_local_basis *basis, size_t f
                       const double *values, double *coefficients) {
     const size_t count = xgi_field_columns(basis, field), rows = set->points.count;
     const xgi_matrix matrix = xgi_take_matrix(worker, rows, count + 1);
-    const xgi_matrix reflector = {rows, 1, 0, xgi_take_zeros(worker, rows)};
+    double *reflector = xgi_take_zeros(worker, rows);
     const xgi_pivoting pivoting = {count, count, xgi_take_zeros(worker, count), XGI_TAKE(worker, size_t, count)};
     double *roots = XGI_TAKE(worker, double, rows);
     if (worker->error.failed || count == 0)

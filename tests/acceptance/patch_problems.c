@@ -259,11 +259,13 @@ int main(int argc, char **argv) {
         TRIAL(brinkman, 1e-4),       TRIAL(navier_stokes, 1e-4),
         TRIAL(brick, 1e-3),          TO(oval_front, 1e-4),
         TO(comb_of_ten_teeth, 1e-5), cmocka_unit_test(one_patch_hands_a_thin_hole_over_to_many)};
-    const struct CMUnitTest slow[] = {
-        TRIAL(waves, 1e-7),           TRIAL(lens, 1e-8),           TRIAL(convection, 1e-8),
-        TRIAL(reaction_layers, 1e-8), TRIAL(nine_holes, 1e-8),     TRIAL(thin_hole, 1e-8),
-        TRIAL(bracket, 1e-8),         TRIAL(brinkman, 1e-8),       TRIAL(navier_stokes, 1e-8),
-        TO(oval_front, 1e-8),         TO(comb_of_ten_teeth, 1e-8), TO(snowflake_of_192_vertices, 1e-6)};
+    const struct CMUnitTest slow[] = {TRIAL(waves, 1e-7),          TRIAL(lens, 1e-8),
+                                      TRIAL(convection, 1e-8),     TRIAL(reaction_layers, 1e-8),
+                                      TRIAL(nine_holes, 1e-8),     TRIAL(thin_hole, 1e-8),
+                                      TRIAL(bracket, 1e-8),        TRIAL(brinkman, 1e-8),
+                                      TRIAL(navier_stokes, 1e-8),  TO(oval_front, 1e-8),
+                                      TO(comb_of_ten_teeth, 1e-8), TO(snowflake_of_192_vertices, 1e-6),
+                                      TRIAL(brick, 1e-6)};
     return wants_long(argc, argv) ? cmocka_run_group_tests(slow, NULL, NULL)
                                   : cmocka_run_group_tests(quick, NULL, NULL);
 }

@@ -16,8 +16,9 @@ static const double gain_of_a_cut = 0.25;
 /* An axis is cut if it has this share of the roughest one's tail, and off centre if it leans this far. */
 static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
 
-/* A stage aims to cut the worst excess by a factor between these, and raises a degree by at most so much. */
-static const double least_stride = 3, longest_stride = 1e4, longest_raise = 8;
+/* A stage aims to cut the worst excess by a factor between these, and raises a degree by at most so much in
+ * each dimension. */
+static const double least_stride = 3, longest_stride = 1e4, longest_raises[] = {8, 8, 3};
 
 typedef struct {
     size_t degree;
@@ -46,7 +47,7 @@ static double expected_rate(const marker *self, size_t index) {
     return isnan(observed) ? fmax(own->rate, enriched_rate) : 0.9 * observed;
 }
 
-/* What the modes of a box's edges leave is singular at its vertices. */
+/* What the functions of a box's edges and vertices leave is still singular at those. */
 static double cut_towards_wall(const xgi_patch *patch, size_t axis) {
     const bool low = patch->box.low[axis] == 0, high = patch->box.high[axis] == 1;
     return low == high ? 0.5 : low ? off_centre : 1 - off_centre;
@@ -85,8 +86,9 @@ static decision decide(const marker *self, size_t index, double missing_digits) 
     if (!(missing_digits > 0))
         return next;
     const double rate = expected_rate(self, index), wanted = ceil((missing_digits + 0.2) / fmax(rate, slow_rate));
-    if (rate > slow_rate && (double)next.degree + wanted <= (double)self->highest) {
-        next.degree += (size_t)fmin(wanted, longest_raise);
+    const double room = (double)self->highest - (double)next.degree;
+    if (rate > slow_rate && wanted <= room) {
+        next.degree += (size_t)fmin(wanted, longest_raises[self->space->partition.dimension - 1]);
         return next;
     }
     choose_cuts(self, index, rate, next.fractions);
@@ -116,7 +118,7 @@ static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_
 
 /* Work on a patch grows as the degree to three times the dimension, so beyond this a cut is cheaper. */
 static size_t highest_degree(const xgi_model *model) {
-    static const size_t above_order[] = {16, 12, 7};
+    static const size_t above_order[] = {16, 12, 10};
     const size_t dimension = model->form->problem->dimension;
     const size_t degree = (size_t)model->form->system->top_order + above_order[dimension - 1] +
                           (dimension == 2 && model->tolerance < 3e-10 ? 2 : 0);

@@ -91,9 +91,12 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
     if (!(found->amplification < fmin(singular * usual, 1e13)))
         return XGI_SINGULAR;
     const double change = before ? found->amplification / before->sensitivity.amplification : INFINITY;
-    const bool settled = change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
+    const bool settled =
+        change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
     const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness;
-    return found->amplification < doubtful || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;
+    /* In 3D a rough function can peak higher over its mean square. */
+    const double harmless = system->problem->dimension == 3 ? doubtful * doubtful : doubtful;
+    return found->amplification < harmless || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;
 }
 
 /* Early stages may gain nothing until the patches resolve the solution, so a plateau counts only near rounding, after

@@ -26,6 +26,7 @@ typedef struct {
         struct {
             const xg_expr *fields; /* vectors with an entry for each column, or zero */
             const struct xgi_expression_jets *jets;
+            const double *vertex; /* of a box, if they belong to one */
         };
     };
 } xgi_source;

@@ -9,7 +9,7 @@
 static const double series_reach = 8;
 
 /* The polynomials along the edge of a box by which its modes are multiplied. */
-enum { EDGE_MULTIPLES = 3 };
+enum { EDGE_MULTIPLES = 3, BOX_VERTICES = 8 };
 
 /* The degree to which the coefficients are expanded about the centre of an arc. */
 enum { MULTIPOLE_TAYLOR_DEGREE = 2 };
@@ -190,6 +190,31 @@ static bool add_box_edges(builder *self) {
     return true;
 }
 
+/* A vertex is singular if one of its edges is. */
+static bool add_box_vertices(builder *self) {
+    const xg_problem *problem = self->form->problem;
+    const xgi_catalogue *catalogue = self->catalogue;
+    for (size_t k = 0; problem->dimension == 3 && k < BOX_VERTICES; k++) {
+        double at[3];
+        for (size_t axis = 0; axis < 3; axis++)
+            at[axis] = k >> axis & 1 ? problem->domain->high[axis] : problem->domain->low[axis];
+        bool singular = false;
+        for (size_t s = 0; s < catalogue->source_count; s++) {
+            const xgi_source *edge = &catalogue->sources[s];
+            singular |= edge->kind == XGI_SERIES_SOURCE && self->recipes[s].at[0] == at[(edge->along + 1) % 3] &&
+                        self->recipes[s].at[1] == at[(edge->along + 2) % 3];
+        }
+        if (!singular)
+            continue;
+        xgi_source *source = add_source(self, XGI_EXPRESSION_SOURCE, (recipe){0});
+        if (!(source->vertex = xgi_duplicate(self->arena, at, 3, sizeof *at)) ||
+            !xgi_make_vertex_source(self->arena, self->form->system, source) ||
+            !xgi_compile_source(self->arena, problem, catalogue->jet_count, catalogue->jets, self->team->count, source))
+            return false;
+    }
+    return true;
+}
+
 static bool plan_source(xgi_worker *worker, const xgi_catalogue *catalogue, xgi_source *source) {
     xgi_jet *jets = XGI_TAKE(worker, xgi_jet, catalogue->jet_count);
     size_t count = 0;
@@ -238,7 +263,7 @@ static bool list_sources(builder *self) {
     xgi_source *polynomials = add_source(self, XGI_POLYNOMIAL_SOURCE, (recipe){0});
     for (size_t j = 0; j < problem->field_count; j++)
         polynomials->lags[j] = xgi_field_lag(self->form->system, j);
-    if (!add_neurons(self) || !add_enrichments(self, XGI_NO_CORNER) || !add_box_edges(self))
+    if (!add_neurons(self) || !add_enrichments(self, XGI_NO_CORNER) || !add_box_edges(self) || !add_box_vertices(self))
         return false;
     self->catalogue->first_source[0] = self->catalogue->source_count;
     for (size_t k = 0; k < problem->domain->vertex_count; k++)
@@ -252,7 +277,7 @@ const xgi_catalogue *xgi_catalogue_new(xgi_arena *arena, const xgi_form *form, x
                                        const xgi_catalogue_options *options) {
     xg_problem *problem = form->problem;
     const size_t foci = 2 * problem->domain->vertex_count + form->analysis->break_count + form->analysis->source_count;
-    const size_t sources = 3 + XGI_BOX_EDGES + foci + problem->enrichment_count;
+    const size_t sources = 3 + XGI_BOX_EDGES + BOX_VERTICES + foci + problem->enrichment_count;
     xgi_catalogue *catalogue = XGI_NEW(arena, xgi_catalogue, 1);
     builder self = {arena, form, options, team, catalogue, XGI_NEW(arena, recipe, sources)};
     if (!catalogue)

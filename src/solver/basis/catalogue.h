@@ -12,7 +12,7 @@ typedef struct {
     uint64_t seed;
 } xgi_catalogue_options;
 
-/* Sources below first_source[0] go on every patch, but for those of the edges of a box, which go on near
+/* Sources below first_source[0] go on every patch, but for those of the edges and vertices of a box, which go on near
  * those; and those from first_source[k] on near focus k. */
 typedef struct {
     size_t source_count, focus_count, *first_source;
@@ -29,6 +29,9 @@ typedef struct {
 /* Belongs to the arena and the team. NULL on failure, or if the team halts. */
 const xgi_catalogue *xgi_catalogue_new(xgi_arena *arena, const xgi_form *form, xgi_team *team,
                                        const xgi_catalogue_options *options);
+
+/* Gives a source the functions of its vertex of a box. */
+bool xgi_make_vertex_source(xgi_arena *arena, const xgi_system *system, xgi_source *source);
 
 /* The basis of each patch. The list belongs to the arena; NULL on failure. */
 xgi_local_basis *xgi_choose_bases(xgi_arena *arena, const xgi_catalogue *catalogue, const xgi_space *space,

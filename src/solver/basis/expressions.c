@@ -1,6 +1,8 @@
 /* The user's functions as a source: one program of the engine computes all the jets that rows ask for. */
 #include "solver/basis/basis.h"
 
+#include <cblas.h>
+
 struct xgi_expression_jets {
     size_t count;
     xgi_jet *jets;
@@ -28,25 +30,29 @@ bool xgi_compile_source(xgi_arena *arena, const xg_problem *problem, size_t jet_
     return xgi_usable(problem) && (self->program = xgi_compile(arena, problem->tape, &signature));
 }
 
-static bool add_entry(const xgi_source_call *call, const xgi_operator_entry *entry, const double *jet,
+static void add_entry(const xgi_source_call *call, const xgi_operator_entry *entry, const double *jet,
                       xgi_matrix matrix) {
-    const xgi_point_set *set = call->set;
-    const size_t count = set->points.count;
-    for (size_t k = 0; k < call->use->columns * count; k++) {
-        const size_t p = k % count;
-        const double weight = call->weights ? call->weights[k / count] : 1;
-        xgi_target_of(call, matrix, k / count, 1).data[entry->row * count + p] +=
-            weight * entry->coefficient[p] * jet[k];
-        if (isfinite(jet[k]))
-            continue;
-        const xgi_place place = xgi_place_of_point(set, p);
-        return XGI_FAIL(
-            &call->worker->error,
-            "xg_solve: the residual is NaN or infinite at %s: an enrichment or initial guess, or one of its "
-            "derivatives, is not finite at a quadrature point",
-            xgi_describe_place(call->basis->frame.dimension, &place).text);
+    const size_t count = call->set->points.count;
+    for (size_t c = 0; c < call->use->columns; c++, jet += count) {
+        const double weight = call->weights ? call->weights[c] : 1;
+        double *column = xgi_target_of(call, matrix, c, 1).data + entry->row * count;
+        for (size_t p = 0; p < count; p++)
+            column[p] += weight * entry->coefficient[p] * jet[p];
     }
-    return true;
+}
+
+static bool check_jet(const xgi_source_call *call, const double *jet) {
+    const size_t count = call->set->points.count, size = call->use->columns * count;
+    size_t k = isfinite(cblas_dasum((blasint)size, jet, 1)) ? size : 0;
+    while (k < size && isfinite(jet[k]))
+        k++;
+    if (k == size)
+        return true;
+    const xgi_place place = xgi_place_of_point(call->set, k % count);
+    return XGI_FAIL(&call->worker->error,
+                    "xg_solve: the residual is NaN or infinite at %s: an enrichment or initial guess, or one of its "
+                    "derivatives, is not finite at a quadrature point",
+                    xgi_describe_place(call->basis->frame.dimension, &place).text);
 }
 
 bool xgi_apply_to_expressions(const xgi_source_call *call, xgi_matrix matrix) {
@@ -66,8 +72,12 @@ bool xgi_apply_to_expressions(const xgi_source_call *call, xgi_matrix matrix) {
         outputs[k] = table + k * size;
     xgi_run(*workspace, count, leaves, count, outputs, count);
     for (const xgi_operator_entry *entry = operation.entries; entry < operation.entries + operation.count; entry++)
-        for (size_t k = 0; k < self->count; k++)
-            if (xgi_same_jet(&entry->jet, &self->jets[k]) && !add_entry(call, entry, outputs[k], matrix))
+        for (size_t k = 0; k < self->count; k++) {
+            if (!xgi_same_jet(&entry->jet, &self->jets[k]))
+                continue;
+            if (!check_jet(call, outputs[k]))
                 return false;
+            add_entry(call, entry, outputs[k], matrix);
+        }
     return true;
 }

@@ -2,8 +2,8 @@
  * converge slowly. These are found by a search across faces, which carries the angle about the focus along. */
 #include "solver/basis/catalogue.h"
 
-/* In diameters of a patch, as the catalogue's own: for the centre of an arc, and for an edge of a box. */
-static const double centre_nearness = 2, edge_nearness = 0.5;
+/* In diameters of a patch, as the catalogue's own: for the centre of an arc, and for an edge and a vertex of a box. */
+static const double centre_nearness = 2, edge_nearness = 0.5, vertex_nearness = 1;
 
 enum { MOST_FOCI = 4 };
 
@@ -154,11 +154,28 @@ static void add_near_edge(const xgi_catalogue *catalogue, const xgi_source *sour
                                               axis + xgi_turn(xgi_heading(axis), xgi_xy(middle[0], middle[1]))});
 }
 
-static xgi_local_basis basis_of(const xgi_catalogue *catalogue, const xgi_patch *patch, const sightings *seen) {
+/* A patch has too few points to tell the functions of several vertices apart, and so gets those of the nearest. */
+static void add_near_vertex(const xgi_catalogue *catalogue, const xgi_space *space, const xgi_source *source,
+                            const xgi_patch *patch, xgi_local_basis *basis) {
+    double distance = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double gap = fabs(patch->frame.anchor[axis] - source->vertex[axis] + patch->frame.centre[axis]);
+        if (gap > space->partition.extent[axis] / 2)
+            return;
+        distance = hypot(distance, gap - patch->heights[axis] / 2);
+    }
+    if (distance < vertex_nearness * patch->diameter && distance + patch->diameter < catalogue->reach)
+        xgi_basis_add(basis, (xgi_source_use){source, source->columns, 0});
+}
+
+static xgi_local_basis basis_of(const xgi_catalogue *catalogue, const xgi_space *space, const xgi_patch *patch,
+                                const sightings *seen) {
     xgi_local_basis basis = xgi_polynomial_basis(catalogue->sources, &patch->frame, patch->degree);
     for (size_t s = 1; s < catalogue->first_source[0]; s++)
         if (catalogue->sources[s].kind == XGI_SERIES_SOURCE)
             add_near_edge(catalogue, &catalogue->sources[s], patch, &basis);
+        else if (catalogue->sources[s].kind == XGI_EXPRESSION_SOURCE && catalogue->sources[s].vertex)
+            add_near_vertex(catalogue, space, &catalogue->sources[s], patch, &basis);
         else
             xgi_basis_add(&basis, (xgi_source_use){&catalogue->sources[s], catalogue->sources[s].columns, 0});
     for (const struct sighting *near = seen->nearest; near < seen->nearest + seen->count; near++)
@@ -193,7 +210,7 @@ xgi_local_basis *xgi_choose_bases(xgi_arena *arena, const xgi_catalogue *catalog
         if (catalogue->first_source[k + 1] > catalogue->first_source[k])
             spread(&self, k);
     for (size_t k = 0; bases && k < space->count; k++)
-        bases[k] = basis_of(catalogue, &space->patches[k], &self.seen[k]);
+        bases[k] = basis_of(catalogue, space, &space->patches[k], &self.seen[k]);
     xgi_arena_clear(&scratch);
     return bases;
 }

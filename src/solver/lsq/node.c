@@ -16,12 +16,32 @@ static const double small_patch = 2;
 /* A polynomial this small beside the others is zero. */
 static const double vanishing = 1e-15;
 
+/* In 3D the corners start from the one that is on the most walls. */
+static size_t corner_in_box(const xgi_patch *patch, size_t probe) {
+    size_t corner = probe - INNER_PROBES;
+    for (size_t axis = 0; axis < 3; axis++)
+        corner ^= (size_t)(patch->box.high[axis] == 1) << axis;
+    return corner;
+}
+
+/* Whether a probe lies at a focus, or on an edge of a box. */
+static bool is_at_singularity(const xgi_space *space, const xgi_patch *patch, size_t probe) {
+    if (space->partition.dimension < 3)
+        return probe % 4 == patch->focus_corner && probe + 1 < PROBES;
+    size_t walls = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+        walls += corner_in_box(patch, probe) >> axis & 1 ? patch->box.high[axis] == 1 : patch->box.low[axis] == 0;
+    return walls > 1;
+}
+
 /* In the plane, the corners come twice: that of the focus is last, at the second clearance. */
 static xgi_place probe_place(const xgi_space *space, const xgi_patch *patch, size_t probe) {
     if (probe < INNER_PROBES)
         return xgi_patch_place(space, patch, inner_fractions[probe]);
     const bool last = probe + 1 == PROBES && patch->focus != XGI_NONE;
-    const size_t corner = last ? patch->focus_corner : space->partition.dimension == 3 ? probe - 1 : probe % 4;
+    const size_t corner = last                              ? patch->focus_corner
+                          : space->partition.dimension == 3 ? corner_in_box(patch, probe)
+                                                            : probe % 4;
     const double gap = corner == patch->focus_corner ? clearances[last] : 0;
     double fractions[XGI_MAX_DIMENSION];
     for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
@@ -41,7 +61,8 @@ static bool apply_probes(const xgi_subject *subject, xgi_matrix out) {
     for (size_t j = 0; j < field_count; j++) {
         entries[j] = (xgi_operator_entry){j, {.field = j}, weights[j]};
         for (size_t p = 0; p < PROBES; p++) {
-            const bool unbounded = xgi_field_lag(system, j) > 0 && p % 4 == patch->focus_corner && p + 1 < PROBES;
+            const bool unbounded =
+                xgi_field_lag(system, j) > 0 && p >= INNER_PROBES && is_at_singularity(subject->model->space, patch, p);
             weights[j][p] =
                 p < INNER_PROBES
                     ? 1 / xgi_field_unit(system, j, fmin(system->length, patch->diameter))

@@ -187,15 +187,27 @@ size_t xgi_jump_count(const xgi_system *system) {
     return count;
 }
 
+/* The axis in which a jet has an odd order, or XGI_MAX_DIMENSION for none; more than that if there are several. */
+static size_t odd_axis(const xgi_jet *jet) {
+    size_t found = XGI_MAX_DIMENSION;
+    for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
+        if (jet->orders[axis] % 2)
+            found = found == XGI_MAX_DIMENSION ? axis : XGI_MAX_DIMENSION + 1;
+    return found;
+}
+
 /* Writes the entries of the jumps, unless `entries` is NULL, and returns how many there are. */
 static size_t list_jumps(const xgi_system *system, xgi_operator_entry *entries) {
     size_t count = 0;
     for (size_t j = 0, row = 0; j < system->problem->field_count; j++)
         for (unsigned order = 0; (int)order < system->orders[j]; order++, row++) {
             xgi_jet jet = {j, {order}};
-            for (bool more = true; more; more = next_jet(system->problem->dimension, &jet), count++)
-                if (entries)
+            for (bool more = true; more; more = next_jet(system->problem->dimension, &jet)) {
+                const bool occurs = odd_axis(&jet) <= XGI_MAX_DIMENSION;
+                if (occurs && entries)
                     entries[count] = (xgi_operator_entry){.row = row, .jet = jet};
+                count += occurs;
+            }
         }
     return count;
 }
@@ -208,11 +220,11 @@ bool xgi_jump_rows(const xgi_system *system, xgi_worker *worker, const xgi_point
     for (size_t e = 0; e < rows->entry_count; e++) {
         const xgi_jet *jet = &rows->entries[e].jet;
         double *coefficient = rows->coefficients + e * count;
-        fill(count, xgi_directional_weight(jet, (double[]){1, 1, 1}), coefficient);
-        for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
-            for (unsigned k = 0; k < jet->orders[axis]; k++)
-                for (size_t p = 0; p < count; p++)
-                    coefficient[p] *= set->normals[axis][p];
+        const xgi_jet half = {jet->field, {jet->orders[0] / 2, jet->orders[1] / 2, jet->orders[2] / 2}};
+        const size_t axis = odd_axis(jet);
+        fill(count, xgi_directional_weight(&half, (double[]){1, 1, 1}), coefficient);
+        for (size_t p = 0; axis < XGI_MAX_DIMENSION && p < count; p++)
+            coefficient[p] *= set->normals[axis][p];
         rows->entries[e].coefficient = coefficient;
     }
     return true;

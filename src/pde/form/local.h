@@ -46,7 +46,9 @@ xgi_samplers *xgi_samplers_new(xgi_arena *arena, const xgi_form *form, size_t th
 bool xgi_sample_rows(const xgi_samplers *samplers, xgi_worker *worker, const xgi_group *group, const xgi_point_set *set,
                      const double *jets, bool strict, xgi_local_rows *rows);
 
-/* What is continuous across a face: the normal derivatives of each field below its order. */
+/* What is continuous across a face: u, dn(u), laplacian(u), dn(laplacian(u)) and so on, below the order of each field.
+ * These are the fluxes of Green's formula for a power of Laplace's operator. Plain normal derivatives differ from them
+ * by derivatives along the face, which act as point forces at its ends. */
 size_t xgi_jump_count(const xgi_system *system);
 bool xgi_jump_rows(const xgi_system *system, xgi_worker *worker, const xgi_point_set *set, xgi_local_rows *rows);
 

@@ -94,8 +94,8 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
     const bool settled =
         change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
     const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness;
-    /* In 3D a rough function can peak higher over its mean square. */
-    const double harmless = system->problem->dimension == 3 ? doubtful * doubtful : doubtful;
+    /* A rough function can peak higher over its residual in 3D, and with each further order. */
+    const double harmless = pow(doubtful, fmax(1, system->top_order - 1) + (system->problem->dimension == 3));
     return found->amplification < harmless || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;
 }
 

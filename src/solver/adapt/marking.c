@@ -13,6 +13,10 @@ static const double enriched_rate = 0.45; /* expected of a patch with singular f
 static const double smooth_rate = 0.7;    /* above which no end of a patch is rough */
 static const double gain_of_a_cut = 0.25;
 
+/* Where a cut has gained fewer digits at a focus, and this share of the residual is inside, the focus lacks the
+ * functions that it needs. It is then cut as often as that gain calls for. */
+static const double poor_gain = 1.2, inside_share = 0.3, most_repeats = 4;
+
 /* An axis is cut if it has this share of the roughest one's tail, and off centre if it leans this far. */
 static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
 
@@ -23,6 +27,7 @@ static const double least_stride = 3, longest_stride = 1e4, longest_raises[] = {
 typedef struct {
     size_t degree;
     double fractions[XGI_MAX_DIMENSION]; /* 0 where there is no cut */
+    size_t repeats;                      /* of the cuts, on the part at the focus */
 } decision;
 
 typedef struct {
@@ -81,12 +86,27 @@ static size_t degree_of_parts(const marker *self, size_t degree, double rate, do
     return (size_t)xgi_clamp((double)degree + raise, least, most);
 }
 
+/* The digits that the last cut has gained at a focus; infinite for any other patch. */
+static double gain_at_focus(const marker *self, size_t index) {
+    const xgi_patch *patch = &self->space->patches[index];
+    if (!self->before || !patch->is_new || patch->focus == XGI_NONE)
+        return INFINITY;
+    return log10(self->before->patches[patch->ancestor].error / self->now->patches[index].error);
+}
+
 static decision decide(const marker *self, size_t index, double missing_digits) {
     decision next = {.degree = self->space->patches[index].degree};
     if (!(missing_digits > 0))
         return next;
     const double rate = expected_rate(self, index), wanted = ceil((missing_digits + 0.2) / fmax(rate, slow_rate));
     const double room = (double)self->highest - (double)next.degree;
+    const xgi_indicator *own = &self->now->patches[index];
+    const double gain = gain_at_focus(self, index);
+    if (gain < poor_gain && own->inside > inside_share * own->error) {
+        next.repeats = (size_t)xgi_clamp(ceil(missing_digits / fmax(gain, 0.1)) - 1, 0, most_repeats);
+        choose_cuts(self, index, rate, next.fractions);
+        return next;
+    }
     if (rate > slow_rate && wanted <= room) {
         next.degree += (size_t)fmin(wanted, longest_raises[self->space->partition.dimension - 1]);
         return next;
@@ -99,7 +119,7 @@ static decision decide(const marker *self, size_t index, double missing_digits) 
 /* A space that holds the present one. Degrees go in pairs, as a symmetric function has only every other one. */
 static decision enlarge(const marker *self, size_t index) {
     const size_t degree = self->space->patches[index].degree;
-    return degree + 2 <= self->highest ? (decision){.degree = degree + 2} : (decision){degree, {0.5, 0.5, 0.5}};
+    return degree + 2 <= self->highest ? (decision){.degree = degree + 2} : (decision){degree, {0.5, 0.5, 0.5}, 0};
 }
 
 static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_refinement *done) {
@@ -111,6 +131,12 @@ static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_
     patch->is_new = false;
     if (!xgi_space_divide(space, index, next->fractions))
         return false;
+    for (size_t level = 0, first = count, part = index; level < next->repeats; level++) {
+        for (; first < space->count; first++)
+            part = space->patches[first].focus != XGI_NONE ? first : part;
+        if (!xgi_space_divide(space, part, (double[]){0.5, 0.5, 0.5}))
+            return false;
+    }
     done->split += space->count > count;
     done->raised += space->count == count && raised;
     return true;

@@ -24,6 +24,9 @@ static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
  * each dimension. */
 static const double least_stride = 3, longest_stride = 1e4, longest_raises[] = {8, 8, 3};
 
+/* Below this excess a stage should be the last, and so every patch takes at least this share of the blame. */
+static const double last_excess = 30, last_blame = 0.5;
+
 typedef struct {
     size_t degree;
     double fractions[XGI_MAX_DIMENSION]; /* 0 where there is no cut */
@@ -152,12 +155,10 @@ static size_t highest_degree(const xgi_model *model) {
 }
 
 /* The factor on all blamed excesses that makes the worst of them a stride. */
-static double stride_factor(size_t count, const xgi_measurement *now, const double *excesses) {
-    double worst = 0, blamed = 0;
-    for (size_t k = 0; k < count; k++) {
-        worst = fmax(worst, excesses[k]);
+static double stride_factor(size_t count, const xgi_measurement *now, const double *excesses, double worst) {
+    double blamed = 0;
+    for (size_t k = 0; k < count; k++)
         blamed = fmax(blamed, excesses[k] * xgi_plain_blame(&now->patches[k], now->size));
-    }
     return blamed > 0 ? xgi_clamp(blamed, fmin(worst, least_stride), longest_stride) / blamed : 1;
 }
 
@@ -166,12 +167,15 @@ bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measur
     const size_t count = space->count;
     xgi_arena scratch = {.error = space->arena->error};
     const marker self = {space, model, now, before, highest_degree(model), xgi_find_outlooks(&scratch, model, now)};
-    const double factor = stride_factor(count, now, excesses);
+    double worst = 0;
+    for (size_t k = 0; k < count; k++)
+        worst = fmax(worst, excesses[k]);
+    const double factor = stride_factor(count, now, excesses, worst), least = worst < last_excess ? last_blame : 0;
     decision *decisions = XGI_NEW(&scratch, decision, count);
     bool sound = self.outlooks && decisions;
     for (size_t k = 0; sound && k < count; k++)
-        decisions[k] =
-            everywhere ? enlarge(&self, k) : decide(&self, k, log10(factor * excesses[k] * self.outlooks[k].blame));
+        decisions[k] = everywhere ? enlarge(&self, k)
+                                  : decide(&self, k, log10(factor * excesses[k] * fmax(least, self.outlooks[k].blame)));
     *done = (xgi_refinement){0};
     for (size_t k = 0; sound && k < count; k++)
         sound = carry_out(space, k, &decisions[k], done);

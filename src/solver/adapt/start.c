@@ -13,6 +13,9 @@ static const double wave_span = 9, peak_span = 8, arc_span = 1.5, focus_span = 7
 /* A layer falls to rounding within the first of these decay lengths, and by three digits within the second. */
 static const double layer_depths[] = {26, 8};
 
+/* The decay lengths within which a focus is felt. */
+static const double round_depth = 16;
+
 /* Divides the axes of a patch that are at least half as long as the longest. */
 static bool halve(xgi_space *space, size_t index, bool *split) {
     const xgi_patch *patch = &space->patches[index];
@@ -78,6 +81,26 @@ static bool resolve_foci(xgi_space *space, double reach) {
             return false;
         k += !coarse;
     }
+    return true;
+}
+
+/* Around a corner a layer varies along the edges too. */
+static bool resolve_round_layers(xgi_space *space, double decay) {
+    for (const xgi_focus *focus = space->foci; focus < space->foci + space->focus_count; focus++)
+        for (size_t k = 0; k < space->count && space->count < MOST_FIRST_PATCHES;) {
+            const xgi_patch *patch = &space->patches[k];
+            const size_t axis = patch->heights[1] > patch->heights[0];
+            double nearest[2] = {0, 0};
+            const double distance = patch->heights[axis] > focus_span * decay
+                                        ? xgi_patch_distance(space, patch, focus->at, nearest)
+                                        : INFINITY;
+            const double share = (focus_span * decay + distance / 2) / patch->heights[axis];
+            const bool coarse = distance < round_depth * decay && share < 1 && xgi_patch_can_split(patch, axis);
+            const double cut = fmin(0.5, fmin(nearest[axis], 1 - nearest[axis]) + 0.8 * share);
+            if (coarse && !xgi_space_split(space, k, axis, nearest[axis] > 0.5 ? 1 - cut : cut))
+                return false;
+            k += !coarse;
+        }
     return true;
 }
 
@@ -325,7 +348,8 @@ bool xgi_start_space(xgi_space *space, const xgi_form *form, xgi_team *team, dou
         space->patches[k].degree = first_degree(system, tolerance, wavenumber);
     xgi_arena scratch = {.error = form->problem->error};
     bool done = resolve_waves(space, wavenumber) && resolve_arcs(space) &&
-                (12 * decay > domain->diameter || wavenumber * decay > 0.3 || resolve_layers(&scratch, space, form)) &&
+                (12 * decay > domain->diameter || wavenumber * decay > 0.3 ||
+                 (resolve_layers(&scratch, space, form) && resolve_round_layers(space, decay))) &&
                 resolve_foci(space, focus_span * decay);
     for (const xgi_group *group = form->groups; done && group < form->groups + form->group_count; group++)
         if (group == form->groups || (group->edge_count > 0 && domain->dimension > 1))

@@ -35,18 +35,6 @@ static xgi_point seen_from(const xgi_focus *focus, const xgi_space *space, const
     return xgi_xy(place.anchor[0] - focus->at[0] + place.offset[0], place.anchor[1] - focus->at[1] + place.offset[1]);
 }
 
-static double distance_to(const xgi_focus *focus, const xgi_space *space, const xgi_patch *patch) {
-    const xgi_point corners[] = {seen_from(focus, space, patch, 0, 0), seen_from(focus, space, patch, 1, 0),
-                                 seen_from(focus, space, patch, 1, 1), seen_from(focus, space, patch, 0, 1)};
-    double least = INFINITY;
-    for (size_t k = 0; k < 4; k++) {
-        const xgi_point side = corners[(k + 1) % 4] - corners[k];
-        const double along = xgi_clamp(-xgi_inner(corners[k], side) / xgi_squared(side), 0, 1);
-        least = fmin(least, xgi_squared(corners[k] + along * side));
-    }
-    return sqrt(least);
-}
-
 static void note(sightings *seen, struct sighting found) {
     size_t k = seen->count;
     seen->count += seen->count < MOST_FOCI;
@@ -83,7 +71,8 @@ static void spread(search *self, size_t index) {
     for (size_t k = self->first_seed[index]; k > 0; k = self->next_seed[k - 1]) {
         const size_t seed = (k - 1) / SEEDS;
         const bool outer = index >= self->catalogue->inner_count;
-        const double distance = outer ? distance_to(focus, self->space, &patches[seed]) / patches[seed].diameter : 0;
+        const double distance =
+            outer ? xgi_patch_distance(self->space, &patches[seed], focus->at, NULL) / patches[seed].diameter : 0;
         if (self->seen_from[seed] == index + 1 || distance > centre_nearness)
             continue;
         self->seen_from[seed] = index + 1;
@@ -100,7 +89,8 @@ static void spread(search *self, size_t index) {
             if (self->seen_from[to] == index + 1)
                 continue;
             self->seen_from[to] = index + 1;
-            const double distance = distance_to(focus, self->space, &patches[to]) / patches[to].diameter;
+            const double distance =
+                xgi_patch_distance(self->space, &patches[to], focus->at, NULL) / patches[to].diameter;
             if (distance > (index >= self->catalogue->inner_count ? centre_nearness : self->catalogue->nearness))
                 continue;
             self->angles[to] = angle_across(self, focus, face, from, to);

@@ -84,6 +84,26 @@ static bool add_patch(xgi_space *space, xgi_patch patch) {
     return true;
 }
 
+double xgi_patch_distance(const xgi_space *space, const xgi_patch *patch, const double *at, double *fractions) {
+    xgi_point corners[4];
+    for (size_t k = 0; k < 4; k++) {
+        const xgi_place place = xgi_patch_place(space, patch, (double[]){k == 1 || k == 2, k > 1});
+        corners[k] = xgi_xy(place.anchor[0] - at[0] + place.offset[0], place.anchor[1] - at[1] + place.offset[1]);
+    }
+    double least = INFINITY;
+    for (size_t k = 0; k < 4; k++) {
+        const xgi_point side = corners[(k + 1) % 4] - corners[k];
+        const double along = xgi_clamp(-xgi_inner(corners[k], side) / xgi_squared(side), 0, 1);
+        const double square = xgi_squared(corners[k] + along * side);
+        if (fractions && square < least) {
+            fractions[k % 2] = k < 2 ? along : 1 - along;
+            fractions[1 - k % 2] = k == 1 || k == 2;
+        }
+        least = fmin(least, square);
+    }
+    return sqrt(least);
+}
+
 bool xgi_patch_can_split(const xgi_patch *patch, size_t axis) {
     return patch->box.high[axis] - patch->box.low[axis] > least_width;
 }

@@ -47,6 +47,10 @@ typedef struct {
 /* Two patches or more, of degree 0. The space belongs to the arena and refers to the foci; NULL on failure. */
 xgi_space *xgi_space_new(xgi_arena *arena, const xg_problem *problem, size_t focus_count, const xgi_focus *foci);
 
+/* The distance of a point from the quadrilateral of a plane patch's corners. Unless `fractions` is NULL, it gets those
+ * of the nearest point. */
+double xgi_patch_distance(const xgi_space *space, const xgi_patch *patch, const double *at, double *fractions);
+
 /* Whether doubles can tell the parts of a patch apart along an axis. */
 bool xgi_patch_can_split(const xgi_patch *patch, size_t axis);
 

@@ -7,7 +7,7 @@
 static const double peak_factor = 2;
 
 /* Refinement aims at this share of the tolerance. */
-static const double aim = 0.5;
+static const double aim = 0.35;
 
 /* The amplification from which a problem is in doubt. Over the usual one: that from which a fall may be the rounding of
  * the normal equations, and that from which the problem has no unique solution. */

@@ -9,12 +9,12 @@
 
 enum { ORDERS = XGI_MAX_JET_ORDER + 1, TERMS_OF_ENTRY = ORDERS * (ORDERS + 1) / 2, MOST_TERMS = 2 * TERMS_OF_ENTRY };
 
-/* One row in the frame's coordinates: c_b is the sum of weight * coefficient over the terms of its derivative b. */
+/* Rows in the frame's coordinates: c_b is the sum of weight * coefficient over a row's terms of the derivative b. */
 typedef struct {
     size_t term_count, derivative_count;
     unsigned highest[XGI_MAX_DIMENSION];
     struct {
-        size_t derivative;
+        size_t row, derivative;
         double weight;
         const double *coefficient;
     } terms[MOST_TERMS];
@@ -22,7 +22,7 @@ typedef struct {
     size_t sorted[MOST_TERMS], first[ORDERS + 1]; /* those, by their order in s_0 */
 } frame_row;
 
-static void add_term(frame_row *row, xgi_jet derivative, double weight, const double *coefficient) {
+static void add_term(frame_row *row, xgi_jet derivative, double weight, const xgi_operator_entry *entry) {
     size_t k = 0;
     while (k < row->derivative_count && !xgi_same_jet(&row->derivatives[k], &derivative))
         k++;
@@ -30,7 +30,8 @@ static void add_term(frame_row *row, xgi_jet derivative, double weight, const do
     row->derivative_count += k == row->derivative_count;
     row->terms[row->term_count].derivative = k;
     row->terms[row->term_count].weight = weight;
-    row->terms[row->term_count++].coefficient = coefficient;
+    row->terms[row->term_count].row = entry->row;
+    row->terms[row->term_count++].coefficient = entry->coefficient;
     for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
         row->highest[axis] =
             derivative.orders[axis] > row->highest[axis] ? derivative.orders[axis] : row->highest[axis];
@@ -52,7 +53,7 @@ static void add_entry(const xgi_affine_frame *frame, const xgi_operator_entry *e
     for (unsigned b = 0; b <= total; b++)
         for (unsigned c = 0; b + c <= total; c++)
             if (weights[b][c] != 0)
-                add_term(row, (xgi_jet){0, {total - b - c, b, c}}, weights[b][c], entry->coefficient);
+                add_term(row, (xgi_jet){0, {total - b - c, b, c}}, weights[b][c], entry);
 }
 
 typedef vector legendre_table[ORDERS][XGI_MAX_DEGREE + 1];
@@ -79,20 +80,22 @@ XGI_INLINE void tabulate(vector s, size_t degree, unsigned highest, legendre_tab
     }
 }
 
-/* Adds the columns i < count, whose factors in the other axes are summed in `parts`; or their sum with weights. */
-XGI_INLINE void add_columns(unsigned highest, const vector *parts, legendre_table table, size_t count,
-                            const double *weights, double *out, size_t stride) {
-    if (weights) {
-        vector total = load(out, WIDTH);
-        for (unsigned m = 0; m <= highest; m++) {
-            vector sum = splat(0);
-            for (size_t i = m; i < count; i++)
-                sum = mul_add(splat(weights[i]), table[m][i], sum);
-            total = mul_add(parts[m], sum, total);
-        }
-        store(out, WIDTH, total);
-        return;
+XGI_INLINE void tabulate_axes(const xgi_polynomials *functions, const xgi_points *points, size_t first,
+                              const unsigned *highest, legendre_table *tables) {
+    const xgi_affine_frame *frame = functions->frame;
+    tables[1][0][0] = splat(1);
+    for (size_t a = 0; a < frame->dimension; a++) {
+        vector s = splat(0);
+        for (size_t i = 0; i < frame->dimension; i++)
+            s += frame->gradients[a][i] *
+                 (load(points->offsets[i] + first, WIDTH) + (points->anchor[i] - frame->anchor[i] - frame->centre[i]));
+        tabulate(s, functions->degree, highest[a], tables[a]);
     }
+}
+
+/* Adds the columns i < count, whose factors in the other axes are summed in `parts`. */
+XGI_INLINE void add_columns(unsigned highest, const vector *parts, legendre_table table, size_t count, double *out,
+                            size_t stride) {
     for (size_t i = 0; i < count; i++, out += stride) {
         vector sum = load(out, WIDTH);
         for (unsigned m = 0; m <= highest; m++)
@@ -104,7 +107,6 @@ XGI_INLINE void add_columns(unsigned highest, const vector *parts, legendre_tabl
 XGI_INLINE void add_all_columns(const xgi_polynomials *functions, unsigned highest, const frame_row *row,
                                 const vector *coefficients, legendre_table *tables, double *out, size_t stride) {
     const size_t dimension = functions->frame->dimension, degree = functions->degree;
-    const double *weights = functions->weights;
     for (size_t k = 0; k <= (dimension > 2 ? degree : 0); k++)
         for (size_t j = 0; j <= (dimension > 1 ? degree - k : 0); j++) {
             vector parts[ORDERS];
@@ -117,33 +119,25 @@ XGI_INLINE void add_all_columns(const xgi_polynomials *functions, unsigned highe
                 }
             }
             const size_t count = degree - j - k + 1;
-            add_columns(highest, parts, tables[0], count, weights, out, stride);
-            if (weights)
-                weights += count;
-            else
-                out += count * stride;
+            add_columns(highest, parts, tables[0], count, out, stride);
+            out += count * stride;
         }
 }
 
-static void apply_row(const xgi_polynomials *functions, const xgi_points *points, frame_row *row, double *out,
-                      size_t stride) {
-    const xgi_affine_frame *frame = functions->frame;
-    legendre_table tables[XGI_MAX_DIMENSION];
-    vector coefficients[MOST_TERMS];
+static void sort_derivatives(frame_row *row) {
     row->first[0] = 0;
     for (size_t m = 0, place = 0; m <= row->highest[0]; row->first[++m] = place)
         for (size_t d = 0; d < row->derivative_count; d++)
             if (row->derivatives[d].orders[0] == m)
                 row->sorted[place++] = d;
-    tables[1][0][0] = splat(1);
+}
+
+static void apply_row(const xgi_polynomials *functions, const xgi_points *points, const frame_row *row, double *out,
+                      size_t stride) {
+    legendre_table tables[XGI_MAX_DIMENSION];
+    vector coefficients[MOST_TERMS];
     for (size_t p = 0; p < points->count; p += WIDTH) {
-        for (size_t a = 0; a < frame->dimension; a++) {
-            vector s = splat(0);
-            for (size_t i = 0; i < frame->dimension; i++)
-                s += frame->gradients[a][i] *
-                     (load(points->offsets[i] + p, WIDTH) + (points->anchor[i] - frame->anchor[i] - frame->centre[i]));
-            tabulate(s, functions->degree, row->highest[a], tables[a]);
-        }
+        tabulate_axes(functions, points, p, row->highest, tables);
         for (size_t d = 0; d < row->derivative_count; d++)
             coefficients[d] = splat(0);
         for (size_t t = 0; t < row->term_count; t++)
@@ -159,16 +153,69 @@ static void apply_row(const xgi_polynomials *functions, const xgi_points *points
     }
 }
 
+/* The derivatives of the weighted sum. */
+XGI_INLINE void sum_columns(const xgi_polynomials *functions, unsigned highest, const frame_row *rows,
+                            legendre_table *tables, vector *derivatives) {
+    const size_t dimension = functions->frame->dimension, degree = functions->degree;
+    const double *weights = functions->weights;
+    for (size_t d = 0; d < rows->derivative_count; d++)
+        derivatives[d] = splat(0);
+    for (size_t k = 0; k <= (dimension > 2 ? degree : 0); k++)
+        for (size_t j = 0; j <= (dimension > 1 ? degree - k : 0); j++) {
+            vector sums[ORDERS];
+            for (unsigned m = 0; m <= highest; m++)
+                sums[m] = splat(0);
+            for (size_t i = 0; i + j + k <= degree; i++, weights++)
+                for (unsigned m = 0; m <= highest; m++)
+                    sums[m] = mul_add(splat(*weights), tables[0][m][i], sums[m]);
+            for (unsigned m = 0; m <= highest; m++)
+                for (size_t d = rows->first[m]; d < rows->first[m + 1]; d++) {
+                    const unsigned *b = rows->derivatives[rows->sorted[d]].orders;
+                    const vector across = dimension > 2 ? tables[1][b[1]][j] * tables[2][b[2]][k] : tables[1][b[1]][j];
+                    derivatives[rows->sorted[d]] = mul_add(sums[m], across, derivatives[rows->sorted[d]]);
+                }
+        }
+}
+
+/* All the rows share the derivatives of the sum. */
+static void apply_to_sum(const xgi_polynomials *functions, const xgi_points *points, const frame_row *rows,
+                         double *column) {
+    legendre_table tables[XGI_MAX_DIMENSION];
+    vector derivatives[MOST_TERMS];
+    for (size_t p = 0; p < points->count; p += WIDTH) {
+        tabulate_axes(functions, points, p, rows->highest, tables);
+        if (rows->highest[0] == 0)
+            sum_columns(functions, 0, rows, tables, derivatives);
+        else if (rows->highest[0] == 1)
+            sum_columns(functions, 1, rows, tables, derivatives);
+        else if (rows->highest[0] == 2)
+            sum_columns(functions, 2, rows, tables, derivatives);
+        else
+            sum_columns(functions, rows->highest[0], rows, tables, derivatives);
+        for (size_t t = 0; t < rows->term_count; t++) {
+            double *out = column + rows->terms[t].row * points->count + p;
+            store(out, WIDTH,
+                  mul_add(rows->terms[t].weight * load(rows->terms[t].coefficient + p, WIDTH),
+                          derivatives[rows->terms[t].derivative], load(out, WIDTH)));
+        }
+    }
+}
+
 void XGI_THIS_VERSION(xgi_apply_to_polynomials)(const xgi_polynomials *functions, const xgi_points *points,
                                                 xgi_operator operation, xgi_matrix matrix) {
     frame_row row;
     for (const xgi_operator_entry *entry = operation.entries, *end = entry + operation.count; entry < end;) {
         const size_t index = entry->row;
         row.term_count = row.derivative_count = row.highest[0] = row.highest[1] = row.highest[2] = 0;
-        for (; entry < end && entry->row == index && row.term_count + TERMS_OF_ENTRY <= MOST_TERMS; entry++)
+        for (; entry < end && (entry->row == index || functions->weights) &&
+               row.term_count + TERMS_OF_ENTRY <= MOST_TERMS;
+             entry++)
             if (entry->jet.field == functions->field && xgi_jet_order(&entry->jet) <= functions->degree)
                 add_entry(functions->frame, entry, &row);
-        if (row.term_count > 0)
+        sort_derivatives(&row);
+        if (row.term_count > 0 && functions->weights)
+            apply_to_sum(functions, points, &row, matrix.data);
+        else if (row.term_count > 0)
             apply_row(functions, points, &row, matrix.data + index * points->count, matrix.stride);
     }
 }

@@ -226,5 +226,5 @@ const xgi_series_plan *xgi_plan_series(xgi_arena *arena, const xgi_series *serie
 size_t xgi_series_scratch(const xgi_series_plan *plan) {
     const size_t powers = plan->series->branch_count * (size_t)(plan->highest - plan->lowest + 1);
     return XGI_LANES * (2 * (powers + plan->slot_count + plan->atom_count) + plan->series->column_count + 1) +
-           2 * plan->jet_count * plan->atom_count;
+           plan->jet_count * (3 * plan->atom_count + 5);
 }

@@ -65,37 +65,46 @@ static void expand_stem(const struct xgi_stem *stem, pair logarithm, pair *slots
         slots[l] = times(slots[l - 1], (pair){logarithm.re * (1 / (double)l), logarithm.im * (1 / (double)l)});
 }
 
-static void sum_columns(const struct xgi_jet_table *table, const pair *atoms, size_t count, vector *sums) {
-    for (size_t c = 0; c < count; c++) {
-        vector real = splat(0), imag = splat(0);
-        for (const struct xgi_series_term *term = table->terms + table->first_term[c];
-             term < table->terms + table->first_term[c + 1]; term++) {
-            real = mul_add(splat(term->real), atoms[term->atom].re, real);
-            imag = mul_add(splat(term->imag), atoms[term->atom].im, imag);
-        }
-        sums[c] = real - imag;
+/* Four sums run side by side, as each step waits for the one before. */
+XGI_INLINE vector sum_terms(const struct xgi_series_term *term, const struct xgi_series_term *end, const pair *atoms) {
+    pair even = {splat(0), splat(0)}, odd = even;
+    for (; term + 1 < end; term += 2) {
+        even.re = mul_add(splat(term[0].real), atoms[term[0].atom].re, even.re);
+        even.im = mul_add(splat(term[0].imag), atoms[term[0].atom].im, even.im);
+        odd.re = mul_add(splat(term[1].real), atoms[term[1].atom].re, odd.re);
+        odd.im = mul_add(splat(term[1].imag), atoms[term[1].atom].im, odd.im);
     }
+    if (term < end) {
+        even.re = mul_add(splat(term->real), atoms[term->atom].re, even.re);
+        even.im = mul_add(splat(term->imag), atoms[term->atom].im, even.im);
+    }
+    return (even.re + odd.re) - (even.im + odd.im);
 }
 
-/* A sum's coefficient of each atom, as its real and imaginary part. */
-static void collapse(const struct xgi_jet_table *table, const xgi_series_functions *functions, double *coefficients) {
-    memset(coefficients, 0, 2 * table->atoms_needed * sizeof *coefficients);
+/* The terms of the weighted sum of the columns, with each atom once. Those that are absent may be infinite. */
+static size_t collapse(const struct xgi_jet_table *table, const xgi_series_functions *functions,
+                       struct xgi_series_term *terms) {
+    memset(terms, 0, table->atoms_needed * sizeof *terms);
     for (size_t c = 0; c < functions->count; c++)
         for (size_t t = table->first_term[c]; t < table->first_term[c + 1]; t++) {
-            coefficients[2 * table->terms[t].atom] += functions->weights[c] * table->terms[t].real;
-            coefficients[2 * table->terms[t].atom + 1] += functions->weights[c] * table->terms[t].imag;
+            terms[table->terms[t].atom].real += functions->weights[c] * table->terms[t].real;
+            terms[table->terms[t].atom].imag += functions->weights[c] * table->terms[t].imag;
         }
+    size_t count = 0;
+    for (size_t k = 0; k < table->atoms_needed; k++) {
+        terms[count] = (struct xgi_series_term){k, terms[k].real, terms[k].imag};
+        count += terms[k].real != 0 || terms[k].imag != 0;
+    }
+    return count;
 }
 
-static vector sum_atoms(size_t count, const double *coefficients, const pair *atoms) {
-    vector real = splat(0), imag = splat(0);
-    for (size_t k = 0; k < count; k++)
-        if (coefficients[2 * k] != 0 || coefficients[2 * k + 1] != 0) { /* another jet's atom may be infinite */
-            real = mul_add(splat(coefficients[2 * k]), atoms[k].re, real);
-            imag = mul_add(splat(coefficients[2 * k + 1]), atoms[k].im, imag);
-        }
-    return real - imag;
-}
+/* A jet that the operator holds, as a table with one column if the functions have weights. */
+typedef struct {
+    const xgi_jet *jet;
+    const struct xgi_series_term *terms;
+    const size_t *first_term;
+    size_t of_sum[2];
+} used_jet;
 
 static bool has_jet(xgi_operator operation, const xgi_jet *jet) {
     for (size_t k = 0; k < operation.count; k++)
@@ -104,17 +113,13 @@ static bool has_jet(xgi_operator operation, const xgi_jet *jet) {
     return false;
 }
 
-static void add_jet(const struct xgi_jet_table *table, const double *collapsed, const pair *atoms, size_t first,
-                    size_t count, xgi_operator operation, vector *sums, xgi_matrix matrix) {
-    bool summed = false;
+static void add_jet(const used_jet *table, const pair *atoms, size_t first, size_t count, xgi_operator operation,
+                    vector *sums, xgi_matrix matrix) {
+    for (size_t c = 0; c < matrix.columns; c++)
+        sums[c] = sum_terms(table->terms + table->first_term[c], table->terms + table->first_term[c + 1], atoms);
     for (const xgi_operator_entry *entry = operation.entries; entry < operation.entries + operation.count; entry++) {
-        if (!xgi_same_jet(&entry->jet, &table->jet))
+        if (!xgi_same_jet(&entry->jet, table->jet))
             continue;
-        if (!summed && collapsed)
-            *sums = sum_atoms(table->atoms_needed, collapsed, atoms);
-        else if (!summed)
-            sum_columns(table, atoms, matrix.columns, sums);
-        summed = true;
         const vector coefficient = load(entry->coefficient + first, WIDTH);
         double *out = matrix.data + entry->row * count + first;
         for (size_t c = 0; c < matrix.columns; c++, out += matrix.stride)
@@ -129,14 +134,20 @@ void XGI_THIS_VERSION(xgi_apply_to_series)(const xgi_series_functions *functions
     const xgi_series *series = plan->series;
     const size_t span = (size_t)(plan->highest - plan->lowest) + 1;
     pair *powers = (pair *)scratch, *slots = powers + series->branch_count * span, *atoms = slots + plan->slot_count;
-    size_t jets = plan->jet_count;
-    while (jets > 0 && !has_jet(operation, &plan->jets[jets - 1].jet))
-        jets--;
     vector *sums = (vector *)(atoms + plan->atom_count);
-    double *collapsed = functions->weights ? (double *)(sums + series->column_count + 1) : NULL;
-    for (size_t j = 0; collapsed && j < jets; j++)
-        if (has_jet(operation, &plan->jets[j].jet))
-            collapse(&plan->jets[j], functions, collapsed + 2 * j * plan->atom_count);
+    used_jet *used = (used_jet *)(sums + series->column_count + 1);
+    struct xgi_series_term *collapsed = (struct xgi_series_term *)(used + plan->jet_count);
+    size_t jets = 0, atom_count = 0;
+    for (const struct xgi_jet_table *table = plan->jets; table < plan->jets + plan->jet_count; table++) {
+        if (!has_jet(operation, &table->jet))
+            continue;
+        used_jet *own = &used[jets++];
+        *own = functions->weights
+                   ? (used_jet){&table->jet, collapsed, own->of_sum, {0, collapse(table, functions, collapsed)}}
+                   : (used_jet){&table->jet, table->terms, table->first_term, {0}};
+        collapsed += own->of_sum[1];
+        atom_count = table->atoms_needed;
+    }
     /* The argument of each z is within a quarter turn of the angle from the axis. */
     double nears[XGI_MAX_BRANCHES];
     for (size_t b = 0; b < series->branch_count; b++) {
@@ -156,13 +167,12 @@ void XGI_THIS_VERSION(xgi_apply_to_series)(const xgi_series_functions *functions
         }
         for (const struct xgi_stem *stem = plan->stems; stem < plan->stems + plan->stem_count; stem++)
             expand_stem(stem, logarithms[stem->branch], slots + stem->first_slot);
-        for (size_t k = 0; k < plan->jets[jets - 1].atoms_needed; k++) {
+        for (size_t k = 0; k < atom_count; k++) {
             const struct xgi_atom_recipe recipe = plan->atoms[k];
             const pair conjugate = {powers[recipe.conjugate_power].re, -powers[recipe.conjugate_power].im};
             atoms[k] = times(times(slots[recipe.slot], powers[recipe.power]), conjugate);
         }
         for (size_t j = 0; j < jets; j++)
-            add_jet(&plan->jets[j], collapsed ? collapsed + 2 * j * plan->atom_count : NULL, atoms, p, points->count,
-                    operation, sums, matrix);
+            add_jet(&used[j], atoms, p, points->count, operation, sums, matrix);
     }
 }

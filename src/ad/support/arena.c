@@ -1,8 +1,10 @@
+#define _DEFAULT_SOURCE /* NOLINT: for madvise */
 #include "ad/support/arena.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 struct xgi_allocation {
     struct xgi_allocation *previous;
@@ -11,6 +13,17 @@ struct xgi_allocation {
     max_align_t items[];
 };
 
+/* Small pages cost a fault each, which on a large factor takes a fifth of the time. */
+static void ask_for_huge_pages(char *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)1 << 21, skipped = (page - (uintptr_t)start % page) % page;
+    if (bytes >= skipped + page)
+        (void)madvise(start + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)start, (void)bytes;
+#endif
+}
+
 void *xgi_allocate(xgi_arena *arena, size_t count, size_t size) {
     const bool fits = size == 0 || count <= (PTRDIFF_MAX - sizeof(struct xgi_allocation)) / size;
     struct xgi_allocation *allocation = fits ? calloc(1, sizeof *allocation + count * size) : NULL;
@@ -18,6 +31,7 @@ void *xgi_allocate(xgi_arena *arena, size_t count, size_t size) {
         xgi_error_set(arena->error, "out of memory: %zu items of %zu bytes", count, size);
         return NULL;
     }
+    ask_for_huge_pages((char *)allocation->items, count * size);
     allocation->previous = arena->last;
     arena->last = allocation;
     return allocation->items;

@@ -153,8 +153,8 @@ static bool factor_panel(xgi_cholesky *self, const xgi_worker *worker, xgi_matri
 static bool factor_front(xgi_cholesky *self, const xgi_worker *worker, size_t f, size_t *offsets) {
     const xgi_front *front = &self->tree.fronts[f];
     const xgi_matrix factor = self->states[f].factor;
-    if (self->shift > first_shift)
-        memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
+    /* Also on the first try: a fresh page that is read before it is written faults twice. */
+    memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
     for (size_t k = 0, row = 0; k < front->count; row += width_of(self, front->nodes[k++]))
         offsets[front->nodes[k]] = row;
     add_own_columns(self, f, offsets);
@@ -219,6 +219,8 @@ void xgi_cholesky_solve(xgi_cholesky *factor, double *vector) {
         if (own == 0)
             continue;
         move(factor, front, front->count, true, vector);
+        if (forward && *x == 0 && cblas_dasum(own, x, 1) == 0)
+            continue;
         if (!forward)
             cblas_dgemv(CblasColMajor, CblasTrans, size - own, own, -1, l + own, size, x + own, 1, 1, x, 1);
         cblas_dtrsv(CblasColMajor, CblasLower, forward ? CblasNoTrans : CblasTrans, CblasNonUnit, own, l, size, x, 1);

@@ -9,8 +9,8 @@
 typedef struct {
     size_t count;
     const size_t *first, *first_neighbour, *neighbours;
-    /* Adds to a block, with the node's columns, that of the node with itself for SIZE_MAX, or else the coupling at this
-     * place of `neighbours`. Called from several threads at once. */
+    /* Adds to a block, with the node's columns, the lower triangle of its own for SIZE_MAX, or else the coupling at
+     * this place of `neighbours`. Called from several threads at once. */
     void (*add_block)(const void *context, size_t node, size_t place, xgi_matrix block);
     const void *context;
 } xgi_block_matrix;

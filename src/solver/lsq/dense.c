@@ -18,6 +18,23 @@ void xgi_form_product(xgi_instruction_set set, const xgi_product *product, xgi_m
                 product->b.data, (blasint)product->b.stride, product->adds, c.data, (blasint)c.stride);
 }
 
+void xgi_add_inner_products(xgi_instruction_set set, xgi_matrix a, xgi_matrix b, xgi_matrix c) {
+    enum { STRIP = 24 };
+    if (a.rows > DEEP) {
+        xgi_multiply(CblasTrans, a, b, 1, c);
+        return;
+    }
+    double numbers[STRIP * DEEP];
+    for (size_t first = 0; first < a.columns; first += STRIP) {
+        const size_t count = a.columns - first < STRIP ? a.columns - first : STRIP;
+        const xgi_matrix turned = {count, a.rows, STRIP, numbers};
+        const size_t width = a.data == b.data ? first + count : b.columns;
+        XGI_PICK(set, xgi_transpose)(xgi_columns_of(a, first, count), turned);
+        xgi_form_product(set, &(xgi_product){turned, xgi_columns_of(b, 0, width), 1, .adds = true},
+                         xgi_rows_of(xgi_columns_of(c, 0, width), first, count));
+    }
+}
+
 static void subtract(xgi_instruction_set set, xgi_matrix a, xgi_matrix b, xgi_matrix c) {
     if (a.columns > 0)
         xgi_form_product(set, &(xgi_product){a, b, -1, .adds = true}, c);

@@ -115,7 +115,8 @@ static xgi_matrix take_moments(const xgi_subject *subject, const xgi_point_set *
                       {own->order, own->order, own->order, xgi_gauss(own->order).legendre},
                       .constraints = moments,
                       .leftover = xgi_columns_of(moments, *count, 0)};
-    memset(values.data, 0, stride * set->count * sizeof *values.data);
+    for (size_t p = 0; p < set->count; p++)
+        memset(xgi_column(values, p) + stride - XGI_LANES, 0, XGI_LANES * sizeof(double));
     for (size_t r = 0; r < form->groups->row_count; r++) {
         self.tested = test_order(form, degree, r);
         /* Functions that the rule resolves leave little in total degrees beyond its order. */

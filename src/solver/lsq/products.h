@@ -24,6 +24,9 @@ XGI_VERSIONS(xgi_transpose_kernel, xgi_transpose);
 /* Leaves large matrices to BLAS. */
 void xgi_form_product(xgi_instruction_set set, const xgi_product *product, xgi_matrix c);
 
+/* Adds the transpose of a, times b, to c. If a is b, only the lower triangle of c is sure to get its part. */
+void xgi_add_inner_products(xgi_instruction_set set, xgi_matrix a, xgi_matrix b, xgi_matrix c);
+
 /* Replaces x by x U^-1, for an upper triangle U. */
 void xgi_divide_by_triangle(xgi_instruction_set set, xgi_matrix x, xgi_matrix triangle);
 

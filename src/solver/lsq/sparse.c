@@ -17,6 +17,7 @@ static const double settled = 1e-3, rounding = 1e-16;
 
 struct xgi_sparse {
     xgi_arena *arena;
+    xgi_instruction_set set;
     xgi_sparse_rows rows;
     xgi_block_matrix normal;
     size_t *first, *couplings; /* the segment at each place of the neighbours */
@@ -35,12 +36,13 @@ static void add_block(const void *context, size_t node, size_t place, xgi_matrix
     const xgi_sparse *self = context;
     if (place != SIZE_MAX) {
         const xgi_segment *segment = &self->rows.segments[self->couplings[place]];
-        xgi_multiply(CblasTrans, rows_of(self, &self->rows.segments[segment->twin]), rows_of(self, segment), 1, block);
+        xgi_add_inner_products(self->set, rows_of(self, &self->rows.segments[segment->twin]), rows_of(self, segment),
+                               block);
         return;
     }
     const xgi_matrix own = self->rows.nodes[node];
     const xgi_matrix sparse = xgi_rows_of(own, self->rows.dense_count, own.rows - self->rows.dense_count);
-    xgi_multiply(CblasTrans, sparse, sparse, 1, block);
+    xgi_add_inner_products(self->set, sparse, sparse, block);
     for (size_t r = 0; r < self->rows.dense_count; r++)
         if (self->largest[r] == node)
             xgi_multiply(CblasTrans, xgi_rows_of(own, r, 1), xgi_rows_of(own, r, 1), 1, block);
@@ -107,6 +109,7 @@ static void split_dense_row(xgi_sparse *self, size_t row) {
 
 bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team) {
     const size_t dense = problem->rows.dense_count;
+    problem->set = team->workers->set;
     for (size_t r = 0; r < dense; r++)
         split_dense_row(problem, r);
     if (!xgi_cholesky_factor(problem->factor, team))

@@ -12,6 +12,9 @@
 /* The first stage may run this many seconds whatever the limit, so that there is a solution to return. */
 static const double grace = 1;
 
+/* A doubt about the stability is put to the test once the estimate is within this factor of the tolerance. */
+static const double trial_margin = 100;
+
 typedef struct {
     xgi_run_record *run;
     xgi_space *space;
@@ -20,7 +23,7 @@ typedef struct {
     xgi_approximant now, before;
     xgi_milestone milestone;
     xgi_stability stability;
-    bool all_grown; /* whether the last refinement enlarged every patch */
+    bool is_tried;   /* whether the space of the softest function has grown since the stability was last in doubt */
     double estimate; /* of `now` */
     /* Of the best stage, which is the solution. */
     xgi_place worst_place;
@@ -61,7 +64,8 @@ static bool publish(patch_loop *self) {
     return given && xgi_solution_set_pieces(solution, &pieces, given);
 }
 
-/* The best stage is the solution, or the last within the tolerance. For nested spaces, the energy of a correction is the fall of the squared error. */
+/* The best stage is the solution, or the last within the tolerance. For nested spaces, the energy of a correction is
+ * the fall of the squared error. */
 static bool record_stage(patch_loop *self) {
     xg_solution *solution = self->run->solution;
     const xgi_measurement *found = &self->now.measurement;
@@ -83,7 +87,8 @@ static bool record_stage(patch_loop *self) {
               "amplification %.1e with roughness %.2f, pollution %.1e, estimate %.1e",
               solution->stage_count + 1, self->space->count, self->now.size.columns, self->now.steps,
               self->now.steps == 1 ? "" : "s", found->largest / found->size, found->norm / found->size,
-              self->now.sensitivity.amplification, self->now.sensitivity.roughness, self->now.sensitivity.pollution / found->size, self->estimate);
+              self->now.sensitivity.amplification, self->now.sensitivity.roughness,
+              self->now.sensitivity.pollution / found->size, self->estimate);
     const xg_stage stage = {.width = self->run->options.patch_neurons * self->space->count,
                             .columns = self->now.size.columns,
                             .rows = self->now.size.rows,
@@ -96,7 +101,7 @@ static bool should_stop(patch_loop *self, bool cancelled) {
     const xg_options *options = &self->run->options;
     xg_solution *solution = self->run->solution;
     const xgi_measurement *found = &self->now.measurement;
-    self->stability = xgi_judge_stability(self->model->form->system, &self->now, self->all_grown ? &self->before : NULL);
+    self->stability = xgi_judge_stability(self->model->form->system, &self->now, self->is_tried ? &self->before : NULL);
     const bool fits = found->largest <= fmax(options->tolerance, 1e-12) * found->size;
     const bool stalled = xgi_has_stalled(&self->milestone, self->estimate, &self->now);
     if ((self->stability == XGI_SINGULAR || self->open_edge) && fits)
@@ -123,15 +128,16 @@ static bool refine(patch_loop *self, bool *grown) {
     if (!excesses)
         return false;
     xgi_find_excesses(self->model, &self->now, tolerance, excesses);
-    const bool everywhere = self->all_grown =
-        self->stability == XGI_IN_DOUBT && (self->estimate <= tolerance || found->largest < 1e-12 * found->size);
+    const bool on_trial = self->stability == XGI_IN_DOUBT &&
+                          (self->estimate <= trial_margin * tolerance || found->largest < 1e-12 * found->size);
+    self->is_tried = on_trial || (self->is_tried && self->stability == XGI_STABLE);
     xgi_refinement done;
     if (!xgi_refine_space(self->space, self->model, found,
-                          self->before.iterate.functions ? &self->before.measurement : NULL, excesses, everywhere,
-                          &done))
+                          self->before.iterate.functions ? &self->before.measurement : NULL, excesses,
+                          on_trial ? self->now.sensitivity.strains : NULL, &done))
         return false;
     xgi_trace(self->run, "  %zu patches get a higher degree, and %zu are cut%s", done.raised, done.split,
-              everywhere ? ", to test the stability" : "");
+              on_trial ? ", also to test the stability" : "");
     *grown = done.raised + done.split > 0 || self->now.remaining > tolerance * found->size;
     xgi_arena_clear(&self->before.arena);
     self->before = self->now;

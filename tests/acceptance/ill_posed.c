@@ -105,6 +105,28 @@ static void helmholtz_at_an_eigenvalue(void **state) {
     assert_not_unique(helmholtz(M_PI * M_SQRT2, &wave));
 }
 
+/* A polynomial meets any tolerance on the first patches, which hold the eigenfunction only roughly. */
+static void polynomial_solution_at_an_eigenvalue(void **state) {
+    (void)state;
+    static const double eigenvalues[] = {2, 13, 130}; /* of -laplacian, over pi^2 */
+    for (size_t k = 0; k < 2 * sizeof eigenvalues / sizeof *eigenvalues; k++) {
+        const plane self = plane_on(4, square_vertices);
+        const double eigenvalue = -M_PI * M_PI * eigenvalues[k / 2];
+        const xg_expr error = xg_sub(self.u, xg_mul(self.x, xg_coordinate(self.problem, 1)));
+        const xg_expr once = xg_laplacian(error);
+        xg_equation(xg_boundary(self.domain), error, xg_const(0));
+        if (k % 2) {
+            xg_equation(self.domain, xg_laplacian(once), xg_scale(eigenvalue * eigenvalue, error));
+            xg_equation(xg_boundary(self.domain), once, xg_const(0));
+        } else {
+            xg_equation(self.domain, once, xg_scale(eigenvalue, error));
+        }
+        xg_solution *solution = solve(self.problem, (xg_options){.tolerance = 1e-4});
+        assert_int_equal(xg_solution_stop(solution), XG_NOT_UNIQUE);
+        finish(self.problem, solution);
+    }
+}
+
 static void helmholtz_near_an_eigenvalue_is_unique(void **state) {
     (void)state;
     xg_expr wave;
@@ -226,6 +248,7 @@ int main(void) {
                                        cmocka_unit_test(soft_problem_is_right_or_says_so),
                                        cmocka_unit_test(neumann_data_alone),
                                        cmocka_unit_test(helmholtz_at_an_eigenvalue),
+                                       cmocka_unit_test(polynomial_solution_at_an_eigenvalue),
                                        cmocka_unit_test(helmholtz_near_an_eigenvalue_is_unique),
                                        cmocka_unit_test(neumann_data_that_do_not_balance),
                                        cmocka_unit_test(pressure_without_a_mean),

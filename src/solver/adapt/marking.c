@@ -24,6 +24,9 @@ static const double rough_share = 0.15, clear_leaning = 0.65, off_centre = 0.25;
  * each dimension. */
 static const double least_stride = 3, longest_stride = 1e4, longest_raises[] = {8, 8, 3};
 
+/* A patch with less than this share of the mean strain has no say in the amplification. */
+static const double negligible_strain = 0.05;
+
 /* Below this excess a stage should be the last, and so every patch takes at least this share of the blame. */
 static const double last_excess = 30, last_blame = 0.5;
 
@@ -119,10 +122,15 @@ static decision decide(const marker *self, size_t index, double missing_digits) 
     return next;
 }
 
-/* A space that holds the present one. Degrees go in pairs, as a symmetric function has only every other one. */
-static decision enlarge(const marker *self, size_t index) {
+/* Makes the space hold the present one, and more. Degrees go in pairs, as a symmetric function has only every other
+ * one. */
+static void enlarge(const marker *self, size_t index, decision *next) {
     const size_t degree = self->space->patches[index].degree;
-    return degree + 2 <= self->highest ? (decision){.degree = degree + 2} : (decision){degree, {0.5, 0.5, 0.5}, 0};
+    const bool cut = next->fractions[0] + next->fractions[1] + next->fractions[2] > 0;
+    if (!cut && degree + 2 > self->highest)
+        *next = (decision){degree, {0.5, 0.5, 0.5}, 0};
+    else
+        next->degree = (size_t)fmax((double)next->degree, (double)(cut ? degree : degree + 2));
 }
 
 static bool carry_out(xgi_space *space, size_t index, const decision *next, xgi_refinement *done) {
@@ -163,7 +171,8 @@ static double stride_factor(size_t count, const xgi_measurement *now, const doub
 }
 
 bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measurement *now,
-                      const xgi_measurement *before, const double *excesses, bool everywhere, xgi_refinement *done) {
+                      const xgi_measurement *before, const double *excesses, const double *strains,
+                      xgi_refinement *done) {
     const size_t count = space->count;
     xgi_arena scratch = {.error = space->arena->error};
     const marker self = {space, model, now, before, highest_degree(model), xgi_find_outlooks(&scratch, model, now)};
@@ -173,9 +182,11 @@ bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measur
     const double factor = stride_factor(count, now, excesses, worst), least = worst < last_excess ? last_blame : 0;
     decision *decisions = XGI_NEW(&scratch, decision, count);
     bool sound = self.outlooks && decisions;
-    for (size_t k = 0; sound && k < count; k++)
-        decisions[k] = everywhere ? enlarge(&self, k)
-                                  : decide(&self, k, log10(factor * excesses[k] * fmax(least, self.outlooks[k].blame)));
+    for (size_t k = 0; sound && k < count; k++) {
+        decisions[k] = decide(&self, k, log10(factor * excesses[k] * fmax(least, self.outlooks[k].blame)));
+        if (strains && !(strains[k] * (double)count < negligible_strain))
+            enlarge(&self, k, &decisions[k]);
+    }
     *done = (xgi_refinement){0};
     for (size_t k = 0; sound && k < count; k++)
         sound = carry_out(space, k, &decisions[k], done);

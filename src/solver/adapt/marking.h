@@ -9,9 +9,11 @@ typedef struct {
 } xgi_refinement;
 
 /* Aims to bring each patch's residual down by its excess. `before` is the measurement of the space before the last
- * refinement, or NULL. With `everywhere`, each patch grows. */
+ * refinement, or NULL. Given the `strains` of the softest function, the patches that bear nearly all of them grow in
+ * any case. */
 bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measurement *now,
-                      const xgi_measurement *before, const double *excesses, bool everywhere, xgi_refinement *done);
+                      const xgi_measurement *before, const double *excesses, const double *strains,
+                      xgi_refinement *done);
 
 /* start.c */
 

@@ -9,12 +9,13 @@ static const double peak_factor = 2;
 /* Refinement aims at this share of the tolerance. */
 static const double aim = 0.35;
 
-/* The amplification from which a problem is in doubt. Over the usual one: that from which a fall may be the rounding of
- * the normal equations, and that from which the problem has no unique solution. */
-static const double doubtful = 3, blurred = 1e5, singular = 1e9;
+/* The amplification from which a problem is in doubt. Over the usual one: that from which even a smooth function is,
+ * that from which a fall may be the rounding of the normal equations, and that from which the problem has no unique
+ * solution. */
+static const double doubtful = 3, suspect = 300, blurred = 1e5, singular = 1e9;
 
 /* The softest function is resolved if its roughness is below the first; or if its amplification changes by less than
- * the second when every patch grows. */
+ * the second when the patches that bear its residual grow. */
 static const double resolved_roughness = 0.35, settled_change = 1.5;
 
 /* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
@@ -93,7 +94,8 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
     const double change = before ? found->amplification / before->sensitivity.amplification : INFINITY;
     const bool settled =
         change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
-    const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness;
+    const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness &&
+                        found->amplification < suspect * usual;
     /* A rough function can peak higher over its residual in 3D, and with each further order. */
     const double harmless = pow(doubtful, fmax(1, system->top_order - 1) + (system->problem->dimension == 3));
     return found->amplification < harmless || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;

@@ -19,7 +19,7 @@ typedef enum {
     XGI_SINGULAR
 } xgi_stability;
 
-/* `before` is the last stage if every patch has grown since, and else NULL. */
+/* `before` is the last stage if it has passed a trial or this stage is one, and else NULL. */
 xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before);
 
 /* The last stage that made progress. Starts as `{.estimate = INFINITY}`. */

@@ -34,6 +34,7 @@ typedef struct {
     double roughness; /* the share of that norm which is the space's own error: leftovers, and high moments on faces */
     double pollution; /* the error where that is likeliest to be large, if the effects of all the fit's rows add up */
     double *shares;   /* of each patch in that */
+    double *strains;  /* each patch's share of the square of the softest function's rows */
 } xgi_sensitivity;
 
 /* After the solve. Errors in fields below the top order count with this weight. The shares belong to the arena. */

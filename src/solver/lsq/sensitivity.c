@@ -6,22 +6,22 @@
 
 enum { INVERSE_ITERATIONS = 2 };
 
-static double absolute_product(const xgi_system_fit *fit, const double *dual, size_t first, size_t count) {
+static double absolute_product(const double *dual, const double *rows, size_t first, size_t count) {
     double sum = 0;
     for (size_t k = first; k < first + count; k++)
-        sum += fabs(dual[k] * fit->residual[k]);
+        sum += fabs(dual[k] * rows[k]);
     return sum;
 }
 
-static double share_out(const xgi_system_fit *fit, const double *dual, double *shares) {
+static double share_out(const xgi_system_fit *fit, const double *dual, const double *rows, double *shares) {
     const xgi_model *model = fit->model;
-    double total = absolute_product(fit, dual, 0, model->mean_count);
+    double total = absolute_product(dual, rows, 0, model->mean_count);
     for (size_t k = 0, row = model->mean_count + model->row_count; k < model->space->count;
          row += model->eliminations[k++].leftover.rows) {
-        shares[k] = absolute_product(fit, dual, row, model->eliminations[k].leftover.rows);
+        shares[k] = absolute_product(dual, rows, row, model->eliminations[k].leftover.rows);
         for (size_t share = model->first_share[k]; share < model->first_share[k + 1]; share++) {
             const xgi_condition *condition = &model->conditions[model->shares[share] / 2];
-            shares[k] += absolute_product(fit, dual, model->mean_count + condition->first_row, condition->rows) /
+            shares[k] += absolute_product(dual, rows, model->mean_count + condition->first_row, condition->rows) /
                          (condition->patches[1] == XGI_NONE ? 1 : 2);
         }
         total += shares[k];
@@ -115,15 +115,17 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_w
                          XGI_NEW(fit->arena, double, count *height),
                          XGI_NEW(fit->arena, double, fit->size.columns),
                          XGI_NEW(fit->arena, double, fit->size.rows)};
-    double *shares = XGI_NEW(arena, double, 2 * count);
+    double *shares = XGI_NEW(arena, double, 3 * count), *strains = shares ? shares + 2 * count : NULL;
     if (arena->error->failed)
         return false;
     xgi_random random = {1};
-    *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares};
+    *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares, .strains = strains};
+    const double square = share_out(fit, self.rows, self.rows, strains);
+    cblas_dscal((blasint)count, square > 0 ? 1 / square : 0, strains, 1);
     found->roughness = roughness_of(fit, self.rows);
-    found->pollution = share_out(fit, self.rows, shares);
+    found->pollution = share_out(fit, self.rows, fit->residual, shares);
     find_most_exposed(&self, &random, lagging_weight);
-    const double exposure = share_out(fit, self.rows, shares + count);
+    const double exposure = share_out(fit, self.rows, fit->residual, shares + count);
     if (exposure > found->pollution) {
         found->pollution = exposure;
         found->shares += count;

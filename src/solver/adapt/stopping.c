@@ -7,7 +7,7 @@
 static const double peak_factor = 2;
 
 /* Refinement aims at this share of the tolerance. */
-static const double aim = 0.35;
+static const double aim = 0.42;
 
 /* The amplification from which a problem is in doubt. Over the usual one: that from which even a smooth function is,
  * that from which a fall may be the rounding of the normal equations, and that from which the problem has no unique
@@ -23,7 +23,7 @@ static const double near_rounding = 1e-12, rounding = 1e-14;
 
 /* The weights of fluxes know the operator's size, but not how its stiffness differs by direction. */
 static double margin(const xgi_model *model) {
-    return model->has_oblique_flux ? 2.2 : 1.5;
+    return model->has_oblique_flux ? 3 : 2;
 }
 
 /* A residual of about p independent terms reaches about 1 / sqrt(p) of the peak that it could. */
@@ -72,11 +72,14 @@ void xgi_find_excesses(const xgi_model *model, const xgi_approximant *approximan
     const double goal = aim * tolerance * found->size, *shares = approximant->sensitivity.shares;
     const bool finite = isfinite(approximant->sensitivity.amplification);
     const double level = level_for(model->space->count, shares, goal / margin(model));
+    /* The shares are those of one point. In 3D, where a cut is dear, none counts for much more than their sum. */
+    const double most =
+        model->form->problem->dimension == 3 ? 2 * margin(model) * approximant->sensitivity.pollution / goal : INFINITY;
     const double unseen = finite ? unseen_error(approximant) / found->largest : 0;
     for (size_t k = 0; k < model->space->count; k++) {
         const double error = found->patches[k].error;
         const double excess =
-            fmax(fmax(local_error(model, found, k), unseen * error) / goal, finite ? shares[k] / level : 0);
+            fmax(fmax(local_error(model, found, k), unseen * error) / goal, finite ? fmin(shares[k] / level, most) : 0);
         excesses[k] = fmin(excess, error / (rounding * found->size));
     }
 }

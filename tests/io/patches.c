@@ -179,7 +179,7 @@ static void a_start_on_patches_equals_the_solution(void **state) {
         xgi_place place;
         double value = NAN;
         assert_true(xgi_locate(problem->domain, point, &place) &&
-                    xgi_evaluate_once(problem, 1, &problem->unknowns[0].guess, 1, &place, &value));
+                    xgi_evaluate_once(problem, 1, &problem->unknowns[0].saved, 1, &place, &value));
         assert_near(value, value_at(s, "u", point), 1e-14);
     }
     xg_script_free(script);

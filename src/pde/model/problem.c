@@ -186,6 +186,7 @@ static void clone_names(xg_problem *clone) {
     for (size_t k = 0; clone->unknowns && k < clone->unknown_count; k++) {
         clone->unknowns[k].name = clone_text(clone, clone->unknowns[k].name);
         import_all(clone, clone->unknowns[k].has_guess, &clone->unknowns[k].guess);
+        import_all(clone, clone->unknowns[k].has_saved, &clone->unknowns[k].saved);
     }
     clone->parameters =
         xgi_duplicate(&clone->arena, clone->parameters, clone->parameter_count, sizeof *clone->parameters);

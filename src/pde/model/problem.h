@@ -16,8 +16,9 @@ enum { XGI_REGION_INSIDE = 1, XGI_REGION_BOUNDARY, XGI_REGION_EDGES, XGI_REGION_
 typedef struct {
     const char *name;
     size_t first_field, field_count;
-    bool has_guess;
-    xg_expr guess;
+    bool has_guess, has_saved;
+    xg_expr guess; /* a formula, at which the equations are analysed */
+    xg_expr saved; /* a solution on patches, which takes the place of that as the first iterate */
 } xgi_unknown;
 
 typedef struct {
@@ -88,7 +89,7 @@ struct xg_problem {
 
     size_t held_count;
     xgi_shared *held;     /* what primitives on the tape refer to */
-    bool piecewise_guess; /* whether a guess is a solution on patches, and so has small jumps */
+    bool piecewise_guess; /* whether the iteration starts from a solution on patches, which has small jumps */
 
     size_t warning_count;
     const char **warnings; /* of a solve, on its clone */

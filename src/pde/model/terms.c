@@ -222,6 +222,7 @@ void xg_initial_guess(xg_expr unknown, xg_expr function) {
             entry->guess =
                 xgi_fix_parameters(problem, xg_vector(entry->field_count, fields + entry->first_field), NULL);
             entry->has_guess = true;
+            entry->has_saved = false;
             return;
         }
     }

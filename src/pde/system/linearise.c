@@ -82,6 +82,13 @@ void xgi_guessed_fields(const xg_problem *problem, xg_expr *fields) {
     }
 }
 
+void xgi_first_fields(const xg_problem *problem, xg_expr *fields) {
+    xgi_guessed_fields(problem, fields);
+    for (const xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++)
+        for (size_t j = 0; one->has_saved && j < one->field_count; j++)
+            fields[one->first_field + j] = xgi_flat_entry(one->saved, j);
+}
+
 xg_expr xgi_at_start(const xg_problem *problem, xg_expr expr) {
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_guessed_fields(problem, fields);

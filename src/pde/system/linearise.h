@@ -39,7 +39,10 @@ xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr
 /* Writes each field's initial guess, or zero. */
 void xgi_guessed_fields(const xg_problem *problem, xg_expr *fields);
 
-/* Part of a residual, where the iteration starts. */
+/* The same, but a solution on patches comes before a guess. */
+void xgi_first_fields(const xg_problem *problem, xg_expr *fields);
+
+/* Part of a residual, at the guess. */
 xg_expr xgi_at_start(const xg_problem *problem, xg_expr expr);
 
 #endif

@@ -63,7 +63,7 @@ bool xgi_project_iterate(xgi_arena *arena, const xgi_model *model, const xgi_ite
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_jet jets[XGI_MAX_FIELDS];
     bool zero = !from;
-    xgi_guessed_fields(problem, fields);
+    xgi_first_fields(problem, fields);
     for (size_t j = 0; j < problem->field_count; j++) {
         jets[j] = (xgi_jet){.field = j};
         zero &= xgi_is_zero(fields[j]);

@@ -162,6 +162,19 @@ static bool copy_fields(xgi_arena *arena, const xg_solution *solution, xg_proble
                                     xgi_piecewise_fields(solution->piecewise, problem, formulas, false, fields));
 }
 
+/* The derivatives of a solution on patches jump between those, and are unbounded at corners. They would mislead the
+ * analysis of the equations, which therefore keeps to the guess. */
+static void set_start(xg_problem *problem, size_t index, const xg_expr *fields) {
+    xgi_unknown *unknown = &problem->unknowns[index];
+    const xg_expr start = xg_vector(unknown->field_count, fields + unknown->first_field);
+    if (problem->piecewise_guess) {
+        unknown->saved = start;
+        unknown->has_saved = true;
+    } else {
+        xg_initial_guess(xg_problem_unknown(problem, index).value, start);
+    }
+}
+
 void xg_start_from(xg_problem *problem, const xg_solution *solution) {
     if (!xgi_usable(problem))
         return;
@@ -175,8 +188,7 @@ void xg_start_from(xg_problem *problem, const xg_solution *solution) {
         xgi_error_set(&error, "its unknowns are not the problem's, by name, shape and order");
     else if (source && copy_fields(&scratch, solution, problem, fields))
         for (size_t k = 0; k < problem->unknown_count; k++)
-            xg_initial_guess(xg_problem_unknown(problem, k).value,
-                             xg_vector(problem->unknowns[k].field_count, fields + problem->unknowns[k].first_field));
+            set_start(problem, k, fields);
     if (error.failed)
         xgi_error_set(problem->error, "xg_start_from: cannot use the solution: %s", error.message);
     xgi_arena_clear(&scratch);

@@ -38,7 +38,7 @@ bool xgi_add_guess(const xgi_context *context, xgi_approximation *approximation)
     bool zero = true;
     for (size_t j = 0; j < problem->field_count; j++)
         zero &= xgi_is_zero(fields[j]);
-    if (zero || problem->piecewise_guess) /* no row here would see its jumps */
+    if (zero)
         return true;
     xgi_block *block = xgi_block_new(context, 1, &(xgi_family){1, fields}, problem->field_count, 0, NULL);
     const xgi_member *member = xgi_approximation_add(context, approximation, block, NULL);

@@ -1,6 +1,7 @@
 /* xg_solve: the options, and the choice of a method. */
 #include "ad/support/threads.h"
 #include "pde/singular/families/families.h"
+#include "solver/adapt/lift.h"
 #include "solver/learning/sharpen.h"
 #include "solver/patches.h"
 #include "solver/published/published.h"
@@ -127,6 +128,7 @@ static bool solve(xgi_arena *arena, xgi_run_record *run) {
     xg_options *options = &run->options;
     const bool adaptive = options->method == XG_ADAPTIVE;
     const xgi_system *system = xgi_system_new(arena, problem, "xg_solve");
+    system = system && adaptive ? xgi_lift_start(arena, system) : system;
     if (!system || !xgi_expand_powers(system) ||
         (adaptive && !options->joint_learning && !xgi_sharpen(&run->solution->path, system)))
         return false;

@@ -55,7 +55,8 @@ xg_expr xgi_parameters_as_changes(const xg_problem *problem, xg_expr expr) {
     return expr;
 }
 
-xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr *fields, const double *parameters) {
+static xg_expr insert(const xg_problem *problem, xg_expr expr, const xg_expr *fields, const double *parameters,
+                      bool keeps_parameters) {
     xgi_arena scratch = {.error = problem->error};
     size_t count;
     const xgi_entry *variables = xgi_list_variables(&scratch, problem, 1, &expr, &count);
@@ -64,14 +65,22 @@ xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr
         for (size_t k = 0; k < count; k++) {
             const xgi_jet *jet = &variables[k].jet;
             from[k] = variables[k].leaf;
-            to[k] = jet->field < problem->field_count
-                        ? xgi_spatial_derivative(problem, fields[jet->field], jet->orders)
-                        : xg_const(parameters ? parameters[jet->field - problem->field_count] : 0);
+            to[k] = jet->field < problem->field_count ? xgi_spatial_derivative(problem, fields[jet->field], jet->orders)
+                    : keeps_parameters                ? from[k]
+                                       : xg_const(parameters ? parameters[jet->field - problem->field_count] : 0);
         }
         expr = xgi_substitute(expr, count, from, to);
     }
     xgi_arena_clear(&scratch);
     return xgi_usable(problem) ? expr : xgi_problem_failure(problem);
+}
+
+xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr *fields, const double *parameters) {
+    return insert(problem, expr, fields, parameters, false);
+}
+
+xg_expr xgi_insert_functions(const xg_problem *problem, xg_expr expr, const xg_expr *fields) {
+    return insert(problem, expr, fields, NULL, true);
 }
 
 void xgi_guessed_fields(const xg_problem *problem, xg_expr *fields) {

@@ -36,6 +36,9 @@ xg_expr xgi_parameters_as_changes(const xg_problem *problem, xg_expr expr);
  * `parameters` is NULL they are zero. */
 xg_expr xgi_insert_fields(const xg_problem *problem, xg_expr expr, const xg_expr *fields, const double *parameters);
 
+/* The same, but the parameters stay. */
+xg_expr xgi_insert_functions(const xg_problem *problem, xg_expr expr, const xg_expr *fields);
+
 /* Writes each field's initial guess, or zero. */
 void xgi_guessed_fields(const xg_problem *problem, xg_expr *fields);
 

@@ -67,5 +67,7 @@ double xgi_wavenumber(const xgi_system *system);
 /* Steps of xgi_system_new. */
 bool xgi_find_orders(xgi_system *system);
 bool xgi_find_units(xgi_arena *arena, xgi_system *system);
+/* The part of that which takes the sizes of the coefficients as given. */
+void xgi_balance_units(xgi_system *system);
 
 #endif

@@ -107,11 +107,9 @@ double xgi_wavenumber(const xgi_system *system) {
     return largest;
 }
 
-bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
+void xgi_balance_units(xgi_system *system) {
     const xg_problem *problem = system->problem;
-    for (size_t i = 0; i < system->equation_count; i++)
-        if (!measure_equation(arena, problem, &system->equations[i]))
-            return false;
+    system->data_size = 0;
     for (int order = system->top_order; order >= 0; order--) {
         const double unit = balanced_unit(system, order);
         for (size_t j = 0; j < problem->field_count; j++)
@@ -120,6 +118,7 @@ bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
     }
     for (size_t i = 0; i < system->equation_count; i++) {
         xgi_equation *equation = &system->equations[i];
+        equation->size = 0;
         for (size_t j = 0; j < problem->field_count; j++)
             equation->size =
                 fmax(equation->size, system->units[j] * size_in_order(system, equation, system->orders[j], false));
@@ -127,5 +126,12 @@ bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
             equation->size = 1;
         system->data_size = fmax(system->data_size, equation->sizes[equation->linearised.count] / equation->size);
     }
-    return xgi_usable(problem);
+}
+
+bool xgi_find_units(xgi_arena *arena, xgi_system *system) {
+    for (size_t i = 0; i < system->equation_count; i++)
+        if (!measure_equation(arena, system->problem, &system->equations[i]))
+            return false;
+    xgi_balance_units(system);
+    return xgi_usable(system->problem);
 }

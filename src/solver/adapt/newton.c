@@ -120,7 +120,7 @@ static bool iterate_to_limit(iteration *self, size_t most_numbers, bool *too_lar
         result->remaining = next * found->size;
         const bool settled = step < short_step && before > 0 && step > 0.8 * before;
         const bool resolved = found->merit < 3 * result->fitted_norm && share == 1;
-        if (share == 0 || settled || result->steps == MOST_STEPS || next < 0.1 * self->model->tolerance ||
+if (share == 0 || settled || result->steps == MOST_STEPS || next < 0.1 * self->model->tolerance ||
             (resolved && next < 3 * noise && noise > self->model->tolerance))
             return true;
         before = share == 1 ? step : 0;

@@ -2,6 +2,10 @@
 #include "solver/adapt/newton.h"
 #include "solver/lsq/reflections.h"
 
+/* Coefficients this small beside the largest are dropped. A constant then has no derivatives at all, whose rounding
+ * would seem to determine a parameter that multiplies them. */
+static const double rounding = 1e-12;
+
 typedef struct {
     const xgi_model *model;
     const xgi_iterate *from, *to;
@@ -28,8 +32,9 @@ static bool fit_field(xgi_worker *worker, const xgi_local_basis *basis, size_t f
     const size_t rank = XGI_PICK(worker->set, xgi_triangularise)(matrix, &pivoting, reflector);
     cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (blasint)rank, matrix.data,
                 (blasint)matrix.stride, last, 1);
+    const double least = rounding * fabs(last[cblas_idamax((blasint)rank, last, 1)]);
     for (size_t k = 0; k < rank; k++)
-        coefficients[pivoting.order[k]] = last[k];
+        coefficients[pivoting.order[k]] = fabs(last[k]) < least ? 0 : last[k];
     return true;
 }
 

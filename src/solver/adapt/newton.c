@@ -8,6 +8,9 @@ enum { MOST_STEPS = 25, MOST_HALVINGS = 8 };
 /* A step below this fraction of the solution is taken whole, and this is the curvature until one has been seen. */
 static const double short_step = 0.02, first_curvature = 30;
 
+/* While the principal coefficients swing by more, the fit's residual is that of the iterate and not of the space. */
+static const double small_swing = 0.05;
+
 /* Rows stay linearised at an earlier iterate while that costs less than this share of the tolerance. */
 static const double negligible = 0.01;
 
@@ -114,13 +117,14 @@ static bool iterate_to_limit(iteration *self, size_t most_numbers, bool *too_lar
         /* A step within the error of the space says nothing of the curvature. */
         if (before > 0 && (step > 10 * noise || step < result->curvature * before * before))
             result->curvature = fmax(0.1, step / (before * before));
-        const double next = share == 1 ? step * fmin(1, result->curvature * step) : step;
-        xgi_model_drift(self->model, step,
+        const double swing = xgi_principal_swing(self->model, &self->iterate, &result->iterate);
+        const double next = share == 1 ? step * fmin(1, fmax(swing, result->curvature * step)) : step;
+        xgi_model_drift(self->model, fmax(step, sqrt(step * swing / first_curvature)),
                         sqrt(negligible * self->model->tolerance / fmax(result->curvature, first_curvature)));
         result->remaining = next * found->size;
-        const bool settled = step < short_step && before > 0 && step > 0.8 * before;
-        const bool resolved = found->merit < 3 * result->fitted_norm && share == 1;
-if (share == 0 || settled || result->steps == MOST_STEPS || next < 0.1 * self->model->tolerance ||
+        const bool settled = step < short_step && before > 0 && step > 0.8 * before && swing < small_swing;
+        const bool resolved = found->merit < 3 * result->fitted_norm && share == 1 && swing < small_swing;
+        if (share == 0 || settled || result->steps == MOST_STEPS || next < 0.1 * self->model->tolerance ||
             (resolved && next < 3 * noise && noise > self->model->tolerance))
             return true;
         before = share == 1 ? step : 0;

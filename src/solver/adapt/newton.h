@@ -32,4 +32,9 @@ bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_app
  * if that is NULL. The result belongs to the arena. */
 bool xgi_project_iterate(xgi_arena *arena, const xgi_model *model, const xgi_iterate *from, xgi_iterate *to);
 
+/* swing.c */
+
+/* The largest relative change of the principal coefficients inside a patch, from one iterate to another; at most 1. */
+double xgi_principal_swing(const xgi_model *model, const xgi_iterate *from, const xgi_iterate *to);
+
 #endif

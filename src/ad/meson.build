@@ -1,7 +1,8 @@
 library_sources += files(
   'closed/operator.c', 'closed/ridges.c', 'closed/series.c',
   'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c',
-  'graph/arguments.c', 'graph/arrays.c', 'graph/bessel.c', 'graph/complex.c', 'graph/dump.c', 'graph/entrywise.c',
+  'graph/arguments.c', 'graph/arrays.c', 'graph/bessel.c', 'graph/breaks.c', 'graph/complex.c', 'graph/dump.c',
+  'graph/entrywise.c',
   'graph/functions.c', 'graph/handles.c', 'graph/leaves.c', 'graph/portable.c', 'graph/primitives.c', 'graph/rewrite.c',
   'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
   'modes/forward.c', 'modes/laplacian.c', 'modes/reverse.c',

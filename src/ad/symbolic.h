@@ -65,6 +65,10 @@ typedef struct {
 /* Writes up to `most` of those that are scalars and not constant, and returns how many. */
 size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments);
 
+/* Scalars on whose zeros the expression may have a kink, a jump or a pole; the constant 0 if that cannot be told. The
+ * roots of sums, which are distances, count only `with_cones`. The list belongs to the arena; NULL on failure. */
+xg_expr *xgi_breaks(xgi_arena *arena, xg_expr expr, bool with_cones, size_t *count);
+
 /* The expression with each leaf from[i] replaced by to[i], of the same shape, and simplified again. */
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to);
 

@@ -3,6 +3,7 @@
 #include "solver/patches.h"
 
 #include "pde/system/well_posedness.h"
+#include "solver/adapt/guess.h"
 #include "solver/adapt/marking.h"
 #include "solver/adapt/stopping.h"
 #include "solver/solution/piecewise.h"
@@ -208,12 +209,13 @@ static bool prepare(xgi_arena *arena, patch_loop *self, const xgi_analysis *anal
     const xgi_form *form = xgi_form_new(arena, analysis, XGI_LOCAL_NORMS);
     if (!form || !check_problem(arena, analysis->system, &self->open_edge))
         return false;
-    const xgi_catalogue *catalogue =
-        xgi_catalogue_new(arena, form, team,
-                          &(xgi_catalogue_options){options->tolerance, !options->manual_enrichment,
-                                                   options->patch_neurons, options->seed});
+    xgi_catalogue_options wanted = {options->tolerance, !options->manual_enrichment, options->patch_neurons,
+                                    options->seed, NULL};
+    const xgi_catalogue *catalogue = xgi_catalogue_new(arena, form, team, &wanted);
     self->space = catalogue ? xgi_space_new(arena, form->problem, catalogue->inner_count, catalogue->foci) : NULL;
-    if (!self->space || !xgi_start_space(self->space, form, team, options->tolerance))
+    if (!self->space || !xgi_start_space(self->space, form, team, options->tolerance) ||
+        !xgi_follow_guess(arena, self->space, form->system, &wanted) ||
+        (wanted.guess && !(catalogue = xgi_catalogue_new(arena, form, team, &wanted))))
         return false;
     xgi_trace(self->run, "start: %zu patches of degree %zu, and %zu sources of functions", self->space->count,
               self->space->patches->degree, catalogue->source_count);

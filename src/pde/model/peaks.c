@@ -51,6 +51,8 @@ typedef struct {
     double widest;
     size_t count;
     xgi_peak *peaks;
+    bool is_singular; /* whether the last argument was never tame */
+    xgi_place place;  /* to which that was followed */
 } search;
 
 static bool add_peak(search *self, xgi_peak peak) {
@@ -75,7 +77,10 @@ static double follow(search *self, xg_expr height, double unit) {
             break;
         const candidate *best = rank_cells(&scratch, evaluator, &mesh, rule);
         const double size = best ? xgi_cell_size(domain, &best->cell) : 0;
-        if (!best || !isfinite(best->top) || size < 1e-9 * domain->diameter)
+        if (!best || !isfinite(best->top))
+            break;
+        self->place = best->place;
+        if ((self->is_singular = size < 1e-9 * domain->diameter))
             break;
         if (best->top - best->bottom <= 0.3 * (unit + fabs(best->top))) {
             if (tame_cells * size < self->widest && add_peak(self, (xgi_peak){best->place, tame_cells * size}))
@@ -93,7 +98,7 @@ static double follow(search *self, xg_expr height, double unit) {
 
 bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, const xgi_mesh *mesh, double widest,
                     size_t *count, xgi_peak **peaks) {
-    search self = {arena, problem, mesh, {0}, widest, *count, *peaks};
+    search self = {arena, problem, mesh, .widest = widest, .count = *count, .peaks = *peaks};
     xgi_argument arguments[MOST_ARGUMENTS];
     xg_expr narrow[MOST_PAIRED]; /* each is 0 at its peak, and falls by about 1 over the peak's width */
     size_t narrow_count = 0;
@@ -117,4 +122,29 @@ bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, c
     *count = self.count;
     *peaks = self.peaks;
     return xgi_usable(problem);
+}
+
+static bool is_off_boundary(const xgi_domain *domain, const xgi_place *place) {
+    double point[XGI_MAX_DIMENSION], depth = INFINITY;
+    for (size_t axis = 0; axis < domain->dimension && axis < XGI_MAX_DIMENSION; axis++) {
+        point[axis] = place->anchor[axis] + place->offset[axis];
+        depth = fmin(depth, fmin(point[axis] - domain->low[axis], domain->high[axis] - point[axis]));
+    }
+    return (domain->dimension == 2 ? -xgi_domain_distance(domain, point) : depth) > 1e-8 * domain->diameter;
+}
+
+bool xgi_vanishes_inside(const xg_problem *problem, xg_expr scalar, const xgi_mesh *mesh) {
+    xgi_arena scratch = {.error = problem->error};
+    search self = {&scratch, problem, mesh, .widest = 0};
+    const bool ready = xgi_rule_new(&scratch, problem->domain, mesh, ORDER, 0, &self.rule);
+    double *values = ready ? XGI_NEW(&scratch, double, self.rule.count) : NULL;
+    bool vanishes = !values || !xgi_evaluate_once(problem, 1, &scalar, self.rule.count, self.rule.places, values);
+    for (size_t p = 0; !vanishes && p < self.rule.count; p++)
+        vanishes = !(values[0] > 0 ? values[p] > 0 : values[p] < 0);
+    if (!vanishes) {
+        follow(&self, xg_neg(xg_abs(scalar)), 0);
+        vanishes = self.is_singular && is_off_boundary(problem->domain, &self.place);
+    }
+    xgi_arena_clear(&scratch);
+    return vanishes;
 }

@@ -1,2 +1,3 @@
 library_sources += files(
-  'lift.c', 'marking.c', 'measure.c', 'newton.c', 'outlook.c', 'projection.c', 'start.c', 'stopping.c', 'swing.c')
+  'guess.c', 'lift.c', 'marking.c', 'measure.c', 'newton.c', 'outlook.c', 'projection.c', 'start.c',
+  'stopping.c', 'swing.c')

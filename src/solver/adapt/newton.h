@@ -28,8 +28,7 @@ bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_app
 
 /* projection.c */
 
-/* The polynomials that are nearest to an iterate on each patch, in the model's bases; or nearest to the problem's guess
- * if that is NULL. The result belongs to the arena. */
+/* An iterate in the model's bases, or the problem's guess if that is NULL. The result belongs to the arena. */
 bool xgi_project_iterate(xgi_arena *arena, const xgi_model *model, const xgi_iterate *from, xgi_iterate *to);
 
 /* swing.c */

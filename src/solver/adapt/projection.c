@@ -1,4 +1,5 @@
-/* An iterate or a guess as polynomials of the present patches, by least squares on a Gauss rule. */
+/* An iterate or a guess on the present patches. What is none of their own functions becomes polynomials, by least
+ * squares on a Gauss rule. */
 #include "solver/adapt/newton.h"
 #include "solver/lsq/reflections.h"
 
@@ -38,13 +39,42 @@ static bool fit_field(xgi_worker *worker, const xgi_local_basis *basis, size_t f
     return true;
 }
 
+/* Neurons follow the patch's frame, and a series has a branch for each turn about its origin. */
+static bool is_same_use(const xgi_source_use *a, const xgi_source_use *b) {
+    return a->source == b->source && a->source->kind != XGI_NEURON_SOURCE && a->columns == b->columns &&
+           fabs(a->angle - b->angle) < M_PI;
+}
+
+/* Moves to the target the coefficients of the functions that both have, polynomials aside. */
+static void hand_over(const xgi_local_function *from, const xgi_local_function *to) {
+    double *source = from->coefficients + from->basis.uses[0].columns;
+    for (size_t i = 1; i < from->basis.use_count; source += from->basis.uses[i++].columns) {
+        double *target = to->coefficients + to->basis.uses[0].columns;
+        for (size_t k = 1; k < to->basis.use_count; target += to->basis.uses[k++].columns)
+            if (is_same_use(&from->basis.uses[i], &to->basis.uses[k]))
+                cblas_dswap((blasint)to->basis.uses[k].columns, source, 1, target, 1);
+    }
+}
+
 static bool project_on_patch(void *context, xgi_worker *worker, size_t patch) {
     const projection *self = context;
     const xgi_local_function *target = &self->to->functions[patch];
     const xgi_patch_part part = xgi_inside_of(self->model->space, &self->model->space->patches[patch]);
     const size_t field_count = self->model->form->problem->field_count;
     double one = 1, *coefficients = target->coefficients;
-    const xgi_local_function guess = {{part.patch->frame, 0, 1, 1, {{&self->guess, 1, 0}}}, &one};
+    xgi_local_function rest = {{part.patch->frame, 0, 1, 1, {{&self->guess, 1, 0}}}, &one};
+    if (self->from) {
+        const xgi_local_function *whole = &self->from->functions[patch];
+        rest = (xgi_local_function){whole->basis, XGI_TAKE(worker, double, whole->basis.columns)};
+        if (!rest.coefficients)
+            return false;
+        memcpy(rest.coefficients, whole->coefficients, whole->basis.columns * sizeof *rest.coefficients);
+        hand_over(&rest, target);
+    } else if (target->basis.use_count > 1 && xgi_is_guess(target->basis.uses[1].source) &&
+               !self->model->form->problem->piecewise_guess) {
+        coefficients[target->basis.uses[0].columns] = 1;
+        return true;
+    }
     xgi_jet jets[XGI_MAX_FIELDS];
     for (size_t j = 0; j < field_count; j++)
         jets[j] = (xgi_jet){.field = j};
@@ -53,9 +83,7 @@ static bool project_on_patch(void *context, xgi_worker *worker, size_t patch) {
         return false;
     const xgi_operator operation = xgi_operator_of_jets(worker, set.points.count, field_count, jets);
     double *values = XGI_TAKE(worker, double, field_count *set.points.count);
-    bool done =
-        !worker->error.failed && xgi_apply_to_function(worker, self->from ? &self->from->functions[patch] : &guess,
-                                                       &set, operation, field_count, values);
+    bool done = !worker->error.failed && xgi_apply_to_function(worker, &rest, &set, operation, field_count, values);
     for (size_t j = 0; done && j < field_count; coefficients += xgi_field_columns(&target->basis, j++))
         done = fit_field(worker, &target->basis, j, &set, values + j * set.points.count, coefficients);
     return done;

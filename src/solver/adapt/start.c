@@ -187,7 +187,7 @@ static bool resolve_layers(xgi_arena *scratch, xgi_space *space, const xgi_form 
     return xgi_usable(form->problem);
 }
 
-static bool resolve_peaks(xgi_space *space, size_t count, const xgi_peak *peaks) {
+bool xgi_resolve_peaks(xgi_space *space, size_t count, const xgi_peak *peaks) {
     for (size_t k = 0; count > 0 && k < space->count;) {
         const double diameter = space->patches[k].diameter;
         const xgi_place middle = xgi_patch_place(space, &space->patches[k], (double[]){0.5, 0.5, 0.5});
@@ -326,7 +326,7 @@ static bool resolve_data(xgi_arena *scratch, xgi_space *space, const xgi_form *f
         done = xgi_find_peaks(scratch, problem, data[k], &mesh, problem->domain->diameter / 50, &peak_count, &peaks);
     const scanner self = {space, group, worker, done ? xgi_evaluator_new(scratch, problem, count, data, 1) : NULL,
                           floors};
-    return self.data && resolve_peaks(space, peak_count, peaks) &&
+    return self.data && xgi_resolve_peaks(space, peak_count, peaks) &&
            (scan(&self) || XGI_FAIL(problem->error, "%s", worker->error.message));
 }
 

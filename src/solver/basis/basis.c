@@ -23,8 +23,8 @@ void xgi_basis_add(xgi_local_basis *basis, xgi_source_use use) {
 }
 
 bool xgi_is_enriched(const xgi_local_basis *basis) {
-    const xgi_source_kind last = basis->uses[basis->use_count - 1].source->kind;
-    return last == XGI_SERIES_SOURCE || last == XGI_EXPRESSION_SOURCE;
+    const xgi_source *last = basis->uses[basis->use_count - 1].source;
+    return last->kind == XGI_SERIES_SOURCE || (last->kind == XGI_EXPRESSION_SOURCE && !last->is_guess);
 }
 
 bool xgi_same_basis(const xgi_local_basis *a, const xgi_local_basis *b) {

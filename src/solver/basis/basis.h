@@ -27,6 +27,7 @@ typedef struct {
             const xg_expr *fields; /* vectors with an entry for each column, or zero */
             const struct xgi_expression_jets *jets;
             const double *vertex; /* of a box, if they belong to one */
+            bool is_guess;
         };
     };
 } xgi_source;
@@ -52,13 +53,17 @@ typedef struct {
 /* The number of a field's polynomials. */
 size_t xgi_field_columns(const xgi_local_basis *basis, size_t field);
 
+static inline bool xgi_is_guess(const xgi_source *source) {
+    return source->kind == XGI_EXPRESSION_SOURCE && source->is_guess;
+}
+
 /* A basis of polynomials alone. */
 xgi_local_basis xgi_polynomial_basis(const xgi_source *polynomials, const xgi_affine_frame *frame, size_t degree);
 
 /* Adds a source, unless the basis has no room for another. */
 void xgi_basis_add(xgi_local_basis *basis, xgi_source_use use);
 
-/* Whether it has functions that may be singular. */
+/* Whether it has functions that may be singular. A guess does not count, as it is seldom right. */
 bool xgi_is_enriched(const xgi_local_basis *basis);
 
 bool xgi_same_basis(const xgi_local_basis *a, const xgi_local_basis *b);

@@ -40,6 +40,21 @@ static xgi_source *add_source(builder *self, xgi_source_kind kind, recipe from) 
     return &catalogue->sources[index];
 }
 
+static bool add_guess(builder *self) {
+    const xg_problem *problem = self->form->problem;
+    xg_expr *fields = XGI_NEW(self->arena, xg_expr, problem->field_count);
+    if (!fields)
+        return false;
+    xgi_guessed_fields(problem, fields);
+    xgi_source *source = add_source(self, XGI_EXPRESSION_SOURCE, (recipe){0});
+    source->fields = fields;
+    source->columns = 1;
+    source->is_guess = true;
+    self->catalogue->guess = self->options->guess;
+    return xgi_compile_source(self->arena, problem, self->catalogue->jet_count, self->catalogue->jets,
+                              self->team->count, source);
+}
+
 /* Their slopes are gentle on the patch, and their kinks pass through it. */
 static bool add_neurons(builder *self) {
     xg_problem *problem = self->form->problem;
@@ -263,7 +278,8 @@ static bool list_sources(builder *self) {
     xgi_source *polynomials = add_source(self, XGI_POLYNOMIAL_SOURCE, (recipe){0});
     for (size_t j = 0; j < problem->field_count; j++)
         polynomials->lags[j] = xgi_field_lag(self->form->system, j);
-    if (!add_neurons(self) || !add_enrichments(self, XGI_NO_CORNER) || !add_box_edges(self) || !add_box_vertices(self))
+    if ((self->options->guess && !add_guess(self)) || !add_neurons(self) || !add_enrichments(self, XGI_NO_CORNER) ||
+        !add_box_edges(self) || !add_box_vertices(self))
         return false;
     self->catalogue->first_source[0] = self->catalogue->source_count;
     for (size_t k = 0; k < problem->domain->vertex_count; k++)
@@ -277,7 +293,7 @@ const xgi_catalogue *xgi_catalogue_new(xgi_arena *arena, const xgi_form *form, x
                                        const xgi_catalogue_options *options) {
     xg_problem *problem = form->problem;
     const size_t foci = 2 * problem->domain->vertex_count + form->analysis->break_count + form->analysis->source_count;
-    const size_t sources = 3 + XGI_BOX_EDGES + BOX_VERTICES + foci + problem->enrichment_count;
+    const size_t sources = 4 + XGI_BOX_EDGES + BOX_VERTICES + foci + problem->enrichment_count;
     xgi_catalogue *catalogue = XGI_NEW(arena, xgi_catalogue, 1);
     builder self = {arena, form, options, team, catalogue, XGI_NEW(arena, recipe, sources)};
     if (!catalogue)

@@ -1,2 +1,2 @@
 library_sources += files(
-  'basis.c', 'catalogue.c', 'expressions.c', 'placement.c', 'prisms.c', 'vertices.c')
+  'basis.c', 'catalogue.c', 'expressions.c', 'miss.c', 'placement.c', 'prisms.c', 'vertices.c')

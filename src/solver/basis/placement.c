@@ -5,6 +5,9 @@
 /* In diameters of a patch, as the catalogue's own: for the centre of an arc, and for an edge and a vertex of a box. */
 static const double centre_nearness = 2, edge_nearness = 0.5, vertex_nearness = 1;
 
+/* Where polynomials match the guess this closely, it would only add a column of rounding. */
+static const double least_miss = 1e-14;
+
 enum { MOST_FOCI = 4 };
 
 /* A patch starts the search for the centre of an arc on each of its four sides, and for its own focus. */
@@ -166,7 +169,8 @@ static xgi_local_basis basis_of(const xgi_catalogue *catalogue, const xgi_space 
             add_near_edge(catalogue, &catalogue->sources[s], patch, &basis);
         else if (catalogue->sources[s].kind == XGI_EXPRESSION_SOURCE && catalogue->sources[s].vertex)
             add_near_vertex(catalogue, space, &catalogue->sources[s], patch, &basis);
-        else
+        else if (!xgi_is_guess(&catalogue->sources[s]) ||
+                 xgi_polynomial_miss(space, patch, catalogue->guess) > least_miss)
             xgi_basis_add(&basis, (xgi_source_use){&catalogue->sources[s], catalogue->sources[s].columns, 0});
     for (const struct sighting *near = seen->nearest; near < seen->nearest + seen->count; near++)
         for (size_t s = catalogue->first_source[near->focus]; s < catalogue->first_source[near->focus + 1]; s++) {

@@ -90,6 +90,8 @@ static bool record_stage(patch_loop *self) {
               self->now.steps == 1 ? "" : "s", found->largest / found->size, found->norm / found->size,
               self->now.sensitivity.amplification, self->now.sensitivity.roughness,
               self->now.sensitivity.pollution / found->size, self->estimate);
+    if (self->now.path.is_open)
+        xgi_trace(self->run, "  continuation has reached t = %.3g", self->now.path.reached);
     const xg_stage stage = {.width = self->run->options.patch_neurons * self->space->count,
                             .columns = self->now.size.columns,
                             .rows = self->now.size.rows,

@@ -1,9 +1,9 @@
 /* Each fit linearises the rows at the iterate. A large step is shortened until the residual falls. The iteration ends
  * when the next step, which is about the curvature times the square of this one, would be lost in the error of the
- * space. */
-#include "solver/adapt/newton.h"
+ * space. When it is first lost it starts again without the elimination, and when lost once more by continuation. */
+#include "solver/adapt/iteration.h"
 
-enum { MOST_STEPS = 25, MOST_HALVINGS = 8 };
+enum { MOST_STEPS = 25, MOST_HALVINGS = 8, MOST_SETBACKS = 5 };
 
 /* A step below this fraction of the solution is taken whole, and this is the curvature until one has been seen. */
 static const double short_step = 0.02, first_curvature = 30;
@@ -14,16 +14,14 @@ static const double small_swing = 0.05;
 /* Rows stay linearised at an earlier iterate while that costs less than this share of the tolerance. */
 static const double negligible = 0.01;
 
-typedef struct {
-    xgi_model *model;
-    xgi_approximant *result;
-    xgi_arena fit_arena;
-    xgi_system_fit *fit;
-    xgi_iterate iterate;
-    bool is_own; /* whether the iterate has the model's bases, and so can be mixed with a fit */
-} iteration;
+/* A whole step that is above this share of the one before is a setback. */
+static const double slow_contraction = 0.8;
 
-static bool start_iterate(iteration *self, const xgi_approximant *earlier) {
+/* The iteration is lost if it breaks off with a step that is not short, or with a relative residual above the first; or
+ * if it ends with a step above the second on two spaces in a row. */
+static const double poor_fit = 1e-3, long_step = 0.2;
+
+static bool start_iterate(xgi_iteration *self, const xgi_approximant *earlier) {
     const xgi_space *space = self->model->space;
     xgi_arena *arena = &self->result->arena;
     self->is_own = !earlier || self->model->form->system->linear;
@@ -36,27 +34,7 @@ static bool start_iterate(iteration *self, const xgi_approximant *earlier) {
     return self->iterate.functions != NULL;
 }
 
-static bool fit(iteration *self, size_t most_numbers, bool *too_large) {
-    xgi_approximant *result = self->result;
-    xgi_arena_clear(&self->fit_arena);
-    self->fit = xgi_prepare_fit(&self->fit_arena, self->model, &self->iterate, &result->size);
-    *too_large = self->fit && result->size.factor_size > most_numbers;
-    result->steps++;
-    return self->fit && !*too_large &&
-           xgi_solve_fit(&result->arena, self->fit, &result->iterate, &result->fitted_norm) &&
-           xgi_meet_gauges(self->model, &result->iterate);
-}
-
-static bool has_stopped(const iteration *self) {
-    return self->model->team->halted || !xgi_usable(self->model->form->problem);
-}
-
-/* The merit of an iterate; infinite where the rows are not finite. */
-static double measure(iteration *self, const xgi_iterate *iterate, xgi_measurement *found) {
-    return xgi_measure_iterate(&self->result->arena, self->model, iterate, found) ? found->merit : INFINITY;
-}
-
-static void halve_step(const iteration *self) {
+static void halve_step(const xgi_iteration *self) {
     const xgi_iterate *from = &self->iterate, *to = &self->result->iterate;
     for (size_t k = 0; k < self->model->space->count; k++)
         for (size_t c = 0; c < to->functions[k].basis.columns; c++)
@@ -67,83 +45,135 @@ static void halve_step(const iteration *self) {
 }
 
 /* Returns the share of the step that it has taken, or 0 if none lowers the residual. */
-static double search_line(iteration *self, double merit) {
+static double search_line(xgi_iteration *self, double *merit) {
     xgi_measurement start;
-    const double before = measure(self, &self->iterate, &start);
+    const double before = xgi_iteration_measure(self, &self->iterate, &start);
     double share = 1;
-    for (size_t k = 0; !(merit < (1 - share / 10) * before); k++, share /= 2) {
-        if (k == MOST_HALVINGS || has_stopped(self))
+    for (size_t k = 0; !(*merit < (1 - share / 10) * before); k++, share /= 2) {
+        if (k == MOST_HALVINGS || xgi_iteration_has_stopped(self))
             return 0;
         const xgi_iterate earlier = self->iterate;
         if (!self->is_own && !xgi_project_iterate(&self->result->arena, self->model, &earlier, &self->iterate))
             return 0;
         self->is_own = true;
         halve_step(self);
-        merit = measure(self, &self->result->iterate, &self->result->measurement);
+        *merit = xgi_iteration_measure(self, &self->result->iterate, &self->result->measurement);
     }
     return share;
 }
 
-/* The largest change of a parameter, relative to its size. */
-static double parameter_step(const iteration *self) {
-    const xg_problem *problem = self->model->form->problem;
-    double largest = 0;
-    for (size_t k = 0; k < problem->parameter_count; k++) {
-        const double start = problem->parameters[k].start, change = self->result->iterate.changes[k];
-        const double step = fabs(change - self->iterate.changes[k]);
-        largest = step > 0 ? fmax(largest, step / fmax(fabs(start), fabs(start + change))) : largest;
-    }
-    return largest;
-}
-
-static bool iterate_to_limit(iteration *self, size_t most_numbers, bool *too_large) {
+/* Sets what remains after a share of a step, and returns whether that is the last. `before` is the length of the step
+ * before it, if that was whole. */
+static bool is_last(xgi_iteration *self, const xgi_newton_step *step, double share, double before) {
     xgi_approximant *result = self->result;
     const xgi_measurement *found = &result->measurement;
-    for (double before = 0; fit(self, most_numbers, too_large); self->iterate = result->iterate, self->is_own = true) {
-        const double merit = measure(self, &result->iterate, &result->measurement);
-        const double distance = xgi_iterate_distance(self->model, &self->iterate, &result->iterate);
-        const double step = fmax(distance > 0 ? distance / fmax(found->size, distance) : 0, parameter_step(self));
-        const double share =
-            isfinite(merit) && (step < short_step || merit < 2 * result->fitted_norm) ? 1 : search_line(self, merit);
-        if (has_stopped(self))
+    const double length = step->length, noise = xgi_noise(found), tolerance = self->model->tolerance;
+    /* A step within the error of the space says nothing of the curvature. */
+    if (before > 0 && (length > 10 * noise || length < result->curvature * before * before))
+        result->curvature = fmax(0.1, length / (before * before));
+    const double next = share == 1 ? length * fmin(1, fmax(step->swing, result->curvature * length)) : length;
+    xgi_model_drift(self->model, fmax(length, sqrt(length * step->swing / first_curvature)),
+                    sqrt(negligible * tolerance / fmax(result->curvature, first_curvature)));
+    result->remaining = next * found->size;
+    const bool settled = length < short_step && before > 0 && length > slow_contraction * before;
+    const bool resolved = found->merit < 3 * result->fitted_norm && share == 1 && next < 3 * noise && noise > tolerance;
+    return next < 0.1 * tolerance || (step->swing < small_swing && (settled || resolved));
+}
+
+/* Ends with the iterate before the last step. What remains is infinite if no step keeps the rows finite. */
+static bool iterate_to_limit(xgi_iteration *self, bool *is_lost) {
+    xgi_approximant *result = self->result;
+    xgi_newton_step step;
+    double before = 0;
+    for (size_t count = 1, setbacks = 0; xgi_iteration_step(self, &step); count++) {
+        const bool trusted = step.length < short_step || step.merit < 2 * result->fitted_norm;
+        const double share = isfinite(step.merit) && trusted ? 1 : search_line(self, &step.merit);
+        if (xgi_iteration_has_stopped(self))
             return false;
-        if (share == 0 && !isfinite(measure(self, &result->iterate, &result->measurement)))
-            return has_stopped(self)
-                       ? false
-                       : XGI_FAIL(self->model->arena.error,
-                                  "xg_solve: the equations are NaN or infinite however short Newton's step "
-                                  "is; try another initial guess");
-        const double noise = found->size > 0 ? fmax(found->largest / found->size, 1e-15) : 1e-15;
-        /* A step within the error of the space says nothing of the curvature. */
-        if (before > 0 && (step > 10 * noise || step < result->curvature * before * before))
-            result->curvature = fmax(0.1, step / (before * before));
-        const double swing = xgi_principal_swing(self->model, &self->iterate, &result->iterate);
-        const double next = share == 1 ? step * fmin(1, fmax(swing, result->curvature * step)) : step;
-        xgi_model_drift(self->model, fmax(step, sqrt(step * swing / first_curvature)),
-                        sqrt(negligible * self->model->tolerance / fmax(result->curvature, first_curvature)));
-        result->remaining = next * found->size;
-        const bool settled = step < short_step && before > 0 && step > 0.8 * before && swing < small_swing;
-        const bool resolved = found->merit < 3 * result->fitted_norm && share == 1 && swing < small_swing;
-        if (share == 0 || settled || result->steps == MOST_STEPS || next < 0.1 * self->model->tolerance ||
-            (resolved && next < 3 * noise && noise > self->model->tolerance))
+        result->remaining = INFINITY;
+        setbacks += before > 0 && step.length > slow_contraction * before;
+        const bool converged = isfinite(step.merit) && is_last(self, &step, share, before);
+        if (converged || share == 0 || count == MOST_STEPS || setbacks == MOST_SETBACKS) {
+            const bool is_poor = step.length > short_step || xgi_noise(&result->measurement) > poor_fit;
+            *is_lost = converged ? fmin(self->earlier_step, step.length) > long_step : is_poor;
+            result->last_step = step.length;
             return true;
-        before = share == 1 ? step : 0;
+        }
+        before = share == 1 ? step.length : 0;
+        self->iterate = result->iterate;
+        self->is_own = true;
     }
     return false;
 }
 
+static bool iterate_from(xgi_iteration *self, xgi_iterate iterate, bool is_own, bool *is_lost) {
+    xgi_iteration_jump(self, iterate, is_own);
+    self->result->curvature = first_curvature;
+    return iterate_to_limit(self, is_lost);
+}
+
+/* Far from the solution, the linearised equations may contradict the conditions. Met exactly on each patch, they then
+ * put all of that into the jumps. Left to least squares, they give Gauss and Newton's steps, which lower the residual.
+ */
+static bool restart_relaxed(xgi_iteration *self, bool *is_lost) {
+    xgi_iterate start;
+    self->result->has_restarted = self->model->is_relaxed = true;
+    const bool done = xgi_project_iterate(&self->result->arena, self->model, NULL, &start) &&
+                      iterate_from(self, start, true, is_lost);
+    self->model->is_relaxed = false;
+    if (!done)
+        return self->too_large;
+    return *is_lost || iterate_from(self, self->result->iterate, true, is_lost);
+}
+
+/* If neither remedy helps on this space, the iteration goes on from where it was lost. */
+static bool solve_nonlinear(xgi_iteration *self) {
+    xgi_approximant *result = self->result;
+    xgi_homotopy *path = &result->path;
+    bool is_lost = false;
+    if (!path->is_open && !iterate_to_limit(self, &is_lost))
+        return false;
+    const xgi_iteration lost = *self;
+    if (is_lost && !result->has_restarted && !restart_relaxed(self, &is_lost))
+        return false;
+    const bool sets_out = is_lost && path->stride == 0;
+    if (!sets_out && !path->is_open)
+        return true;
+    if (!xgi_follow_path(self))
+        return false;
+    if (path->is_open) {
+        result->remaining = result->measurement.size / path->reached;
+        return true;
+    }
+    const xgi_iteration *from = sets_out && path->reached < 1 ? &lost : self;
+    return iterate_from(self, from->iterate, from->is_own, &is_lost);
+}
+
+static bool has_finite_rows(const xgi_iteration *self) {
+    return !isinf(self->result->remaining) ||
+           XGI_FAIL(self->model->arena.error, "xg_solve: the equations are NaN or infinite however short Newton's "
+                                              "step is; try another initial guess");
+}
+
+static bool solve_linear(xgi_iteration *self) {
+    return xgi_iteration_fit(self) &&
+           (isfinite(xgi_iteration_measure(self, &self->result->iterate, &self->result->measurement)) ||
+            (!xgi_iteration_has_stopped(self) &&
+             XGI_FAIL(self->model->arena.error, "xg_solve: the residual is NaN or infinite")));
+}
+
 bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_approximant *result, bool *too_large) {
-    iteration self = {.model = model, .result = result, .fit_arena.error = result->arena.error};
-    result->curvature = start->earlier ? start->earlier->curvature : first_curvature;
-    bool done = xgi_model_update(model) && start_iterate(&self, start->earlier);
-    if (done && model->form->system->linear)
-        done = fit(&self, start->most_numbers, too_large) &&
-               (isfinite(measure(&self, &result->iterate, &result->measurement)) ||
-                (!has_stopped(&self) && XGI_FAIL(model->arena.error, "xg_solve: the residual is NaN or infinite")));
-    else if (done)
-        done = iterate_to_limit(&self, start->most_numbers, too_large);
-    done = done && xgi_fit_sensitivity(&result->arena, self.fit, xgi_lagging_weight(&result->measurement),
-                                       &result->sensitivity);
+    xgi_iteration self = {model, result, start->most_numbers, .fit_arena.error = result->arena.error};
+    const xgi_approximant *earlier = start->earlier ? start->earlier : &(xgi_approximant){.curvature = first_curvature};
+    result->curvature = earlier->curvature;
+    result->has_restarted = earlier->has_restarted;
+    result->path = earlier->path;
+    self.earlier_step = earlier->last_step;
+    const bool done =
+        xgi_model_update(model) && start_iterate(&self, start->earlier) &&
+        (model->form->system->linear ? solve_linear(&self) : solve_nonlinear(&self) && has_finite_rows(&self)) &&
+        xgi_fit_sensitivity(&result->arena, self.fit, xgi_lagging_weight(&result->measurement), &result->sensitivity);
+    *too_large = self.too_large;
     xgi_arena_clear(&self.fit_arena);
     return done && xgi_usable(model->form->problem);
 }

@@ -5,6 +5,12 @@
 #include "solver/adapt/measure.h"
 #include "solver/lsq/fit.h"
 
+/* The progress of continuation, in its parameter t. The stride is 0 until it has begun. */
+typedef struct {
+    bool is_open;
+    double reached, stride;
+} xgi_homotopy;
+
 /* Starts as `{.arena.error = error}`. */
 typedef struct {
     xgi_arena arena;
@@ -16,6 +22,9 @@ typedef struct {
     size_t steps;
     double remaining; /* the error that further steps of Newton's method would remove, in the units of u */
     double curvature; /* a step over the square of the one before */
+    double last_step; /* relative to the solution */
+    bool has_restarted;
+    xgi_homotopy path;
 } xgi_approximant;
 
 typedef struct {

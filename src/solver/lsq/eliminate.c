@@ -57,9 +57,11 @@ static bool weigh_rows(const xgi_subject *subject, xgi_elimination *own, const x
 }
 
 /* The degree of a row's tests, plus 1. A system that is not square has none. */
-static size_t test_order(const xgi_form *form, size_t degree, size_t row) {
+static size_t test_order(const xgi_model *model, size_t degree, size_t row) {
+    const xgi_form *form = model->form;
     const size_t taken = (size_t)(form->system->top_order - form->groups->rows[row].equation->slack);
-    return form->groups->row_count == form->problem->field_count && taken <= degree ? degree + 1 - taken : 0;
+    const bool eliminates = form->groups->row_count == form->problem->field_count && !model->is_relaxed;
+    return eliminates && taken <= degree ? degree + 1 - taken : 0;
 }
 
 /* The moments of a row's columns, which lie along the rows of `constraints` and of `leftover`. Each is filled from its
@@ -106,7 +108,7 @@ static xgi_matrix take_moments(const xgi_subject *subject, const xgi_point_set *
     const size_t dimension = form->problem->dimension, stride = xgi_padded(rows.columns), degree = own->basis.degree;
     *count = 0;
     for (size_t r = 0, order; r < form->groups->row_count; r++)
-        *count += (order = test_order(form, degree, r)) > 0 ? xgi_polynomial_count(dimension, order - 1) : 0;
+        *count += (order = test_order(subject->model, degree, r)) > 0 ? xgi_polynomial_count(dimension, order - 1) : 0;
     const xgi_matrix values = {rows.columns, set->count, stride, XGI_TAKE(worker, double, 3 * stride * set->count)};
     const xgi_matrix moments = {rows.columns, 0, stride, XGI_TAKE(worker, double, stride *rows.rows)};
     if (worker->error.failed)
@@ -118,7 +120,7 @@ static xgi_matrix take_moments(const xgi_subject *subject, const xgi_point_set *
     for (size_t p = 0; p < set->count; p++)
         memset(xgi_column(values, p) + stride - XGI_LANES, 0, XGI_LANES * sizeof(double));
     for (size_t r = 0; r < form->groups->row_count; r++) {
-        self.tested = test_order(form, degree, r);
+        self.tested = test_order(subject->model, degree, r);
         /* Functions that the rule resolves leave little in total degrees beyond its order. */
         self.kept = self.tested == 0 ? SIZE_MAX : own->order + (own->basis.use_count == 1 ? 1 : 2);
         XGI_PICK(worker->set, xgi_transpose)(xgi_rows_of(rows, r * set->points.count, set->count), values);

@@ -54,6 +54,12 @@ typedef struct {
     size_t first_row, rows;
 } xgi_condition;
 
+/* The functions on all patches, and the changes of the parameters from their starts. */
+typedef struct {
+    xgi_local_function *functions;
+    double *changes;
+} xgi_iterate;
+
 typedef struct {
     const xgi_form *form;
     const xgi_samplers *samplers;
@@ -65,6 +71,9 @@ typedef struct {
     size_t elimination_count;
     xgi_elimination *eliminations; /* by patch */
     xgi_node_rows *nodes;          /* likewise */
+    bool is_relaxed;               /* whether the equations inside are left to least squares altogether */
+    double shortfall;              /* the share of its residual at `start` that each equation is to keep */
+    xgi_iterate start;
 
     xgi_arena arena; /* of the members below, which follow the space */
     size_t condition_count, row_count, mean_count;
@@ -74,12 +83,6 @@ typedef struct {
     const xgi_face *faces;
     const xgi_group **means; /* other than gauges */
 } xgi_model;
-
-/* The functions on all patches, and the changes of the parameters from their starts. */
-typedef struct {
-    xgi_local_function *functions;
-    double *changes;
-} xgi_iterate;
 
 /* Belongs to the arena; NULL on failure. */
 xgi_model *xgi_model_new(xgi_arena *arena, const xgi_form *form, const xgi_catalogue *catalogue, const xgi_space *space,

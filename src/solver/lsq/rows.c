@@ -1,8 +1,8 @@
 /* A form's rows, linearised at an iterate and applied to the functions of a patch. */
 #include "solver/lsq/model.h"
 
-bool xgi_linearise_rows(const xgi_subject *subject, const xgi_group *group, const xgi_point_set *set,
-                        xgi_local_rows *rows) {
+static bool linearise(const xgi_subject *subject, const xgi_group *group, const xgi_point_set *set,
+                      xgi_local_rows *rows) {
     xgi_worker *worker = subject->worker;
     const size_t count = set->points.count, field_count = subject->model->form->problem->field_count;
     double *values = XGI_TAKE(worker, double, group->jet_count *count);
@@ -20,6 +20,21 @@ bool xgi_linearise_rows(const xgi_subject *subject, const xgi_group *group, cons
             values[k * count + p] = subject->iterate->changes[jets[k].field - field_count];
     return !worker->error.failed && xgi_sample_rows(subject->model->samplers, worker, group, set, values,
                                                     !subject->checking || group->jet_count == 0, rows);
+}
+
+bool xgi_linearise_rows(const xgi_subject *subject, const xgi_group *group, const xgi_point_set *set,
+                        xgi_local_rows *rows) {
+    const xgi_model *model = subject->model;
+    if (!linearise(subject, group, set, rows))
+        return false;
+    if (model->shortfall == 0)
+        return true;
+    const xgi_subject start = {model, subject->worker, &model->start, subject->patch, true};
+    xgi_local_rows first;
+    const double *residual = linearise(&start, group, set, &first) ? xgi_apply_rows(&start, set, &first).data : NULL;
+    for (size_t k = 0; residual && k < rows->count * set->points.count; k++)
+        rows->loads[k] += model->shortfall * residual[k];
+    return residual != NULL;
 }
 
 /* Parameters go to their columns, or times their changes to the last, with the data. */

@@ -1,7 +1,7 @@
 /* A start is degenerate if an equation is not finite there or loses its principal part, as div(u grad u) does at zero,
  * or if a field loses all its terms without derivatives, as under a condition on u^4. Newton's step is then undefined.
  *
- * In its place comes a constant, or failing that a polynomial of degree 1 or 2, whose amplitudes make the first step
+ * To it is added a constant, or failing that a polynomial of degree 1 or 2, whose amplitudes make the first step
  * short. That step is about the sum of the residuals, each over the size of its linearised operator, divided by the
  * share of that size with which the equations hold a constant. So the amplitudes are those at which the nonlinear terms
  * balance the data, in any units. */
@@ -115,9 +115,8 @@ static bool prepare(xgi_arena *arena, const xgi_system *system, search *self) {
     }
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_guessed_fields(problem, fields);
-    for (const xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++)
-        for (size_t j = one->first_field; !one->has_guess && j < one->first_field + one->field_count; j++)
-            fields[j] = polynomial(problem, self->leaves, j);
+    for (size_t j = 0; j < problem->field_count; j++)
+        fields[j] = xg_add(fields[j], polynomial(problem, self->leaves, j));
     for (size_t i = 0; i < system->equation_count; i++)
         if (!make_probe(arena, self, fields, i))
             return false;
@@ -223,15 +222,17 @@ static void free_parameters(search *self) {
             }
 }
 
-/* Admits one shape after another, until all amplitudes together can leave the degeneracy; then scans each alone. */
+/* Admits one shape after another, until all amplitudes together can leave the degeneracy; then scans each alone.
+ * Unknowns that have a guess are moved only if the others cannot do it. */
 static bool find_amplitudes(search *self) {
     const xg_problem *problem = self->system.problem;
     bool found = false;
     free_parameters(self);
-    for (size_t shape = 0; shape < SHAPES && !found; shape++) {
+    for (size_t turn = 0; turn < 2 * (size_t)SHAPES && !found; turn++) {
         for (const xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++)
             for (size_t j = 0; j < one->field_count; j++)
-                self->is_free[amplitude_index(problem, shape, one->first_field + j)] = !one->has_guess;
+                self->is_free[amplitude_index(problem, turn % SHAPES, one->first_field + j)] =
+                    !one->has_guess || turn >= SHAPES;
         found = isfinite(scan(self, 0, self->count));
     }
     for (size_t turn = 0; found && turn < SWEEPS * self->count; turn++)
@@ -246,11 +247,12 @@ static void adopt(const search *self) {
         self->leaves[k] = xg_const(self->amplitudes[k]);
     for (size_t k = 0; k < problem->parameter_count; k++)
         problem->parameters[k].start += self->amplitudes[k];
+    xg_expr fields[XGI_MAX_FIELDS];
+    xgi_guessed_fields(problem, fields);
+    for (size_t j = 0; j < problem->field_count; j++)
+        fields[j] = xg_add(fields[j], polynomial(problem, self->leaves, j));
     for (xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++) {
-        xg_expr fields[XGI_MAX_FIELDS];
-        for (size_t j = 0; j < one->field_count; j++)
-            fields[j] = polynomial(problem, self->leaves, one->first_field + j);
-        one->guess = one->has_guess ? one->guess : xg_vector(one->field_count, fields);
+        one->guess = xg_vector(one->field_count, fields + one->first_field);
         one->has_guess = true;
     }
 }

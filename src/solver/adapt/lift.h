@@ -4,7 +4,7 @@
 
 #include "pde/system/system.h"
 
-/* Where the start is degenerate, gives the problem's unknowns a guess if they have none, and its parameters another
+/* Where the start is degenerate, adds to the guesses of the problem's unknowns, and gives its parameters another
  * start if theirs is zero; and returns the system at those. Otherwise returns the one given. NULL on failure. */
 const xgi_system *xgi_lift_start(xgi_arena *arena, const xgi_system *system);
 

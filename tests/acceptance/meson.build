@@ -9,6 +9,7 @@ acceptance = {
   'ill_posed': ['acceptance'],
   'invariance': ['acceptance'],
   'limits': ['acceptance'],
+  'nonlinear_starts': ['acceptance', 'long'],
   'operators': ['acceptance'],
   'patch_problems': ['acceptance', 'long'],
   'patches': ['acceptance'],

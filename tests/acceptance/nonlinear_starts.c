@@ -33,6 +33,17 @@ static void a_conductivity_vanishes_at_zero(void **state) {
     assert_found(PENTAGON POSITIVE VALUES "guess u = 0; inside: div(u*grad(u)) = div(exact*grad(exact))", 1000);
 }
 
+static void a_regularised_conductivity_all_but_vanishes(void **state) {
+    (void)state;
+    assert_found(PENTAGON POSITIVE VALUES "inside: div((1e-3 + u^2)*grad(u)) = div((1e-3 + exact^2)*grad(exact))",
+                 1000);
+    assert_found(
+        PENTAGON
+        "let exact = x + 0.5*y + 0.2*sin(x*y)\n" VALUES
+        "inside: div((1e-8 + dot(grad(u), grad(u)))*grad(u)) = div((1e-8 + dot(grad(exact), grad(exact)))*grad(exact))",
+        1000);
+}
+
 static void an_equation_is_not_finite_at_zero(void **state) {
     (void)state;
     assert_found(PENTAGON POSITIVE VALUES "inside: laplacian(u) - log(u) = laplacian(exact) - log(exact)", 1000);
@@ -165,6 +176,7 @@ static void a_solve_resumes_at_a_reentrant_corner(void **state) {
 
 int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_conductivity_vanishes_at_zero),
+                                       cmocka_unit_test(a_regularised_conductivity_all_but_vanishes),
                                        cmocka_unit_test(an_equation_is_not_finite_at_zero),
                                        cmocka_unit_test(only_radiation_holds_the_constant),
                                        cmocka_unit_test(a_parameter_multiplies_the_principal_part),

@@ -1,5 +1,6 @@
 /* A start is degenerate if an equation is not finite there or loses its principal part, as div(u grad u) does at zero,
- * or if a field loses all its terms without derivatives, as under a condition on u^4. Newton's step is then undefined.
+ * or if a field loses all its terms without derivatives, as under a condition on u^4. Newton's step is then undefined,
+ * and near such a start it overshoots.
  *
  * To it is added a constant, or failing that a polynomial of degree 1 or 2, whose amplitudes make the first step
  * short. That step is about the sum of the residuals, each over the size of its linearised operator, divided by the
@@ -7,11 +8,16 @@
  * balance the data, in any units. */
 #include "solver/adapt/lift.h"
 
+#include <string.h>
+
 /* Amplitudes are 0, or +-2^k for |k| up to OCTAVES. Sizes need only a few points of each equation's region. */
-enum { SHAPES = 3, OCTAVES = 60, SWEEPS = 2, MOST_POINTS = 48 };
+enum { SHAPES = 3, OCTAVES = 60, SWEEPS = 2, GLANCES = 16, MOST_POINTS = 48 };
 
 /* Steps within this factor of the shortest are as good. */
 static const double as_good = 1.25;
+
+/* A start is all but degenerate if its step is this many times another start and the step from that. */
+static const double overshoot = 100;
 
 /* The linear shape rises along no axis or diagonal, across which data often do not vary. */
 static const double slope[XGI_MAX_DIMENSION] = {0.8, 0.5, 0.3};
@@ -222,18 +228,45 @@ static void free_parameters(search *self) {
             }
 }
 
-/* Admits one shape after another, until all amplitudes together can leave the degeneracy; then scans each alone.
- * Unknowns that have a guess are moved only if the others cannot do it. */
-static bool find_amplitudes(search *self) {
+static double largest_field_amplitude(const search *self) {
+    double largest = 0;
+    for (size_t k = self->system.problem->parameter_count; k < self->count; k++)
+        largest = fmax(largest, fabs(self->amplitudes[k]));
+    return largest;
+}
+
+static void free_shape(search *self, size_t shape, bool with_guesses) {
     const xg_problem *problem = self->system.problem;
+    for (const xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++)
+        for (size_t j = one->first_field; j < one->first_field + one->field_count; j++)
+            self->is_free[amplitude_index(problem, shape, j)] = with_guesses || !one->has_guess;
+}
+
+/* A glance at a few amplitudes below the bound, which spares most problems the scans. */
+static bool may_overshoot(search *self, double bound) {
     bool found = false;
-    free_parameters(self);
-    for (size_t turn = 0; turn < 2 * (size_t)SHAPES && !found; turn++) {
-        for (const xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++)
-            for (size_t j = 0; j < one->field_count; j++)
-                self->is_free[amplitude_index(problem, turn % SHAPES, one->first_field + j)] =
-                    !one->has_guess || turn >= SHAPES;
-        found = isfinite(scan(self, 0, self->count));
+    for (size_t shape = 0; shape < SHAPES; shape++)
+        free_shape(self, shape, false);
+    for (int k = 0; !found && k < GLANCES; k++)
+        found = try_value(self, 0, self->count, ldexp(k % 2 ? -bound : bound, -4 * (k / 2))) < 4 * bound;
+    try_value(self, 0, self->count, 0);
+    memset(self->is_free, 0, self->count * sizeof *self->is_free);
+    return found;
+}
+
+/* Admits one shape after another, until a common amplitude and its step are below the bound; then scans each alone.
+ * Parameters move only if the start is degenerate, and guesses only if nothing else mends that. */
+static bool find_amplitudes(search *self) {
+    const double bound = first_step(self) / overshoot;
+    if (isfinite(bound) && !may_overshoot(self, bound))
+        return false;
+    if (!isfinite(bound))
+        free_parameters(self);
+    bool found = false;
+    for (size_t turn = 0; turn < (size_t)SHAPES * (isfinite(bound) ? 1 : 2) && !found; turn++) {
+        free_shape(self, turn % SHAPES, turn >= SHAPES);
+        const double step = scan(self, 0, self->count);
+        found = step + largest_field_amplitude(self) < bound;
     }
     for (size_t turn = 0; found && turn < SWEEPS * self->count; turn++)
         if (self->is_free[turn % self->count])
@@ -272,8 +305,7 @@ const xgi_system *xgi_lift_start(xgi_arena *arena, const xgi_system *system) {
         return system;
     xgi_arena scratch = {.error = arena->error};
     search self;
-    const bool lifted = prepare(&scratch, system, &self) && !isfinite(first_step(&self)) && !is_solution(&self) &&
-                        find_amplitudes(&self);
+    const bool lifted = prepare(&scratch, system, &self) && !is_solution(&self) && find_amplitudes(&self);
     if (lifted)
         adopt(&self);
     xgi_arena_clear(&scratch);

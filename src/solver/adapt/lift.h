@@ -4,8 +4,9 @@
 
 #include "pde/system/system.h"
 
-/* Where the start is degenerate, adds to the guesses of the problem's unknowns, and gives its parameters another
- * start if theirs is zero; and returns the system at those. Otherwise returns the one given. NULL on failure. */
+/* Where the start is degenerate or nearly so, adds to the guesses of the problem's unknowns, and gives its parameters
+ * another start if theirs is zero; and returns the system at those. Otherwise returns the one given. NULL on failure.
+ */
 const xgi_system *xgi_lift_start(xgi_arena *arena, const xgi_system *system);
 
 #endif

@@ -142,9 +142,13 @@ static void a_guess_holds_the_hard_part(void **state) {
 /* Each flaw meets the equation at every point of a rule. */
 static void the_flaws_of_a_guess_stay_out_of_the_solution(void **state) {
     (void)state;
-    static const char *const flaws[] = {
-        "1e-3*abs(x - 0.37)",        "sqrt((x - 0.37)^2)",       "log(hypot(x - 0.03, y + 0.09))",
-        "atan2(y + 0.09, x - 0.03)", "tanh(1e9*(x + y - 0.37))", "exp(-1e7*((x - 0.03)^2 + (y + 0.09)^2))"};
+    static const char *const flaws[] = {"1e-3*abs(x - 0.37)",
+                                        "sqrt(2*(x - 0.37)^2)",
+                                        "log(hypot(x - 0.03, y + 0.09))",
+                                        "atan2(y + 0.09, x - 0.03)",
+                                        "1e-3*im((1.4 + 0.2*i)/(x + i*y + 0.07 + 0.71*i))",
+                                        "tanh(1e9*(x + y - 0.37))",
+                                        "exp(-1e7*((x - 0.03)^2 + (y + 0.09)^2))"};
     for (size_t k = 0; k < COUNT(flaws); k++) {
         char text[400];
         snprintf(text, sizeof text, PENTAGON "let exact = sin(20*x*y); guess u = exact + %s\n" VALUES POISSON,

@@ -7,6 +7,10 @@ static xgi_op op_of(const xg_tape *tape, xgi_id id) {
     return (xgi_op)xgi_at(tape, id)->op;
 }
 
+static bool is_sum(xgi_op op) {
+    return op == XGI_ADD || op == XGI_SUM || op == XGI_PRODUCT;
+}
+
 static bool is_whole_power(const xg_tape *tape, xgi_id id) {
     const xgi_id exponent = xgi_operand(tape, id, 1);
     const double value = op_of(tape, exponent) == XGI_CONSTANT ? xgi_number(tape, exponent, 0) : NAN;
@@ -52,7 +56,7 @@ static xg_expr break_of(xg_tape *tape, const xgi_walk *walk, xgi_id id, bool wit
     case XGI_POW:
         return is_whole_power(tape, id) ? smooth : a;
     case XGI_SQRT:
-        return with_cones || op_of(tape, first) == XGI_SQUARE ? a : smooth;
+        return with_cones || !is_sum(op_of(tape, first)) ? a : smooth;
     case XGI_HYPOT:
         return with_cones ? xg_hypot(a, b) : smooth;
     case XGI_DIV:

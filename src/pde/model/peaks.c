@@ -13,6 +13,10 @@ enum { MOST_ARGUMENTS = 96, MOST_PAIRED = 8, BEAM = 4, ORDER = 4, LEVELS = 96 };
 /* A feature is about this many times as wide as the first tame cell. */
 static const double tame_cells = 4;
 
+/* A search ends at cells of the first share of the domain. A pole below the second share of its function passes for a
+ * power such as r^(1/2). */
+static const double smallest_cell = 1e-9, weakest_pole = 3e-4;
+
 typedef struct {
     xgi_cell cell;
     xgi_place place;
@@ -80,7 +84,7 @@ static double follow(search *self, xg_expr height, double unit) {
         if (!best || !isfinite(best->top))
             break;
         self->place = best->place;
-        if ((self->is_singular = size < 1e-9 * domain->diameter))
+        if ((self->is_singular = size < smallest_cell * domain->diameter))
             break;
         if (best->top - best->bottom <= 0.3 * (unit + fabs(best->top))) {
             if (tame_cells * size < self->widest && add_peak(self, (xgi_peak){best->place, tame_cells * size}))
@@ -133,18 +137,36 @@ static bool is_off_boundary(const xgi_domain *domain, const xgi_place *place) {
     return (domain->dimension == 2 ? -xgi_domain_distance(domain, point) : depth) > 1e-8 * domain->diameter;
 }
 
-bool xgi_vanishes_inside(const xg_problem *problem, xg_expr scalar, const xgi_mesh *mesh) {
+/* At a pole, even a logarithm's, the slope times the distance does not tend to zero. */
+static bool has_pole(const search *self, xg_expr function, double *values) {
+    const xg_problem *problem = self->problem;
+    double largest = 0, slope = 0;
+    bool done = xgi_evaluate_once(problem, 1, &function, self->rule.count, self->rule.places, values);
+    for (size_t p = 0; done && p < self->rule.count; p++)
+        largest = fmax(largest, fabs(values[p]));
+    for (size_t axis = 0; done && axis < problem->dimension && axis < XGI_MAX_DIMENSION; axis++) {
+        unsigned orders[XGI_MAX_DIMENSION] = {0};
+        orders[axis] = 1;
+        const xg_expr derivative = xgi_spatial_derivative(problem, function, orders);
+        done = xgi_evaluate_once(problem, 1, &derivative, 1, &self->place, values);
+        slope += fabs(values[0]);
+    }
+    return !done || !(slope * smallest_cell * problem->domain->diameter <= weakest_pole * largest);
+}
+
+bool xgi_is_broken_by(const xg_problem *problem, xg_expr function, xg_expr scalar, const xgi_mesh *mesh) {
     xgi_arena scratch = {.error = problem->error};
     search self = {&scratch, problem, mesh, .widest = 0};
     const bool ready = xgi_rule_new(&scratch, problem->domain, mesh, ORDER, 0, &self.rule);
     double *values = ready ? XGI_NEW(&scratch, double, self.rule.count) : NULL;
-    bool vanishes = !values || !xgi_evaluate_once(problem, 1, &scalar, self.rule.count, self.rule.places, values);
-    for (size_t p = 0; !vanishes && p < self.rule.count; p++)
-        vanishes = !(values[0] > 0 ? values[p] > 0 : values[p] < 0);
-    if (!vanishes) {
+    bool broken = !values || !xgi_evaluate_once(problem, 1, &scalar, self.rule.count, self.rule.places, values);
+    for (size_t p = 0; !broken && p < self.rule.count; p++)
+        broken = !(values[0] > 0 ? values[p] > 0 : values[p] < 0);
+    if (!broken) {
         follow(&self, xg_neg(xg_abs(scalar)), 0);
-        vanishes = self.is_singular && is_off_boundary(problem->domain, &self.place);
+        broken =
+            self.is_singular && (is_off_boundary(problem->domain, &self.place) || has_pole(&self, function, values));
     }
     xgi_arena_clear(&scratch);
-    return vanishes;
+    return broken;
 }

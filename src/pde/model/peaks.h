@@ -14,7 +14,8 @@ typedef struct {
 bool xgi_find_peaks(xgi_arena *arena, const xg_problem *problem, xg_expr data, const xgi_mesh *mesh, double widest,
                     size_t *count, xgi_peak **peaks);
 
-/* Whether a scalar of the place has a zero off the boundary, given a mesh of the inside. */
-bool xgi_vanishes_inside(const xg_problem *problem, xg_expr scalar, const xgi_mesh *mesh);
+/* Whether one of a function's xgi_breaks has a zero off the boundary, or one on it at which the function has a pole.
+ * The mesh covers the inside. */
+bool xgi_is_broken_by(const xg_problem *problem, xg_expr function, xg_expr scalar, const xgi_mesh *mesh);
 
 #endif

@@ -21,7 +21,7 @@ static bool is_smooth_inside(xgi_arena *scratch, const xg_problem *problem, xg_e
     const xg_expr *breaks = xgi_breaks(scratch, guess, problem->dimension == 1, &count);
     bool smooth = breaks && count <= MOST_BREAKS;
     for (size_t k = 0; smooth && k < count; k++)
-        smooth = !xgi_vanishes_inside(problem, breaks[k], mesh);
+        smooth = !xgi_is_broken_by(problem, guess, breaks[k], mesh);
     return smooth;
 }
 

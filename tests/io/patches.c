@@ -14,7 +14,8 @@ static solved solve_on_patches(const char *text) {
     return s;
 }
 
-/* So many points go through the grid and the sort, and one point through neither. */
+/* So many points go through the grid and the sort, and one point through neither. Near a corner the value is a
+ * matrix product, whose rounding may differ. */
 static void many_points_get_the_values_of_single_ones(void **state) {
     (void)state;
     static const char *const texts[] = {
@@ -33,7 +34,7 @@ static void many_points_get_the_values_of_single_ones(void **state) {
         assert_in_range(found, COUNT / 2, COUNT - 1);
         for (size_t p = 0; p < COUNT; p += 3) {
             const double single = xg_solution_value(s.solution, u, points + 2 * p);
-            assert_true(single == values[p] || (isnan(single) && isnan(values[p])));
+            assert_true(fabs(single - values[p]) <= 1e-15 * fabs(single) || (isnan(single) && isnan(values[p])));
         }
         free_solved(s);
     }

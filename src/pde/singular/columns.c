@@ -175,6 +175,13 @@ bool xgi_columns_add(xgi_columns *columns, size_t count, const xgi_piece *pieces
     return true;
 }
 
+bool xgi_columns_add_to_sum(xgi_columns *columns, const xgi_monomial *monomial, double weight) {
+    const xgi_atom atom = {
+        monomial->exponent, monomial->branch, (size_t)monomial->conjugate_exponent, monomial->log, {0}};
+    columns->count = 1;
+    return add_term(columns, &atom, (struct xgi_column_term){0, monomial->field, 0, weight * monomial->coefficient});
+}
+
 bool xgi_columns_finish(xgi_arena *arena, xgi_columns *columns, xgi_family *family) {
     const size_t fields = columns->chart->general->field_count;
     if (columns->count > columns->finished && !close_block(columns))

@@ -21,6 +21,9 @@ typedef struct {
  * part. At a hole, powers of w stand in for z^lambda, and match it up to degree `depth`. */
 bool xgi_columns_add(xgi_columns *columns, size_t count, const xgi_piece *pieces, double depth);
 
+/* Adds a monomial of a series to the one column of a sum. */
+bool xgi_columns_add_to_sum(xgi_columns *columns, const xgi_monomial *monomial, double weight);
+
 /* The family's array of fields belongs to `arena`. */
 bool xgi_columns_finish(xgi_arena *arena, xgi_columns *columns, xgi_family *family);
 

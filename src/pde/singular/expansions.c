@@ -4,8 +4,7 @@
 
 enum { FORCED_POWERS = 5, LEADING_FREQUENCIES = 3 };
 
-/* From a frame's coordinates and units to the problem's. */
-static bool place_series(const xgi_analysis *analysis, const double *at, xgi_series *series) {
+void xgi_place_series(const xgi_analysis *analysis, const double *at, xgi_series *series) {
     for (size_t axis = 0; axis < 2; axis++) {
         series->origin[axis] = at[axis];
         for (size_t b = 0; b < series->branch_count; b++)
@@ -13,19 +12,23 @@ static bool place_series(const xgi_analysis *analysis, const double *at, xgi_ser
     }
     for (size_t k = 0; k < series->monomial_count; k++)
         series->monomials[k].coefficient *= analysis->units[series->monomials[k].field];
-    return true;
 }
 
 bool xgi_corner_series(xgi_arena *arena, const xgi_analysis *analysis, xgi_pencil *pencil, const double *at,
                        double height, double depth, xgi_series *series) {
     const double energy = xgi_pencil_energy_degree(pencil);
-    return xgi_pencil_series(arena, pencil, energy + height, energy + depth, series) &&
-           place_series(analysis, at, series);
+    if (!xgi_pencil_series(arena, pencil, energy + height, energy + depth, series))
+        return false;
+    xgi_place_series(analysis, at, series);
+    return true;
 }
 
 bool xgi_multipole_series(xgi_arena *arena, const xgi_analysis *analysis, const xgi_general *general, const double *at,
                           unsigned order, xgi_series *series) {
-    return xgi_general_series(arena, general, order, series) && place_series(analysis, at, series);
+    if (!xgi_general_series(arena, general, order, series))
+        return false;
+    xgi_place_series(analysis, at, series);
+    return true;
 }
 
 /* r^power cos(frequency theta) and the sine, unless they are polynomials. */

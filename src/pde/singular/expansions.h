@@ -17,4 +17,7 @@ bool xgi_multipole_series(xgi_arena *arena, const xgi_analysis *analysis, const 
 bool xgi_forced_series(xgi_arena *arena, const xgi_analysis *analysis, const xgi_singular_source *source,
                        xgi_series *series);
 
+/* From a frame about this point, and its units, to the problem's. */
+void xgi_place_series(const xgi_analysis *analysis, const double *at, xgi_series *series);
+
 #endif

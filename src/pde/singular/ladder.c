@@ -14,7 +14,7 @@ static const double SLACK = 1e-9;
 
 typedef struct {
     xgi_pencil *pencil;
-    xgi_columns columns;
+    xgi_columns *columns;
     double low, high, depth;
 } ladder;
 
@@ -26,14 +26,14 @@ static bool is_asked(const ladder *l, double degree) {
 static bool add_chains(ladder *l, double complex centre, xgi_vectors chains, size_t length, bool raised) {
     const xgi_general *general = l->pencil->general;
     const size_t skipped = raised ? general->order : 0;
-    double complex *chain = XGI_NEW(l->columns.arena, double complex, skipped + length);
+    double complex *chain = XGI_NEW(l->columns->arena, double complex, skipped + length);
     bool done = chain;
     for (size_t v = 0; done && v < chains.count; v++) {
         xgi_piece piece = {.exponent = centre};
         memcpy(chain + skipped, xgi_vector_at(chains, v), length * sizeof *chain);
-        done =
-            xgi_piece_add_solution(l->columns.arena, general, piece, length / general->order + raised, chain, &piece) &&
-            xgi_pencil_add_column(l->pencil, &piece, l->depth, fmax(l->depth, l->high), &l->columns);
+        done = xgi_piece_add_solution(l->columns->arena, general, piece, length / general->order + raised, chain,
+                                      &piece) &&
+               xgi_pencil_add_column(l->pencil, &piece, l->depth, fmax(l->depth, l->high), l->columns);
     }
     return done;
 }
@@ -42,11 +42,11 @@ static bool add_chains(ladder *l, double complex centre, xgi_vectors chains, siz
 static bool add_bounded(ladder *l, int degree, xgi_vectors chains) {
     const xgi_general *general = l->pencil->general;
     const size_t length = general->order + chains.length;
-    xgi_vectors raised = {chains.count, length, XGI_NEW(l->columns.arena, double complex, (chains.count * length))};
+    xgi_vectors raised = {chains.count, length, XGI_NEW(l->columns->arena, double complex, (chains.count * length))};
     for (size_t v = 0; raised.entries && v < chains.count; v++)
         memcpy(xgi_vector_at(raised, v) + general->order, xgi_vector_at(chains, v),
                chains.length * sizeof *chains.entries);
-    raised = xgi_sample_chains(l->columns.arena, general, degree, raised);
+    raised = xgi_sample_chains(l->columns->arena, general, degree, raised);
     if (!raised.entries)
         return false;
     const size_t first_log = length + general->field_count * xgi_sample_count(general);
@@ -77,8 +77,8 @@ static bool find_chains(const ladder *l, double complex centre, xgi_annulus annu
     if (!loaded || annulus.zeros == 0)
         return true;
     xgi_laurent inverse;
-    if (xgi_pencil_inverse(l->columns.arena, l->pencil, centre, annulus, 0, &inverse))
-        *chains = xgi_laurent_chains(l->columns.arena, &inverse, annulus.zeros, loads);
+    if (xgi_pencil_inverse(l->columns->arena, l->pencil, centre, annulus, 0, &inverse))
+        *chains = xgi_laurent_chains(l->columns->arena, &inverse, annulus.zeros, loads);
     return chains->entries;
 }
 
@@ -117,7 +117,7 @@ static bool climb(ladder *l) {
     if (!xgi_pencil_search(pencil, l->high + 1))
         return false;
     const size_t count = pencil->zero_count;
-    bool *taken = XGI_NEW(l->columns.arena, bool, count), done = taken;
+    bool *taken = XGI_NEW(l->columns->arena, bool, count), done = taken;
     xgi_annulus annulus, above;
     for (size_t n = 0, k = 0; done && (double)n <= l->high; n++) {
         done = claim(l, (double)n, count, taken, &annulus) && claim(l, (double)n + 1, count, taken, &above) &&
@@ -136,26 +136,28 @@ static bool climb(ladder *l) {
     return done;
 }
 
+bool xgi_pencil_add_ladder(xgi_pencil *pencil, double low, double high, double depth, xgi_columns *columns) {
+    const double shift = pencil->general->lags[0] + SLACK;
+    return climb(&(ladder){pencil, columns, low <= -1 ? -1 : low + shift, high + shift, depth + shift});
+}
+
 bool xgi_pencil_ladder(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double low, double high,
                        double depth, xgi_family *family) {
-    const double shift = pencil->general->lags[0] + SLACK;
     xgi_arena scratch = {.error = arena->error};
     xgi_chart chart;
     xgi_pencil_chart(pencil, frame, frame->on_hole, &chart);
-    ladder l = {
-        pencil, {.arena = &scratch, .chart = &chart}, low <= -1 ? -1 : low + shift, high + shift, depth + shift};
-    const bool done = climb(&l) && xgi_columns_finish(arena, &l.columns, family);
+    xgi_columns columns = {.arena = &scratch, .chart = &chart};
+    const bool done =
+        xgi_pencil_add_ladder(pencil, low, high, depth, &columns) && xgi_columns_finish(arena, &columns, family);
     xgi_arena_clear(&scratch);
     return done;
 }
 
 bool xgi_pencil_series(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_series *series) {
-    const xgi_general *general = pencil->general;
-    const double shift = general->lags[0] + SLACK;
     xgi_arena scratch = {.error = arena->error};
-    const xgi_chart chart = {.general = general};
-    ladder l = {pencil, xgi_series_columns(&scratch, &chart, series), -1, high + shift, depth + shift};
-    const bool done = climb(&l) && xgi_series_finish(arena, &l.columns);
+    const xgi_chart chart = {.general = pencil->general};
+    xgi_columns columns = xgi_series_columns(&scratch, &chart, series);
+    const bool done = xgi_pencil_add_ladder(pencil, -1, high, depth, &columns) && xgi_series_finish(arena, &columns);
     xgi_arena_clear(&scratch);
     return done;
 }

@@ -196,7 +196,7 @@ static void normalise(const xgi_pencil *pencil, const eigenspace *space, size_t 
 typedef struct {
     xgi_arena *arena;
     xgi_pencil *pencil;
-    xgi_columns columns;
+    xgi_columns *columns;
     xgi_mode *modes;
     double depth;
 } collection;
@@ -215,13 +215,13 @@ static bool add_mode(collection *c, const eigenspace *space, size_t place, size_
     if (!admissible && !is_polynomial(general, space, chain))
         return true;
     xgi_piece piece = {.exponent = space->exponent};
-    if (!xgi_piece_add_solution(c->columns.arena, general, piece, admissible ? space->logs : 1, chain, &piece))
+    if (!xgi_piece_add_solution(c->columns->arena, general, piece, admissible ? space->logs : 1, chain, &piece))
         return false;
     normalise(c->pencil, space, place, &piece);
-    const size_t first = c->columns.count;
-    if (!xgi_pencil_add_column(c->pencil, &piece, c->depth, 0, &c->columns))
+    const size_t first = c->columns->count;
+    if (!xgi_pencil_add_column(c->pencil, &piece, c->depth, 0, c->columns))
         return false;
-    for (size_t k = first; k < c->columns.count; k++) {
+    for (size_t k = first; k < c->columns->count; k++) {
         if (!(c->modes = xgi_extend(c->arena, c->modes, k, sizeof *c->modes)))
             return false;
         c->modes[k] = (xgi_mode){creal(piece.exponent) - general->lags[0], cimag(piece.exponent), index, k > first};
@@ -236,7 +236,7 @@ static bool collect(collection *c, double high) {
         eigenspace space;
         if (creal(pencil->zeros[k].value) < -SLACK)
             continue;
-        if (!find_eigenspace(c->columns.arena, pencil, pencil->zeros[k].value, &space))
+        if (!find_eigenspace(c->columns->arena, pencil, pencil->zeros[k].value, &space))
             return false;
         for (size_t j = 0; done && j < space.chains.count; j++) /* the modes first, then those with log r */
             done = add_mode(c, &space, (space.first + j) % space.chains.count,
@@ -245,15 +245,11 @@ static bool collect(collection *c, double high) {
     return done;
 }
 
-bool xgi_pencil_modes(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double high, double depth,
-                      xgi_family *family, xgi_mode **modes) {
+bool xgi_pencil_add_modes(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_columns *columns,
+                          xgi_mode **modes) {
     const double shift = pencil->general->lags[0] + SLACK;
-    xgi_arena scratch = {.error = arena->error};
-    xgi_chart chart;
-    xgi_pencil_chart(pencil, frame, false, &chart);
-    collection c = {arena, pencil, {.arena = &scratch, .chart = &chart}, NULL, depth + shift};
-    const bool done = collect(&c, high + shift) && xgi_columns_finish(arena, &c.columns, family);
+    collection c = {arena, pencil, columns, NULL, depth + shift};
+    const bool done = collect(&c, high + shift);
     *modes = c.modes;
-    xgi_arena_clear(&scratch);
     return done;
 }

@@ -50,19 +50,11 @@ bool xgi_pencil_ladder(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_fr
  * the corner's bisector. */
 bool xgi_pencil_series(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_series *series);
 
-/* What each function of xgi_pencil_modes is. */
+/* What a homogeneous solution at a corner is. */
 typedef struct {
     double real, imag; /* its exponent */
     size_t index;      /* its place in xgi_pencil_exponents, or SIZE_MAX if it has none */
     bool imaginary;    /* whether it is the imaginary part of a complex mode, rather than the real part */
 } xgi_mode;
-
-/* The solutions of the homogeneous problem at the corner with degrees up to `high`, polynomial ones and those of
- * degree 0 included, with their further powers up to degree `depth`; `on_hole` is ignored. A mode is r^exponent
- * F(angle), scaled so that among the fields of the highest order the largest |F| on [0, opening] is 1, and F is
- * real and positive at the first place where that is reached. Up to the energy's degree only the polynomial ones are
- * given. The functions with log r of a Jordan chain follow its modes, without an index. */
-bool xgi_pencil_modes(xgi_arena *arena, xgi_pencil *pencil, const xgi_corner_frame *frame, double high, double depth,
-                      xgi_family *family, xgi_mode **modes);
 
 #endif

@@ -67,7 +67,19 @@ void xgi_pencil_chart(const xgi_pencil *pencil, const xgi_corner_frame *frame, b
 bool xgi_pencil_add_column(xgi_pencil *pencil, const xgi_piece *leading, double depth, double matched,
                            xgi_columns *columns);
 
-/* The same away from any side, with this many powers in all. */
+/* Adds the functions of xgi_pencil_ladder. */
+bool xgi_pencil_add_ladder(xgi_pencil *pencil, double low, double high, double depth, xgi_columns *columns);
+
+/* Adds, to columns that are empty, the solutions of the homogeneous problem at the corner with degrees up to `high`,
+ * polynomial ones and those of degree 0 included, with their further powers up to degree `depth`. A mode is r^exponent
+ * F(angle), scaled so that among the fields of the highest order the largest |F| on [0, opening] is 1, and F is
+ * real and positive at the first place where that is reached. Up to the energy's degree only the polynomial ones are
+ * given. The functions with log r of a Jordan chain follow its modes, without an index. `modes` belongs to the arena.
+ */
+bool xgi_pencil_add_modes(xgi_arena *arena, xgi_pencil *pencil, double high, double depth, xgi_columns *columns,
+                          xgi_mode **modes);
+
+/* A function like that of xgi_pencil_add_column, away from any side, with this many powers in all. */
 bool xgi_general_add_column(const xgi_piece *leading, size_t levels, xgi_columns *columns);
 
 #endif

@@ -5,30 +5,35 @@
 #include "solver/solution/expansion.h"
 
 #include "ad/support/threads.h"
+#include "solver/basis/basis.h"
+#include "solver/lsq/dense.h"
 #include "solver/lsq/factor.h"
 
-#include <cblas.h>
 #include <math.h>
-#include <string.h>
 
-enum { RINGS = 3, INNER_RINGS = 12, POLYNOMIAL_DEGREE = 10, SHRINKINGS = 6 };
+enum { RINGS = 3, INNER_RINGS = 12, SHRINKINGS = 6 };
 enum { VALUES, INSIDE, LEAVING, ARRIVING, PART_COUNT };
 
 static const double equation_weight = 1e4;
-/* The distances from a whole number within which an exponent counts as that, and may share a cluster with it. */
-static const double whole_radius = 1e-6, cluster_radius = 0.03;
+
+/* Rows that are to vanish on a part, each with the power of length that gives it the units of u. The evaluator gives
+ * the coefficient of each entry, and then each row's right side. */
+typedef struct {
+    size_t count, entry_count;
+    xgi_operator_entry *entries;
+    int *lengths;
+    const xgi_evaluator *evaluator;
+} part_rows;
 
 typedef struct {
     xgi_arena *arena;
+    xgi_worker *worker;
     const xg_solution *solution;
     const xgi_analysis *analysis;
     const xgi_vertex *corner;
-    size_t vertex, angles;
-    xgi_family basis; /* the modes first */
-    size_t mode_count;
-    /* For each part, rows that each give the basis' columns and then the right side; and their powers of length. */
-    const xgi_evaluator *rows[PART_COUNT];
-    int *lengths[PART_COUNT];
+    size_t vertex, angles, part_count, mode_count;
+    xgi_source source;
+    part_rows parts[PART_COUNT];
 } projection;
 
 static size_t domain_part(const projection *self, int part) {
@@ -63,62 +68,6 @@ static size_t list_places(const projection *self, int part, double radius, xgi_p
     return count;
 }
 
-static xg_expr widened(const projection *self, xg_expr field, size_t count) {
-    double *zeros = xgi_is_zero(field) ? XGI_NEW(self->arena, double, count) : NULL;
-    return zeros ? xg_array(self->solution->problem->tape, count, 1, zeros) : field;
-}
-
-static void append(projection *self, const xgi_family *more) {
-    for (size_t j = 0; more->count > 0 && j < self->solution->problem->field_count; j++) {
-        const xg_expr parts[] = {self->basis.fields[j], widened(self, more->fields[j], more->count)};
-        self->basis.fields[j] = self->basis.count > 0 ? xg_vector(2, parts) : parts[1];
-    }
-    self->basis.count += more->count;
-}
-
-/* Whether a mode's degree is within the first distance of a whole number, but not within the second. */
-static bool has_mode_near(const xgi_expansion *expansion, double degree, double within, double beyond) {
-    for (size_t k = 0; k < expansion->mode_count; k++) {
-        const double distance = hypot(expansion->modes[k].real - degree, expansion->modes[k].imag);
-        if (distance <= within && distance >= beyond)
-            return true;
-    }
-    return false;
-}
-
-bool xgi_mode_is_ambiguous(const xgi_expansion *expansion, const xgi_mode *mode) {
-    const double degree = round(mode->real);
-    return expansion->forced && hypot(mode->real - degree, mode->imag) <= cluster_radius &&
-           has_mode_near(expansion, degree, whole_radius, 0);
-}
-
-/* Where an exponent only comes close to a whole number, the ladder's terms there would repeat its mode. */
-static bool append_particular_terms(projection *self, const xgi_corner_frame *frame, double depth,
-                                    const xgi_expansion *expansion) {
-    const xgi_system *system = self->analysis->system;
-    for (int degree = 0; degree <= POLYNOMIAL_DEGREE; degree++) {
-        xgi_family logarithms;
-        if (has_mode_near(expansion, degree, cluster_radius, whole_radius) &&
-            !has_mode_near(expansion, degree, whole_radius, 0))
-            continue;
-        if (!xgi_pencil_ladder(self->arena, self->analysis->corners[self->vertex].pencil, frame, degree - 1e-6,
-                               degree + 1e-6, depth, &logarithms))
-            return false;
-        append(self, &logarithms);
-    }
-    for (size_t j = 0; j < system->problem->field_count; j++) {
-        xg_expr monomials[(POLYNOMIAL_DEGREE + 1) * (POLYNOMIAL_DEGREE + 2) / 2], fields[XGI_MAX_FIELDS];
-        size_t count = 0;
-        for (int a = 0; a <= POLYNOMIAL_DEGREE; a++)
-            for (int b = 0; a + b <= POLYNOMIAL_DEGREE + system->orders[j] - system->top_order; b++)
-                monomials[count++] = xg_mul(xg_pow(frame->frame.x, xg_const(a)), xg_pow(frame->frame.y, xg_const(b)));
-        for (size_t k = 0; k < XGI_MAX_FIELDS; k++)
-            fields[k] = k == j ? xg_vector(count, monomials) : xg_const(0);
-        append(self, &(xgi_family){count, fields});
-    }
-    return true;
-}
-
 /* Part of an equation, linearised at the solution. */
 static xg_expr at_solution(const projection *self, xg_expr expr) {
     const xg_problem *problem = self->solution->problem;
@@ -128,95 +77,140 @@ static xg_expr at_solution(const projection *self, xg_expr expr) {
     return xgi_insert_fields(problem, expr, self->solution->fields, changes);
 }
 
-/* The equation's row on the basis, if there is one, and its right side. */
-static void linearised_row(const projection *self, const xgi_equation *equation, xg_expr *row) {
-    const xg_problem *problem = self->solution->problem;
-    xg_expr left = xg_const(0), right = equation->linearised.load;
+static void add_equation(const projection *self, const xgi_equation *equation, part_rows *rows, xg_expr *coefficients,
+                         xg_expr *sides) {
+    const double scale = equation_weight / equation->size;
+    xg_expr right = equation->linearised.load;
     for (size_t k = 0; k < equation->linearised.count; k++) {
         const xgi_entry *entry = &equation->linearised.entries[k];
-        if (entry->jet.field >= problem->field_count)
+        if (entry->jet.field >= self->solution->problem->field_count) {
             right = xg_sub(right, xg_mul(entry->coefficient, entry->leaf));
-        else if (self->basis.count > 0)
-            left = xg_add(
-                left, xg_mul(at_solution(self, entry->coefficient),
-                             xgi_spatial_derivative(problem, self->basis.fields[entry->jet.field], entry->jet.orders)));
+            continue;
+        }
+        coefficients[rows->entry_count] = xg_scale(scale, at_solution(self, entry->coefficient));
+        rows->entries[rows->entry_count++] = (xgi_operator_entry){rows->count, entry->jet, NULL};
     }
-    row[0] = xg_scale(equation_weight / equation->size,
-                      self->basis.count > 0 ? widened(self, left, self->basis.count) : left);
-    row[1] = xg_scale(equation_weight / equation->size, at_solution(self, right));
+    sides[rows->count] = xg_scale(scale, at_solution(self, right));
+    rows->lengths[rows->count++] = self->analysis->system->top_order - equation->slack;
 }
 
 static bool compile_rows(projection *self, int part) {
     const xgi_system *system = self->analysis->system;
-    const size_t capacity = system->problem->field_count + system->equation_count;
-    xg_expr *rows = XGI_NEW(self->arena, xg_expr, 2 * capacity);
-    int *lengths = self->lengths[part] = XGI_NEW(self->arena, int, capacity);
-    if (!rows || !lengths)
+    const size_t fields = system->problem->field_count;
+    const xgi_equation_list list =
+        part == VALUES ? (xgi_equation_list){0} : xgi_equations_on(system, domain_part(self, part));
+    size_t room = fields;
+    for (size_t i = 0; i < list.count; i++)
+        room += system->equations[list.indices[i]].linearised.count + 1;
+    part_rows *rows = &self->parts[part];
+    xg_expr *outputs = XGI_NEW(self->arena, xg_expr, 2 * room), *sides = XGI_NEW(self->arena, xg_expr, room);
+    *rows = (part_rows){.entries = XGI_NEW(self->arena, xgi_operator_entry, room), XGI_NEW(self->arena, int, room)};
+    if (!outputs || !sides || !rows->entries || !rows->lengths)
         return false;
-    size_t count = 0;
-    for (size_t j = 0; part == VALUES && j < system->problem->field_count; j++, count++) {
-        rows[2 * count] = xg_scale(1 / system->units[j], self->basis.fields[j]);
-        rows[2 * count + 1] = xg_scale(1 / system->units[j], self->solution->fields[j]);
-        lengths[count] = system->top_order - system->orders[j];
+    for (size_t j = 0; part == VALUES && j < fields; rows->count = rows->entry_count = ++j) {
+        rows->entries[j] = (xgi_operator_entry){j, {.field = j}, NULL};
+        outputs[j] = xg_const(1 / system->units[j]);
+        sides[j] = xg_scale(1 / system->units[j], self->solution->fields[j]);
+        rows->lengths[j] = system->top_order - system->orders[j];
     }
-    for (size_t i = 0; part != VALUES && i < system->equation_count; i++)
-        if (xgi_equation_on(system, &system->equations[i], domain_part(self, part))) {
-            linearised_row(self, &system->equations[i], rows + 2 * count);
-            lengths[count++] = system->top_order - system->equations[i].slack;
+    for (size_t i = 0; i < list.count; i++)
+        add_equation(self, &system->equations[list.indices[i]], rows, outputs, sides);
+    memcpy(outputs + rows->entry_count, sides, rows->count * sizeof *sides);
+    rows->evaluator = xgi_evaluator_new(self->arena, system->problem, rows->entry_count + rows->count, outputs, 1);
+    return rows->evaluator != NULL;
+}
+
+static bool plan_terms(projection *self, const xgi_series *series) {
+    size_t room = 0, count = 0;
+    for (size_t part = 0; part < self->part_count; part++)
+        room += self->parts[part].entry_count;
+    xgi_jet *jets = XGI_NEW(self->arena, xgi_jet, room);
+    for (const part_rows *rows = self->parts; jets && rows < self->parts + self->part_count; rows++)
+        for (size_t e = 0, place; e < rows->entry_count; e++, count += place == count) {
+            jets[count] = rows->entries[e].jet;
+            for (place = 0; !xgi_same_jet(&jets[place], &jets[count]);)
+                place++;
         }
-    self->rows[part] = xgi_evaluator_new(self->arena, system->problem, 2 * count, rows, 1);
-    return self->rows[part] != NULL;
+    self->source = (xgi_source){.kind = XGI_SERIES_SOURCE, .columns = series->column_count, .series = *series};
+    return jets && (self->source.plan = xgi_plan_series(self->arena, series, count, jets));
 }
 
-/* Takes a part's rows into the factor. Returns how many, or SIZE_MAX on failure. */
-static size_t add_rows(const projection *self, int part, double radius, xgi_factor *factor) {
-    const xgi_evaluator *rows = self->rows[part];
-    xgi_arena scratch = {.error = self->arena->error};
-    xgi_place *places = XGI_NEW(&scratch, xgi_place, self->angles * 3 * INNER_RINGS);
-    const size_t count = places ? list_places(self, part, radius, places) : 0;
-    double *values = XGI_NEW(&scratch, double, count * rows->entry_count);
-    const bool ready = places && values;
-    if (ready)
-        xgi_evaluator_run(rows, count, places, values);
-    for (size_t r = 0; ready && count > 0 && r < rows->output_count / 2; r++) {
-        double *matrix = values + r * factor->size * count;
-        const double scale = pow(radius / self->analysis->system->length, self->lengths[part][r]) / sqrt((double)count);
-        for (size_t k = 0; k < factor->size * count; k++)
-            matrix[k] *= scale;
-        xgi_factor_add_rows(factor, count, matrix, count);
+/* Adds the rows of the terms at the places to a matrix. */
+static bool apply_rows(const projection *self, int part, size_t count, const xgi_place *places, xgi_matrix matrix) {
+    xgi_point_set set = {.points = {count, {self->corner->at[0], self->corner->at[1]}, {NULL}}, .count = count};
+    for (size_t axis = 0; axis < 2; axis++) {
+        double *offsets = set.points.offsets[axis] = XGI_TAKE(self->worker, double, count);
+        for (size_t p = 0; offsets && p < count; p++)
+            offsets[p] = places[p].anchor[axis] - self->corner->at[axis] + places[p].offset[axis];
     }
-    xgi_arena_clear(&scratch);
-    return ready ? count : SIZE_MAX;
+    const double side = part == LEAVING ? -0.5 : part == ARRIVING ? 0.5 : 0;
+    const xgi_source_use use = {&self->source, self->source.columns,
+                                self->source.series.axis + side * self->corner->opening};
+    const part_rows *rows = &self->parts[part];
+    return !self->worker->error.failed &&
+           xgi_apply_to_basis(self->worker, &(xgi_local_basis){.use_count = 1, .uses = {use}}, &set,
+                              (xgi_operator){rows->entry_count, rows->entries}, matrix);
 }
 
-/* Whether the data vanish near the corner. With no basis yet, a row is a zero and its right side. */
-static bool is_homogeneous(projection *self, double radius, double noise) {
-    xgi_factor factor;
-    if (!xgi_factor_new(self->arena, 2, &factor))
-        return false;
+/* A part's rows of the terms, and then their right sides, in the units of u. The matrix is the worker's, and has zero
+ * rows to pad each equation; its data are NULL on failure. */
+static xgi_matrix sample_rows(const projection *self, int part, double radius) {
+    const part_rows *rows = &self->parts[part];
+    xgi_place *places = XGI_TAKE(self->worker, xgi_place, self->angles * 3 * INNER_RINGS);
+    const size_t count = places ? list_places(self, part, radius, places) : 0, padded = xgi_padded(count);
+    double *values = XGI_TAKE(self->worker, double, padded * rows->evaluator->entry_count);
+    const xgi_matrix matrix = xgi_take_matrix(self->worker, padded * rows->count, self->source.columns + 1);
+    if (self->worker->error.failed)
+        return (xgi_matrix){0};
+    for (size_t p = count; p < padded; p++)
+        places[p] = places[0];
+    xgi_evaluator_run(rows->evaluator, padded, places, values);
+    for (size_t e = 0; e < rows->entry_count + rows->count; e++) {
+        const size_t row = e < rows->entry_count ? rows->entries[e].row : e - rows->entry_count;
+        const double scale = pow(radius / self->analysis->system->length, rows->lengths[row]) / sqrt((double)count);
+        for (size_t p = 0; p < padded; p++)
+            values[e * padded + p] *= p < count ? scale : 0;
+        if (e < rows->entry_count)
+            rows->entries[e].coefficient = values + e * padded;
+    }
+    memcpy(xgi_column(matrix, self->source.columns), values + rows->entry_count * padded, matrix.rows * sizeof *values);
+    return self->source.columns == 0 || apply_rows(self, part, padded, places, matrix) ? matrix : (xgi_matrix){0};
+}
+
+static bool add_rows(const projection *self, int part, double radius, xgi_factor *factor) {
+    const size_t used = self->worker->used;
+    const xgi_matrix rows = sample_rows(self, part, radius);
+    if (rows.data)
+        xgi_factor_add_rows(factor, rows.rows, rows.data, rows.stride);
+    self->worker->used = used;
+    return rows.data != NULL;
+}
+
+/* Whether the data vanish near the corner. With no terms yet, the rows are their right sides. */
+static bool is_homogeneous(const projection *self, double radius, double noise) {
+    double norm = 0;
     for (int part = INSIDE; part < PART_COUNT; part++) {
-        if (!compile_rows(self, part) || add_rows(self, part, radius, &factor) == SIZE_MAX)
-            return false;
-        self->rows[part] = NULL;
+        const xgi_matrix sides = sample_rows(self, part, radius);
+        norm = hypot(norm, cblas_dnrm2((blasint)sides.rows, sides.data, 1));
     }
-    return xgi_factor_column_norm(&factor, 1) <= equation_weight * 1e-3 * noise;
+    return norm <= equation_weight * 1e-3 * noise;
 }
 
 /* Returns the misfit. A stronger ridge on all but the modes leaves to a polynomial mode what it can represent. Terms
  * that are lost in the noise are dropped, so that they cannot outlast the true ones toward the corner. */
 static double project(const projection *self, double radius, double noise, double *coefficients) {
     xgi_arena scratch = {.error = self->arena->error};
-    const size_t count = self->basis.count;
+    const size_t count = self->source.columns;
     double *sizes = XGI_NEW(&scratch, double, 2 * count), misfit = INFINITY;
     xgi_factor factor, spare;
     bool ready = sizes && xgi_factor_new(&scratch, count + 1, &factor) && xgi_factor_new(&scratch, count + 1, &spare) &&
-                 add_rows(self, VALUES, radius, &factor) != SIZE_MAX;
+                 add_rows(self, VALUES, radius, &factor);
     for (size_t k = 0; ready && k < count; k++) {
         sizes[k] = xgi_factor_column_norm(&factor, k);
         sizes[count + k] = sizes[k] > 1e-280 ? (k < self->mode_count ? 1e-14 : 1e-12) * sizes[k] : 1;
     }
-    for (int part = INSIDE; ready && part < PART_COUNT && self->rows[part]; part++)
-        ready = add_rows(self, part, radius, &factor) != SIZE_MAX;
+    for (int part = INSIDE; ready && part < (int)self->part_count; part++)
+        ready = add_rows(self, part, radius, &factor);
     if (ready) {
         xgi_factor_add_diagonal(&factor, count, sizes + count, &spare);
         misfit = xgi_factor_solve(&factor, count, coefficients);
@@ -230,35 +224,28 @@ static double project(const projection *self, double radius, double noise, doubl
 
 /* A field that is mere rounding beside the others of its function is left out. A constant pressure, say, has no
  * velocity, and the rounding would outlast every true mode toward the corner. */
-static bool sum_fields(const projection *self, xgi_expansion *expansion) {
-    const xg_problem *problem = self->solution->problem;
-    const size_t count = self->basis.count, fields = problem->field_count;
-    xgi_place *places = XGI_NEW(self->arena, xgi_place, RINGS * self->angles);
-    const size_t points = places ? list_places(self, VALUES, self->corner->reach / 2, places) : 0;
-    double *values = XGI_NEW(self->arena, double, points * self->rows[VALUES]->entry_count);
-    double *kept = XGI_NEW(self->arena, double, fields *count);
-    if (!places || !values || !kept)
+static bool weigh_fields(const projection *self, xgi_expansion *expansion) {
+    const size_t count = self->source.columns, fields = self->solution->problem->field_count;
+    const xgi_matrix values = sample_rows(self, VALUES, self->corner->reach / 2);
+    const size_t points = values.rows / fields;
+    if (!values.data || !(expansion->weights = XGI_NEW(self->arena, double, fields *count)))
         return false;
-    xgi_evaluator_run(self->rows[VALUES], points, places, values);
     for (size_t k = 0; k < count; k++) {
         double sizes[XGI_MAX_FIELDS], largest = 0;
         for (size_t j = 0; j < fields; j++) {
-            sizes[j] = cblas_dasum((blasint)points, values + (j * (count + 1) + k) * points, 1);
+            sizes[j] = cblas_dasum((blasint)points, xgi_column(values, k) + j * points, 1);
             largest = fmax(largest, sizes[j]);
         }
         for (size_t j = 0; j < fields; j++)
-            kept[j * count + k] = sizes[j] < 1e-12 * largest ? 0 : expansion->coefficients[k];
+            expansion->weights[j * count + k] = sizes[j] < 1e-12 * largest ? 0 : expansion->coefficients[k];
     }
-    for (size_t j = 0; j < fields; j++)
-        expansion->fields[j] =
-            xg_sum(xg_mul(xg_array(problem->tape, count, 1, kept + j * count), self->basis.fields[j]));
-    return xgi_usable(problem);
+    return true;
 }
 
 /* The error of truncation falls steeply as the ring shrinks. Once the misfit does not, it is the solution's own error
  * or rounding, unless it is far larger: then the data are singular. */
 static bool find_best_fit(const projection *self, double radius, double noise, xgi_expansion *expansion) {
-    const size_t count = self->basis.count;
+    const size_t count = self->source.columns;
     const double allowed = fmax(10 * noise, 1e-7 * self->analysis->system->data_size);
     double *trial = XGI_NEW(self->arena, double, count);
     expansion->coefficients = XGI_NEW(self->arena, double, count);
@@ -276,49 +263,35 @@ static bool find_best_fit(const projection *self, double radius, double noise, x
             memcpy(expansion->coefficients, trial, count * sizeof(double));
         }
     }
-    return sum_fields(self, expansion);
-}
-
-/* Within its reach, an edge is seen at most half its sweep off its tangent. Unless the sector then nearly closes, as at
- * a slit, the angle need not be continued through all the tiles. */
-static xg_expr angle_about(xg_problem *problem, size_t vertex) {
-    const xgi_vertex *corner = &problem->domain->vertices[vertex];
-    const xgi_edge *edges = problem->domain->edges;
-    const double span = corner->opening + fmax(fabs(edges[corner->leaving].sweep), fabs(edges[corner->arriving].sweep));
-    return span < 1.99 * M_PI ? xgi_local_angle(problem, vertex) : xg_angle((xg_corner){problem, vertex});
+    return weigh_fields(self, expansion);
 }
 
 bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xgi_analysis *analysis, size_t vertex,
                          double degree, xgi_expansion *expansion) {
-    xg_problem *problem = solution->problem;
-    const xgi_corner_analysis *corner = &analysis->corners[vertex];
-    xg_expr fields[XGI_MAX_FIELDS];
-    for (size_t j = 0; j < XGI_MAX_FIELDS; j++)
-        fields[j] = xg_const(0);
-    projection self = {arena, solution, analysis, &problem->domain->vertices[vertex], vertex, 0, {0, fields},
-                       0,     {0},      {0}};
-    const double high = fmax(degree + 12, 16 + 2 * corner->leading) + 0.3;
-    const double radius = self.corner->reach * fmin(0.6, pow(1e-11, 1 / high));
+    const xgi_team *team = xgi_team_new(arena, 1);
+    if (!team)
+        return false;
+    const xgi_vertex *corner = &solution->problem->domain->vertices[vertex];
+    const double high = fmax(degree + 12, 16 + 2 * analysis->corners[vertex].leading) + 0.3;
+    const double radius = corner->reach * fmin(0.6, pow(1e-11, 1 / high));
     const double noise = fmax(solution->estimate, 1e-10) * analysis->system->data_size;
-    self.angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * self.corner->opening / 2);
-    const bool homogeneous = is_homogeneous(&self, radius, noise);
-
-    const xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, self.corner->at),
-                                    .angle = angle_about(problem, vertex)};
-    xgi_family modes;
-    *expansion = (xgi_expansion){.forced = !homogeneous};
-    if (!xgi_usable(problem) || !xgi_pencil_modes(arena, corner->pencil, &frame, high, high, &modes, &expansion->modes))
-        return false;
-    append(&self, &modes);
-    self.mode_count = expansion->mode_count = modes.count;
-    if (!homogeneous && !append_particular_terms(&self, &frame, high, expansion))
-        return false;
-    xgi_family_to_problem(analysis, &self.basis);
-    for (int part = VALUES; part < (homogeneous ? INSIDE : PART_COUNT); part++)
+    projection self = {arena,
+                       team->workers,
+                       solution,
+                       analysis,
+                       corner,
+                       vertex,
+                       .angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * corner->opening / 2)};
+    for (int part = VALUES; part < PART_COUNT; part++)
         if (!compile_rows(&self, part))
             return false;
+    *expansion = (xgi_expansion){.terms = {vertex, .forced = !is_homogeneous(&self, radius, noise)}};
+    self.part_count = expansion->terms.forced ? PART_COUNT : INSIDE;
+    if (!xgi_find_local_terms(arena, analysis, high, &expansion->terms) || !plan_terms(&self, &expansion->terms.series))
+        return false;
+    self.mode_count = expansion->terms.mode_count;
     xgi_serial_blas_begin();
     const bool found = find_best_fit(&self, radius, noise, expansion);
     xgi_serial_blas_end();
-    return found;
+    return self.worker->error.failed ? XGI_FAIL(arena->error, "%s", self.worker->error.message) : found;
 }

@@ -75,16 +75,17 @@ static double size_of(const xg_solution *solution, const xgi_system *system) {
 
 /* Where the data do not vanish, an expansion has a floor of its own, which may lie above the solution's error. It then
  * stands in only where the two agree to that error. On patches, whose estimate is a close bound, they always must. */
-static xg_expr agrees(const xg_solution *solution, const xgi_system *system, const xgi_expansion *expansion) {
+static xg_expr agrees(const xg_solution *solution, const xgi_system *system, const xgi_expansion *expansion,
+                      const xg_expr *fields) {
     const double error = fmax(solution->estimate, 1e-15) *
                          (solution->piecewise ? 0.4 * size_of(solution, system) : 10 * system->data_size);
-    if (!solution->piecewise && (!expansion->forced || (solution->estimate > 1e-10 && expansion->misfit < error)))
+    if (!solution->piecewise && (!expansion->terms.forced || (solution->estimate > 1e-10 && expansion->misfit < error)))
         return xg_const(1);
     xg_expr gaps = xg_const(0);
     for (size_t j = 0; j < solution->problem->field_count; j++)
         if (system->orders[j] == system->top_order)
-            gaps = xg_add(gaps, xg_scale(1 / system->units[j],
-                                         xg_abs(xg_sub(expansion->fields[j], solution->problem->fields[j]))));
+            gaps =
+                xg_add(gaps, xg_scale(1 / system->units[j], xg_abs(xg_sub(fields[j], solution->problem->fields[j]))));
     return xg_less(gaps, xg_const(error));
 }
 
@@ -92,15 +93,16 @@ static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const x
     xgi_evaluation *state = solution->evaluation;
     xg_problem *problem = solution->problem;
     xgi_expansion expansion;
-    if (!xgi_expand_solution(arena, solution, analysis, vertex, 0, &expansion))
-        return false;
     xg_expr fields[XGI_MAX_FIELDS];
+    if (!xgi_expand_solution(arena, solution, analysis, vertex, 0, &expansion) ||
+        !xgi_sum_local_terms(analysis, &expansion.terms, expansion.weights, fields))
+        return false;
     const xg_expr within =
         !expansion.fits ? xg_const(0)
                         : xg_mul(is_within(problem, vertex, fmin(solution->near_radii[vertex], 0.9 * expansion.radius)),
-                                 agrees(solution, analysis->system, &expansion));
+                                 agrees(solution, analysis->system, &expansion, fields));
     for (size_t j = 0; j < problem->field_count; j++)
-        fields[j] = xg_select(within, expansion.fields[j], state->near_fields[j]);
+        fields[j] = xg_select(within, fields[j], state->near_fields[j]);
     if (!xgi_usable(problem))
         return false;
     memcpy(state->near_fields, fields, problem->field_count * sizeof *fields);
@@ -157,8 +159,8 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
                         where.text);
     for (size_t k = 0; k < count; k++)
         real[k] = imag[k] = 0;
-    for (size_t m = 0; m < expansion.mode_count; m++) {
-        const xgi_mode *mode = &expansion.modes[m];
+    for (size_t m = 0; m < expansion.terms.mode_count; m++) {
+        const xgi_mode *mode = &expansion.terms.modes[m];
         const size_t k = mode->index - skipped;
         if (mode->index < skipped || k >= count)
             continue;
@@ -167,7 +169,7 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         const double phase = -mode->imag * log(analysis->scale) - (mode->imaginary ? M_PI / 2 : 0);
         real[k] += size * cos(phase);
         imag[k] += size * sin(phase);
-        if (xgi_mode_is_ambiguous(&expansion, mode))
+        if (xgi_mode_is_ambiguous(&expansion.terms, mode))
             real[k] = imag[k] = NAN;
     }
     return true;

@@ -6,6 +6,7 @@
 #include "ad/support/random.h"
 #include "ad/symbolic.h"
 #include "operators.h"
+#include "pde/singular/wedge.h"
 
 #include <lapacke.h>
 #include <stdlib.h>
@@ -213,7 +214,12 @@ static inline xgi_family ladder_of(probe *p, const corner *c, double high, doubl
 static inline xgi_family modes_of(probe *p, const corner *c, double high, double depth, xgi_mode **modes) {
     xgi_pencil *pencil = pencil_of(&p->arena, c);
     xgi_family family = {0};
-    if (!pencil || !xgi_pencil_modes(&p->arena, pencil, &p->frame, high, depth, &family, modes))
+    xgi_chart chart;
+    xgi_columns columns = {.arena = &p->arena, .chart = &chart};
+    if (pencil)
+        xgi_pencil_chart(pencil, &p->frame, false, &chart);
+    if (!pencil || !xgi_pencil_add_modes(&p->arena, pencil, high, depth, &columns, modes) ||
+        !xgi_columns_finish(&p->arena, &columns, &family))
         give_up(p);
     return family;
 }

@@ -43,6 +43,24 @@ static void two_solves_at_once(void **state) {
     }
 }
 
+/* The layers take enough patches for the threads to share the substitutions too. */
+static void threads_agree_on_a_large_factor(void **state) {
+    (void)state;
+    double values[2], estimates[2];
+    for (size_t k = 0; k < 2; k++) {
+        const plane problem = plane_on(6, lshape_vertices);
+        xg_equation(problem.domain, xg_sub(problem.u, xg_scale(1e-5, xg_laplacian(problem.u))), xg_exp(problem.x));
+        xg_equation(xg_boundary(problem.domain), problem.u, xg_const(0));
+        xg_solution *solution =
+            xg_solve(problem.problem, &(xg_options){.tolerance = 1e-8, .max_stages = 3, .threads = 1 + 2 * k});
+        values[k] = xg_solution_value(solution, problem.u, AT(0.003, 0.002));
+        estimates[k] = xg_solution_estimate(solution);
+        finish(problem.problem, solution);
+    }
+    assert_near(values[1], values[0], 1e-3 * estimates[0]);
+    assert_near(estimates[1], estimates[0], 1e-3 * estimates[0]);
+}
+
 typedef struct {
     const xg_solution *solution;
     xg_expr f;
@@ -74,6 +92,7 @@ static void one_solution_from_two_threads(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(two_solves_at_once),
+                                       cmocka_unit_test(threads_agree_on_a_large_factor),
                                        cmocka_unit_test(one_solution_from_two_threads)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -13,17 +13,12 @@ enum { STRIP = 240, DIAGONAL_STRIP = 48 };
 /* The first shift of the diagonal, and the factor by which it grows while a pivot is not positive. */
 static const double first_shift = 2e-15, shift_growth = 100, last_shift = 1e-4;
 
-typedef struct {
-    xgi_matrix factor;
-    atomic_size_t waiting; /* for children */
-} front_state;
-
 struct xgi_cholesky {
     xgi_arena *arena;
     const xgi_block_matrix *matrix;
     xgi_front_tree tree;
-    front_state *states;
-    double *gathered; /* as long as the largest front */
+    atomic_size_t *waiting; /* for children, by front */
+    xgi_substitution *substitution;
     xgi_team *team;
     double shift;
     atomic_bool indefinite;
@@ -33,14 +28,10 @@ xgi_cholesky *xgi_cholesky_plan(xgi_arena *arena, const xgi_block_matrix *matrix
     xgi_cholesky *self = XGI_NEW(arena, xgi_cholesky, 1);
     if (!self || !xgi_find_fronts(arena, matrix, &self->tree))
         return NULL;
-    size_t largest = 0;
-    for (size_t f = 0; f < self->tree.count; f++)
-        largest = self->tree.fronts[f].size > largest ? self->tree.fronts[f].size : largest;
     self->arena = arena;
     self->matrix = matrix;
-    self->states = XGI_NEW(arena, front_state, self->tree.count);
-    self->gathered = XGI_NEW(arena, double, largest);
-    return self->states && self->gathered ? self : NULL;
+    self->waiting = XGI_NEW(arena, atomic_size_t, self->tree.count);
+    return self->waiting ? self : NULL;
 }
 
 size_t xgi_cholesky_size(const xgi_cholesky *factor) {
@@ -60,7 +51,7 @@ static void add_own_columns(const xgi_cholesky *self, size_t f, const size_t *of
     const xgi_front *front = &self->tree.fronts[f];
     for (size_t k = 0; k < front->own_count; k++) {
         const size_t node = front->nodes[k], width = width_of(self, node);
-        const xgi_matrix columns = xgi_columns_of(self->states[f].factor, offsets[node], width);
+        const xgi_matrix columns = xgi_columns_of(front->factor, offsets[node], width);
         matrix->add_block(matrix->context, node, SIZE_MAX, xgi_rows_of(columns, offsets[node], width));
         for (size_t c = 0; c < width; c++)
             xgi_column(columns, c)[offsets[node] + c] += self->shift;
@@ -107,11 +98,11 @@ static void subtract_on_diagonal(const xgi_cholesky *self, xgi_matrix source, ru
 
 static void update_strip(const xgi_cholesky *self, size_t f, const size_t *offsets, size_t first, size_t end) {
     const xgi_front *front = &self->tree.fronts[f];
-    const xgi_matrix target = self->states[f].factor;
+    const xgi_matrix target = front->factor;
     for (size_t u = 0; u < front->update_count; u++) {
         xgi_update at = front->updates[u];
         const xgi_front *earlier = &self->tree.fronts[at.front];
-        const xgi_matrix source = self->states[at.front].factor;
+        const xgi_matrix source = earlier->factor;
         while (at.node < earlier->count && offsets[earlier->nodes[at.node]] < end) {
             const run own = next_run(self, earlier, offsets, &at);
             const size_t low = own.to > first ? own.to : first,
@@ -127,8 +118,10 @@ static void update_strip(const xgi_cholesky *self, size_t f, const size_t *offse
 /* Factors columns that start on the diagonal. */
 static bool factor_panel(xgi_cholesky *self, const xgi_worker *worker, xgi_matrix panel) {
     if (panel.columns <= 1) {
-        if (panel.columns == 1 && !(*panel.data > 0))
-            return !(self->indefinite = true);
+        if (panel.columns == 1 && !(*panel.data > 0)) {
+            self->indefinite = true;
+            return false;
+        }
         if (panel.columns == 1)
             cblas_dscal((blasint)panel.rows, 1 / sqrt(*panel.data), panel.data, 1);
         return true;
@@ -152,7 +145,7 @@ static bool factor_panel(xgi_cholesky *self, const xgi_worker *worker, xgi_matri
 
 static bool factor_front(xgi_cholesky *self, const xgi_worker *worker, size_t f, size_t *offsets) {
     const xgi_front *front = &self->tree.fronts[f];
-    const xgi_matrix factor = self->states[f].factor;
+    const xgi_matrix factor = front->factor;
     /* Also on the first try: a fresh page that is read before it is written faults twice. */
     memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
     for (size_t k = 0, row = 0; k < front->count; row += width_of(self, front->nodes[k++]))
@@ -175,22 +168,23 @@ static bool climb(void *context, xgi_worker *worker, size_t f) {
         if (!offsets || self->indefinite || !factor_front(self, worker, f, offsets))
             return false;
         f = self->tree.fronts[f].parent;
-    } while (f != SIZE_MAX && --self->states[f].waiting == 0);
+    } while (f != SIZE_MAX && --self->waiting[f] == 0);
     return true;
 }
 
 bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team) {
-    const xgi_front *fronts = factor->tree.fronts;
+    xgi_front *fronts = factor->tree.fronts;
     double *numbers = XGI_NEW(factor->arena, double, xgi_cholesky_size(factor));
-    if (!numbers)
+    if (!numbers ||
+        !(factor->substitution = xgi_substitution_new(factor->arena, factor->matrix, &factor->tree, team->count)))
         return false;
     for (size_t f = 0; f < factor->tree.count; numbers += fronts[f].size * fronts[f].own_size, f++)
-        factor->states[f].factor = (xgi_matrix){fronts[f].size, fronts[f].own_size, fronts[f].size, numbers};
+        fronts[f].factor = (xgi_matrix){fronts[f].size, fronts[f].own_size, fronts[f].size, numbers};
     factor->team = team;
     for (factor->shift = first_shift; factor->shift < last_shift; factor->shift *= shift_growth) {
         factor->indefinite = false;
         for (size_t f = 0; f < factor->tree.count; f++)
-            factor->states[f].waiting = fronts[f].child_count;
+            factor->waiting[f] = fronts[f].child_count;
         const bool done = xgi_team_run(team, factor->tree.count, climb, factor);
         if (done || team->halted || team->error->failed)
             return done;
@@ -198,34 +192,6 @@ bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team) {
     return XGI_FAIL(team->error, "xg_solve: the normal equations are not finite");
 }
 
-/* Copies between a vector and the front's own numbering. */
-static void move(const xgi_cholesky *self, const xgi_front *front, size_t count, bool inward, double *vector) {
-    double *local = self->gathered;
-    for (size_t k = 0; k < count; local += width_of(self, front->nodes[k++])) {
-        double *global = vector + self->matrix->first[front->nodes[k]];
-        memcpy(inward ? local : global, inward ? global : local, width_of(self, front->nodes[k]) * sizeof(double));
-    }
-}
-
 void xgi_cholesky_solve(xgi_cholesky *factor, double *vector) {
-    const size_t count = factor->tree.count;
-    for (size_t step = 0; step < 2 * count; step++) {
-        const bool forward = step < count;
-        const size_t f = forward ? step : 2 * count - 1 - step;
-        const xgi_front *front = &factor->tree.fronts[f];
-        const blasint own = (blasint)front->own_size, size = (blasint)front->size;
-        const double *l = factor->states[f].factor.data;
-        double *x = factor->gathered;
-        if (own == 0)
-            continue;
-        move(factor, front, front->count, true, vector);
-        if (forward && *x == 0 && cblas_dasum(own, x, 1) == 0)
-            continue;
-        if (!forward)
-            cblas_dgemv(CblasColMajor, CblasTrans, size - own, own, -1, l + own, size, x + own, 1, 1, x, 1);
-        cblas_dtrsv(CblasColMajor, CblasLower, forward ? CblasNoTrans : CblasTrans, CblasNonUnit, own, l, size, x, 1);
-        if (forward)
-            cblas_dgemv(CblasColMajor, CblasNoTrans, size - own, own, -1, l + own, size, x, 1, 1, x + own, 1);
-        move(factor, front, forward ? front->count : front->own_count, false, vector);
-    }
+    xgi_substitute_in_tree(factor->substitution, vector);
 }

@@ -17,6 +17,7 @@ typedef struct {
     size_t parent, child_count;
     size_t update_count;
     xgi_update *updates;
+    xgi_matrix factor; /* its columns of L */
 } xgi_front;
 
 typedef struct {
@@ -26,5 +27,16 @@ typedef struct {
 } xgi_front_tree;
 
 bool xgi_find_fronts(xgi_arena *arena, const xgi_block_matrix *matrix, xgi_front_tree *tree);
+
+/* substitution.c */
+
+typedef struct xgi_substitution xgi_substitution;
+
+/* Belongs to the arena, and refers to the matrix and the tree; NULL on failure. */
+xgi_substitution *xgi_substitution_new(xgi_arena *arena, const xgi_block_matrix *matrix, const xgi_front_tree *tree,
+                                       size_t threads);
+
+/* Replaces a vector by (L L^T)^-1 times it. */
+void xgi_substitute_in_tree(const xgi_substitution *self, double *vector);
 
 #endif

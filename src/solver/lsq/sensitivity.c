@@ -115,9 +115,10 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_w
                          XGI_NEW(fit->arena, double, count *height),
                          XGI_NEW(fit->arena, double, fit->size.columns),
                          XGI_NEW(fit->arena, double, fit->size.rows)};
-    double *shares = XGI_NEW(arena, double, 3 * count), *strains = shares ? shares + 2 * count : NULL;
-    if (arena->error->failed)
+    double *shares = XGI_NEW(arena, double, 3 * count);
+    if (!shares || arena->error->failed)
         return false;
+    double *strains = shares + 2 * count;
     xgi_random random = {1};
     *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares, .strains = strains};
     const double square = share_out(fit, self.rows, self.rows, strains);

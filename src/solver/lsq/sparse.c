@@ -10,7 +10,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { MOST_ITERATIONS = 40 };
+enum { MOST_ITERATIONS = 40, PARALLEL_COLUMNS = 4000 };
 
 /* Iteration ends when a step would change the residual by this fraction of itself, or by this one of the data. */
 static const double settled = 1e-3, rounding = 1e-16;
@@ -18,9 +18,11 @@ static const double settled = 1e-3, rounding = 1e-16;
 struct xgi_sparse {
     xgi_arena *arena;
     xgi_instruction_set set;
+    int threads;
     xgi_sparse_rows rows;
     xgi_block_matrix normal;
     size_t *first, *couplings; /* the segment at each place of the neighbours */
+    size_t *first_local;       /* where each node's rows start in `local` */
     size_t *largest;           /* node of each dense row */
     xgi_cholesky *factor;
     xgi_matrix terms, responses, capacitance; /* [U V], P^-1 of those, and the LU factors of diag(I, -I) + products */
@@ -52,12 +54,13 @@ xgi_sparse *xgi_sparse_plan(xgi_arena *arena, const xgi_sparse_rows *rows) {
     const size_t count = rows->node_count, segments = rows->first_segment[count];
     xgi_sparse *self = XGI_NEW(arena, xgi_sparse, 1);
     size_t *first = XGI_NEW(arena, size_t, count + 1), *first_neighbour = XGI_NEW(arena, size_t, count + 1);
-    size_t *neighbours = XGI_NEW(arena, size_t, segments), *couplings = XGI_NEW(arena, size_t, segments), tallest = 0;
-    if (!self || !first || !first_neighbour || !neighbours || !couplings)
+    size_t *neighbours = XGI_NEW(arena, size_t, segments), *couplings = XGI_NEW(arena, size_t, segments);
+    size_t *first_local = XGI_NEW(arena, size_t, count + 1);
+    if (!self || !first || !first_local || !first_neighbour || !neighbours || !couplings)
         return NULL;
     for (size_t node = 0, place = 0; node < count; first_neighbour[++node] = place) {
         first[node + 1] = first[node] + rows->nodes[node].columns;
-        tallest = rows->nodes[node].rows > tallest ? rows->nodes[node].rows : tallest;
+        first_local[node + 1] = first_local[node] + rows->nodes[node].rows;
         for (size_t s = rows->first_segment[node]; s < rows->first_segment[node + 1]; s++)
             if (rows->segments[s].twin != SIZE_MAX) {
                 couplings[place] = s;
@@ -67,14 +70,16 @@ xgi_sparse *xgi_sparse_plan(xgi_arena *arena, const xgi_sparse_rows *rows) {
     *self = (xgi_sparse){.arena = arena,
                          .rows = *rows,
                          .normal = {count, first, first_neighbour, neighbours, add_block, self},
+                         .threads = 1,
                          .first = first,
+                         .first_local = first_local,
                          .couplings = couplings,
                          .largest = XGI_NEW(arena, size_t, rows->dense_count),
                          .terms = xgi_new_matrix(arena, first[count], 2 * rows->dense_count),
                          .responses = xgi_new_matrix(arena, first[count], 2 * rows->dense_count),
                          .capacitance = xgi_new_matrix(arena, 2 * rows->dense_count, 2 * rows->dense_count),
                          .pivots = XGI_NEW(arena, lapack_int, 2 * rows->dense_count),
-                         .local = XGI_NEW(arena, double, tallest),
+                         .local = XGI_NEW(arena, double, first_local[count]),
                          .weights = XGI_NEW(arena, double, 2 * rows->dense_count),
                          .gradient = XGI_NEW(arena, double, first[count]),
                          .preconditioned = XGI_NEW(arena, double, first[count]),
@@ -110,6 +115,7 @@ static void split_dense_row(xgi_sparse *self, size_t row) {
 bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team) {
     const size_t dense = problem->rows.dense_count;
     problem->set = team->workers->set;
+    problem->threads = problem->first[problem->rows.node_count] < PARALLEL_COLUMNS ? 1 : (int)team->count;
     for (size_t r = 0; r < dense; r++)
         split_dense_row(problem, r);
     if (!xgi_cholesky_factor(problem->factor, team))
@@ -151,26 +157,30 @@ void xgi_sparse_scatter(const xgi_sparse *problem, size_t node, const double *lo
 }
 
 void xgi_sparse_apply(xgi_sparse *problem, const double *x, double *rows) {
-    memset(rows, 0, problem->rows.row_count * sizeof *rows);
+#pragma omp parallel for num_threads(problem->threads) schedule(dynamic, 16)
     for (size_t node = 0; node < problem->rows.node_count; node++) {
         const xgi_matrix own = problem->rows.nodes[node];
-        if (own.columns == 0)
-            continue;
-        cblas_dgemv(CblasColMajor, CblasNoTrans, (blasint)own.rows, (blasint)own.columns, 1, own.data,
-                    (blasint)own.stride, x + problem->first[node], 1, 0, problem->local, 1);
-        xgi_sparse_scatter(problem, node, problem->local, rows);
+        if (own.columns > 0)
+            cblas_dgemv(CblasColMajor, CblasNoTrans, (blasint)own.rows, (blasint)own.columns, 1, own.data,
+                        (blasint)own.stride, x + problem->first[node], 1, 0,
+                        problem->local + problem->first_local[node], 1);
     }
+    memset(rows, 0, problem->rows.row_count * sizeof *rows);
+    for (size_t node = 0; node < problem->rows.node_count; node++)
+        if (problem->rows.nodes[node].columns > 0)
+            xgi_sparse_scatter(problem, node, problem->local + problem->first_local[node], rows);
 }
 
 void xgi_sparse_apply_transpose(xgi_sparse *self, const double *rows, double *x) {
-    memcpy(self->local, rows, self->rows.dense_count * sizeof *rows);
+#pragma omp parallel for num_threads(self->threads) schedule(dynamic, 16)
     for (size_t node = 0; node < self->rows.node_count; node++) {
         const xgi_matrix own = self->rows.nodes[node];
+        double *local = memcpy(self->local + self->first_local[node], rows, self->rows.dense_count * sizeof *rows);
         for (size_t s = self->rows.first_segment[node]; s < self->rows.first_segment[node + 1]; s++) {
             const xgi_segment *segment = &self->rows.segments[s];
-            memcpy(self->local + segment->first, rows + segment->row, segment->count * sizeof *rows);
+            memcpy(local + segment->first, rows + segment->row, segment->count * sizeof *rows);
         }
-        xgi_multiply(CblasTrans, own, xgi_as_column(own.rows, self->local), 0,
+        xgi_multiply(CblasTrans, own, xgi_as_column(own.rows, local), 0,
                      xgi_as_column(own.columns, x + self->first[node]));
     }
 }

@@ -8,7 +8,8 @@ xgi_place xgi_patch_place(const xgi_space *space, const xgi_patch *patch, const 
     xgi_place place = {.anchor = {map.anchor[0], map.anchor[1], map.anchor[2]}, .tile = map.root->tile};
     if (space->partition.dimension == 2)
         xgi_point_store(xgi_map_plane(&map, &patch->box, fractions[0], fractions[1]).value, place.offset);
-    for (size_t axis = 0; space->partition.dimension != 2 && axis < space->partition.dimension; axis++)
+    for (size_t axis = 0;
+         space->partition.dimension != 2 && axis < space->partition.dimension && axis < XGI_MAX_DIMENSION; axis++)
         place.offset[axis] = xgi_map_axis(&map, &patch->box, axis, fractions[axis]);
     return place;
 }
@@ -87,7 +88,7 @@ static bool add_patch(xgi_space *space, xgi_patch patch) {
 double xgi_patch_distance(const xgi_space *space, const xgi_patch *patch, const double *at, double *fractions) {
     xgi_point corners[4];
     for (size_t k = 0; k < 4; k++) {
-        const xgi_place place = xgi_patch_place(space, patch, (double[]){k == 1 || k == 2, k > 1});
+        const xgi_place place = xgi_patch_place(space, patch, (double[]){k == 1 || k == 2, k > 1, 0});
         corners[k] = xgi_xy(place.anchor[0] - at[0] + place.offset[0], place.anchor[1] - at[1] + place.offset[1]);
     }
     double least = INFINITY;

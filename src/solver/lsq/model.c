@@ -167,7 +167,8 @@ static bool list_shares(xgi_model *model) {
 /* A node stays as long as its elimination, those of its neighbours and its gauges do. */
 static void follow_neighbours(xgi_model *model) {
     for (size_t k = 0; k < model->space->count; k++)
-        model->nodes[k].is_current &= model->nodes[k].share_count == model->first_share[k + 1] - model->first_share[k];
+        model->nodes[k].is_current &= model->eliminations[k].is_current &&
+                                      model->nodes[k].share_count == model->first_share[k + 1] - model->first_share[k];
     for (const xgi_condition *one = model->conditions; one < model->conditions + model->condition_count; one++) {
         const size_t first = one->patches[0], second = one->patches[one->patches[1] != XGI_NONE];
         if (!model->eliminations[first].is_current || !model->eliminations[second].is_current)

@@ -181,8 +181,11 @@ static bool explain_stop(const patch_loop *self, const xgi_analysis *analysis) {
     xg_problem *problem = solution->problem;
     const size_t before = problem->warning_count;
     const bool plateau = solution->stop == XG_STALLED || solution->stop == XG_COLUMN_LIMIT;
+    if (solution->stop == XG_TIME_LIMIT && solution->stage_count == 0)
+        xgi_warn_of_no_stage(problem, self->space->count,
+                             xgi_wavenumber(analysis->system) * problem->domain->diameter / (2 * M_PI));
     if (solution->stop == XG_CONVERGED || solution->stage_count == 0)
-        return true;
+        return xgi_usable(problem);
     if (!xgi_check_balance(analysis->system))
         return false;
     const bool explained = problem->warning_count > before || self->open_edge;

@@ -32,6 +32,8 @@ bool xgi_check_ranges(const xg_solution *solution);
 void xgi_warn_of_null_function(xg_problem *problem, double stability);
 void xgi_warn_of_rounding(xg_problem *problem, double tolerance, double reached);
 void xgi_warn_of_residual(xg_problem *problem, size_t term, const xgi_place *place, double residual);
+/* The time ran out in the first stage. The domain is that many wavelengths across, or 0 without waves. */
+void xgi_warn_of_no_stage(xg_problem *problem, size_t patches, double wavelengths);
 /* Of the first corner without a pencil, if there is one. */
 void xgi_warn_of_bare_corner(const xgi_analysis *analysis);
 

@@ -2,6 +2,9 @@
 #include "pde/system/well_posedness.h"
 #include "solver/solution/record.h"
 
+/* From about this many across the domain, waves decide the number of the first patches. */
+static const double many_wavelengths = 5;
+
 static bool has_guess(const xg_problem *problem) {
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_guessed_fields(problem, fields);
@@ -33,6 +36,20 @@ void xgi_warn_of_residual(xg_problem *problem, size_t term, const xgi_place *pla
                  ? "the equations and conditions contradict one another, or the solution has a jump, a layer or a "
                    "singularity that is out of reach"
                  : "the solution has a feature there that the functions do not resolve further");
+}
+
+void xgi_warn_of_no_stage(xg_problem *problem, size_t patches, double wavelengths) {
+    if (wavelengths > many_wavelengths)
+        xgi_warn(problem,
+                 "the time ran out in the first stage, so the solution is zero: the domain is about %.0f wavelengths "
+                 "across, which takes %zu patches; allow more time",
+                 wavelengths, patches);
+    else
+        xgi_warn(
+            problem,
+            "the time ran out in the first stage, so the solution is zero: the shape of the domain, the layers and "
+            "the data take %zu patches; allow more time",
+            patches);
 }
 
 void xgi_warn_of_bare_corner(const xgi_analysis *analysis) {

@@ -120,7 +120,7 @@ static void sixth_order(void **state) {
     assert_exact("interval -1 to 1; unknown u; let exact = sin(5*x)*exp(x)\n"
                  "inside: laplacian(laplacian(laplacian(u - exact))) = (2 + x)*(u - exact)\n"
                  "boundary: u = exact; boundary: dn(u) = dn(exact); boundary: laplacian(u) = laplacian(exact)",
-                 1e-6);
+                 1e-10);
     assert_exact("box (0, 0) to (1, 1); unknown u; let exact = sin(2*x + y)*exp(x*y)\n"
                  "inside: laplacian(laplacian(laplacian(u))) = laplacian(laplacian(laplacian(exact)))\n"
                  "boundary: u = exact; boundary: dn(u) = dn(exact); boundary: laplacian(u) = laplacian(exact)",

@@ -79,6 +79,10 @@ void xgi_row_profile(const xgi_system *system, const xgi_local_rows *rows, size_
  * width of a layer, or a wavelength over 2 pi. `means` has a coefficient for each entry of the group inside. */
 double xgi_decay_length(const xgi_form *form, const double *means, const double *direction);
 
+/* On an interval: the length l such that a jump of this grade at a fraction of it changes u by l^grade times as much.
+ * The jump is spread over `width`, and its effect decays within `decay`. */
+double xgi_reach_of_jump(const xgi_system *system, size_t grade, double fraction, double width, double decay);
+
 /* False only if every principal part inside is a multiple of Laplace's operator, or of first order. */
 bool xgi_has_oblique_flux(const xgi_system *system);
 

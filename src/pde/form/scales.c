@@ -106,6 +106,39 @@ double xgi_typical_decay_length(const xgi_system *system) {
     return least;
 }
 
+/* The highest grade in the conditions at an end of an interval. Those at points and across a period count for both. */
+static size_t grade_at_end(const xgi_system *system, size_t end) {
+    size_t highest = 0;
+    for (const xgi_equation *one = system->equations; one < system->equations + system->equation_count; one++) {
+        const xgi_term *term = &system->problem->terms[one->term];
+        const bool applies = term->kind == XGI_TERM_PERIODIC || term->region.kind == XGI_REGION_POINT ||
+                             xgi_equation_on(system, one, end);
+        for (size_t k = 0; applies && k < one->linearised.count; k++) {
+            const xgi_jet *jet = &one->linearised.entries[k].jet;
+            highest = is_of_unknown(system, jet) && grade_of(system, jet) > highest ? grade_of(system, jet) : highest;
+        }
+    }
+    return highest;
+}
+
+/* By Taylor's formula, a jump of the grade k moves u by d^k / k! at the distance d. That is at most half the interval,
+ * or all of it if an end is free. An end whose conditions have at most the grade q < k takes the jump up, and sees
+ * d^(k - q) of it. */
+double xgi_reach_of_jump(const xgi_system *system, size_t grade, double fraction, double width, double decay) {
+    const size_t seen[] = {grade_at_end(system, 0), grade_at_end(system, 1)}, flux = (size_t)system->top_order - 1;
+    const double length = system->problem->domain->measure;
+    const double farthest = seen[0] >= flux || seen[1] >= flux ? length : length / 2;
+    const double taylor = grade > 1 ? pow(tgamma((double)grade + 1), -1 / (double)grade) : 1;
+    const double far = fmin(decay, fmax(width, taylor * farthest));
+    double reach = far;
+    for (size_t end = 0; end < 2; end++) {
+        const double distance = (end ? 1 - fraction : fraction) * length + width;
+        if (grade > seen[end])
+            reach = fmin(reach, far * pow(distance / far, (double)(grade - seen[end]) / (double)grade));
+    }
+    return reach;
+}
+
 bool xgi_has_oblique_flux(const xgi_system *system) {
     for (const xgi_equation *equation = system->equations; equation < system->equations + system->equation_count;
          equation++) {

@@ -58,6 +58,7 @@ typedef struct {
     size_t *degrees;
     double *lengths;
     double far; /* how many times its own length the effect of a net force reaches */
+    double decay;
 } face_moments;
 
 static double decay_across(const xgi_model *model, const xgi_condition *condition, const xgi_point_set *set) {
@@ -108,7 +109,7 @@ static bool find_moments(const xgi_subject *subject, const xgi_condition *condit
     *moments = (face_moments){{count, set->count, count, XGI_TAKE(subject->worker, double, count * set->count)},
                               XGI_TAKE(subject->worker, size_t, count),
                               XGI_TAKE(subject->worker, double, count),
-                              0};
+                              .far = 0};
     if (subject->worker->error.failed)
         return false;
     const double length = dimension == 1 ? model->space->patches[condition->patches[0]].diameter : set->measure;
@@ -118,7 +119,8 @@ static bool find_moments(const xgi_subject *subject, const xgi_condition *condit
         find_line_moments(rule, length, condition->graded, moments);
     /* Without a floor, the flux along time in a heat equation would be free. */
     const double decay = fmax(decay_across(model, condition, set), 1e-6 * moments->lengths[0]);
-    moments->far = fmax(1, fmin(decay, 2 * model->form->system->length) / moments->lengths[0]);
+    moments->far = dimension == 1 ? 1 : fmax(1, fmin(decay, 2 * model->form->system->length) / moments->lengths[0]);
+    moments->decay = decay;
     for (size_t m = 0; m < count; m++)
         moments->lengths[m] = fmin(moments->lengths[m], decay);
     return true;
@@ -206,11 +208,16 @@ static bool apply_on_face(const xgi_subject *subject, const xgi_condition *condi
     double *weights = XGI_TAKE(subject->worker, double, count);
     if (!values.data || !weights)
         return false;
+    const double width = moments.lengths[0];
     for (size_t r = 0; r < own.count; r++) {
         double sizes[XGI_GRADES];
         const size_t highest = xgi_row_sizes(subject->model->form->system, &first, r, &set, sizes);
         if (sizes[highest] == 0 && condition->group)
             sizes[0] = condition->group->rows[r].equation->size;
+        /* A face of an interval is a point, whose one moment is a net force. */
+        if (subject->model->form->problem->dimension == 1)
+            moments.lengths[0] = xgi_reach_of_jump(subject->model->form->system, highest, condition->face->box.low[0],
+                                                   width, moments.decay);
         const xgi_matrix block = xgi_rows_of(values, r * set.points.count, set.count);
         const xgi_matrix target = xgi_rows_of(out, r * count, count);
         weigh_points(subject, condition, &set, highest, xgi_user_factors(subject, condition->group, &set, &first, r),

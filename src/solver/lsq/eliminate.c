@@ -143,16 +143,30 @@ static double *take_units(const xgi_subject *subject, size_t count) {
     return units;
 }
 
+/* High derivatives of high degrees are huge, and magnify the rounding of their coefficients. This shrinks the unit of a
+ * polynomial until its constraints are no larger than those of a function that varies over the whole patch. */
+static void shrink_units(const xgi_subject *subject, xgi_matrix constraints, double *units) {
+    const xgi_local_basis *basis = &subject->model->eliminations[subject->patch].basis;
+    const double gentle = pow((double)basis->degree, -subject->model->form->system->top_order);
+    for (size_t k = 0; k < basis->uses[0].columns; k++) {
+        const double size =
+            cblas_dnrm2((blasint)constraints.columns, constraints.data + k, (blasint)constraints.stride);
+        units[k] /= fmax(1, units[k] * size / gentle);
+    }
+}
+
 /* Sets the combinations, and returns them as rows with all their coefficients. */
 static xgi_matrix find_combinations(const xgi_subject *subject, xgi_elimination *own, xgi_matrix constraints) {
     xgi_worker *worker = subject->worker;
     const size_t count = constraints.rows, polynomials = own->basis.uses[0].columns;
-    const double *units = take_units(subject, count);
+    double *units = take_units(subject, count);
     xgi_matrix reduced = constraints;
     reduced.data = XGI_TAKE(worker, double, constraints.stride *constraints.columns);
     size_t *order = XGI_TAKE(worker, size_t, polynomials);
     if (worker->error.failed)
         return (xgi_matrix){0};
+    if (subject->model->form->problem->dimension == 1)
+        shrink_units(subject, constraints, units);
     double largest = 0;
     for (size_t c = 0; c < reduced.columns; c++) {
         double *column = xgi_column(reduced, c);

@@ -130,8 +130,10 @@ static void set_floors(const xgi_subject *subject, xgi_matrix rows, double *floo
         largest = c < free ? fmax(largest, norm) : largest;
         floors[c] = fmax(drop * norm, 1e-280);
     }
+    /* On an interval the jumps see every polynomial, and a short patch's derivatives far more than its values. */
+    const bool on_interval = subject->model->form->problem->dimension == 1;
     for (size_t c = 0; c < free; c++)
-        floors[c] = vanishing * largest;
+        floors[c] = on_interval ? fmax(vanishing / drop * floors[c], 1e-280) : vanishing * largest;
 }
 
 bool xgi_assemble_node(const xgi_subject *subject) {

@@ -55,11 +55,17 @@ bool xgi_is_jet(xg_expr leaf, xgi_jet *jet);
 /* The distinct inputs, shifted inputs and jets that the expressions depend on, oldest first; NULL on failure. */
 xg_expr *xgi_leaves(xgi_arena *arena, size_t count, const xg_expr *exprs, size_t *found);
 
-/* What exp, tanh or the like is applied to, which matters on the scale of `unit` = 1; or a denominator, the base of a
- * power or the difference in a comparison, which matters as it nears zero, with `unit` = 0. */
+/* Where an inner argument makes a narrow feature. */
+typedef enum {
+    XGI_NEAR_ZERO, /* a denominator, the base of a power or the difference in a comparison: as it nears zero */
+    XGI_FRONT,     /* that of tanh or the like: where its size is about 1 */
+    XGI_EXPONENT,  /* that of exp: there too, and within about 1 of its maximum */
+    XGI_HIGH_POWER /* n log |b| for a power b^n: only within about 1 of its maximum */
+} xgi_argument_kind;
+
 typedef struct {
     xg_expr value;
-    double unit;
+    xgi_argument_kind kind;
 } xgi_argument;
 
 /* Writes up to `most` of those that are scalars and not constant, and returns how many. */
@@ -68,6 +74,10 @@ size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments);
 /* Scalars on whose zeros the expression may have a kink, a jump or a pole; the constant 0 if that cannot be told. The
  * roots of sums, which are distances, count only `with_cones`. The list belongs to the arena; NULL on failure. */
 xg_expr *xgi_breaks(xgi_arena *arena, xg_expr expr, bool with_cones, size_t *count);
+
+/* Writes up to `most` of the piecewise constant scalars at whose steps the expression changes its formula, and returns
+ * how many: comparisons, rounded values, and the signs of what abs is applied to. */
+size_t xgi_switches(xg_expr expr, size_t most, xg_expr *switches);
 
 /* The expression with each leaf from[i] replaced by to[i], of the same shape, and simplified again. */
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to);

@@ -8,6 +8,7 @@
 typedef struct {
     xgi_place place;
     double width;
+    bool extends[XGI_MAX_DIMENSION]; /* the coordinates along which it is a straight ridge */
 } xgi_peak;
 
 /* Adds to a list in the arena the peaks that an expression of the place has on a mesh, if narrower than `widest`. */

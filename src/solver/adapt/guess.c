@@ -83,7 +83,8 @@ static bool resolve_features(xgi_arena *scratch, xgi_space *space, xg_expr guess
                                &peaks) &&
                 xgi_resolve_peaks(space, peak_count, peaks);
     for (size_t k = 0; done && k < count; k++)
-        done = arguments[k].unit == 0 || resolve_front(scratch, space, arguments[k].value);
+        done = arguments[k].kind == XGI_NEAR_ZERO || arguments[k].kind == XGI_HIGH_POWER ||
+               resolve_front(scratch, space, arguments[k].value);
     return done;
 }
 

@@ -1,8 +1,12 @@
 /* Sixth differences of smooth data fall 4096-fold when the step is quartered, but only 4^d-fold across a jump in
- * derivative d. Zooming in on the largest finds a break down to rounding. */
+ * derivative d. Zooming in on the largest finds a break down to rounding. On an interval, the switches in a formula are
+ * bisected first, which finds its breaks however weak or close they are. */
 #include "pde/singular/breaks.h"
 
 #include "pde/model/places.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 enum { SCAN = 512, WINDOW = 33, STENCIL = 7, MAX_PER_EDGE = 16, LEAST_ZOOMS = 3 };
 
@@ -12,8 +16,17 @@ static const double rounding = 2e-13;
 typedef struct {
     const xgi_domain *domain;
     const xgi_evaluator *load;
-    size_t edge;
+    size_t edge;       /* or XGI_INSIDE for an interval */
+    double from, span; /* the stretch of that which fractions refer to */
+    double size;       /* of the load */
+    double least;      /* of a difference that is worth following */
 } probe;
+
+static xgi_place place_at(const probe *self, double fraction) {
+    const double along = self->from + self->span * fraction;
+    return self->edge == XGI_INSIDE ? xgi_cell_place(self->domain, &(xgi_cell){.part = XGI_INSIDE, .high = {1}}, &along)
+                                    : xgi_edge_place(self->domain, self->edge, along);
+}
 
 /* Writes the size of the sixth difference about each of first + k step, or 0 near the ends. */
 static void differences(const probe *self, double first, double step, size_t count, double *sizes) {
@@ -21,13 +34,13 @@ static void differences(const probe *self, double first, double step, size_t cou
     xgi_place places[SCAN];
     double values[SCAN];
     for (size_t k = 0; k < count; k++)
-        places[k] = xgi_edge_place(self->domain, self->edge, fmax(0, fmin(1, first + (double)k * step)));
+        places[k] = place_at(self, fmax(0, fmin(1, first + (double)k * step)));
     xgi_evaluator_run(self->load, count, places, values);
     for (size_t k = 0; k < count; k++) {
         double sum = 0;
         for (size_t j = 0; k >= STENCIL / 2 && k + STENCIL / 2 < count && j < STENCIL; j++)
             sum += weights[j] * values[k + j - STENCIL / 2];
-        sizes[k] = isfinite(sum) ? fabs(sum) : 0;
+        sizes[k] = isfinite(sum) ? fabs(sum) / self->size : 0;
     }
 }
 
@@ -76,7 +89,7 @@ static bool scan_edge(xgi_arena *arena, const probe *self, bool essential, size_
     for (size_t tries = 0; tries < MAX_PER_EDGE; tries++) {
         const size_t best = largest(SCAN, sizes);
         double fraction = ((double)best + 0.5) / SCAN, size = sizes[best];
-        if (size < 1e3 * rounding)
+        if (size < self->least)
             break;
         for (size_t k = best > STENCIL ? best - STENCIL : 0; k <= best + STENCIL && k < SCAN; k++)
             sizes[k] = 0;
@@ -97,13 +110,146 @@ bool xgi_find_breaks(xgi_arena *arena, const xgi_system *system, size_t *count, 
         xgi_arena scratch = {.error = problem->error};
         const xgi_edge_range edges = xgi_equation_edges(system, equation);
         probe self = {problem->domain, edges.first < edges.end ? xgi_varying_load(&scratch, system, equation) : NULL,
-                      edges.first};
+                      edges.first,     .span = 1,
+                      .size = 1,       .least = 1e3 * rounding};
         while (self.load && self.edge < edges.end &&
                scan_edge(arena, &self, xgi_is_essential(system, equation), count, breaks))
             self.edge++;
         xgi_arena_clear(&scratch);
     }
     return xgi_usable(problem);
+}
+
+/* Noise is all breaks, so there is a limit. */
+enum { MOST_SWITCHES = 256, MOST_INTERVAL_BREAKS = 1024, MOST_SAMPLED_BREAKS = 128 };
+
+/* A scan is blind next to its ends, so it is repeated on this share at each end, and again on that share of those. */
+enum { END_SCANS = 3 };
+static const double end_share = 1.0 / 64;
+
+/* Fractions of an interval that are closer than this are one point. */
+static const double coincident = 1e-12;
+
+static int ascending(const void *a, const void *b) {
+    const double left = *(const double *)a, right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+static void insert_break(xgi_interval_breaks *breaks, double fraction) {
+    size_t k = 0;
+    while (k + 1 < breaks->count && breaks->fractions[k] < fraction - coincident)
+        k++;
+    if (breaks->fractions[k] <= fraction + coincident || breaks->count == MOST_INTERVAL_BREAKS)
+        return;
+    memmove(breaks->fractions + k + 1, breaks->fractions + k, (breaks->count++ - k) * sizeof fraction);
+    breaks->fractions[k] = fraction;
+}
+
+static double value_at(const probe *self, double fraction) {
+    const xgi_place place = place_at(self, fraction);
+    double value;
+    xgi_evaluator_run(self->load, 1, &place, &value);
+    return value;
+}
+
+/* Adds the steps of a switch between two fractions, at which it has these values. */
+static void bisect(const probe *self, const double *ends, const double *values, xgi_interval_breaks *breaks) {
+    if (!islessgreater(values[0], values[1]) || breaks->count == MOST_INTERVAL_BREAKS)
+        return;
+    const double middle = (ends[0] + ends[1]) / 2;
+    if (ends[1] - ends[0] <= 0x1p-53) {
+        insert_break(breaks, middle);
+        return;
+    }
+    const double value = value_at(self, middle);
+    bisect(self, (double[]){ends[0], middle}, (double[]){values[0], value}, breaks);
+    bisect(self, (double[]){middle, ends[1]}, (double[]){value, values[1]}, breaks);
+}
+
+/* Ascending fractions at which expressions are sampled, their places, and room for the values. */
+typedef struct {
+    size_t count;
+    double *fractions, *values;
+    xgi_place *places;
+} samples;
+
+static bool choose_samples(xgi_arena *arena, const probe *whole, size_t peak_count, const xgi_peak *peaks,
+                           samples *chosen) {
+    const size_t count = SCAN + 1 + peak_count;
+    *chosen = (samples){count, XGI_NEW(arena, double, count), XGI_NEW(arena, double, count),
+                        XGI_NEW(arena, xgi_place, count)};
+    if (!chosen->fractions || !chosen->values || !chosen->places)
+        return false;
+    const xgi_place start = place_at(whole, 0);
+    for (size_t k = 0; k < count; k++)
+        chosen->fractions[k] = k < peak_count ? xgi_place_distance(&peaks[k].place, &start) / whole->domain->measure
+                                              : (double)(k - peak_count) / SCAN;
+    qsort(chosen->fractions, count, sizeof(double), ascending);
+    for (size_t k = 0; k < count; k++)
+        chosen->places[k] = place_at(whole, chosen->fractions[k]);
+    return true;
+}
+
+/* Makes an expression the probe's load, and samples it. */
+static bool take_samples(xgi_arena *arena, const xg_problem *problem, xg_expr data, const samples *at, probe *whole) {
+    if (!(whole->load = xgi_evaluator_new(arena, problem, 1, &data, 1)))
+        return false;
+    xgi_evaluator_run(whole->load, at->count, at->places, at->values);
+    return true;
+}
+
+/* Scans the stretch between two breaks, and adds those in the first scan that shows any. */
+static bool scan_stretch(xgi_arena *arena, probe self, double from, double to, xgi_interval_breaks *breaks) {
+    size_t count = 0;
+    xgi_break *found = NULL;
+    for (size_t turn = 1; count == 0 && turn < 2 * (size_t)END_SCANS; turn++) {
+        self.span = turn == 1 ? to - from : turn % 2 ? self.span : self.span * end_share;
+        self.from = turn % 2 ? to - self.span : from;
+        if (!scan_edge(arena, &self, false, &count, &found))
+            return false;
+    }
+    for (size_t k = 0; k < count; k++)
+        insert_break(breaks, self.from + self.span * found[k].fraction);
+    return true;
+}
+
+static bool add_sampled_breaks(xgi_arena *arena, probe whole, const samples *at, xgi_interval_breaks *breaks) {
+    whole.size = 0;
+    for (size_t k = 1; k + 1 < at->count; k++)
+        whole.size = isfinite(at->values[k]) ? fmax(whole.size, fabs(at->values[k])) : whole.size;
+    const size_t most = breaks->count + MOST_SAMPLED_BREAKS;
+    for (size_t k = 0; whole.size > 0 && k + 1 < breaks->count && breaks->count < most;) {
+        const size_t before = breaks->count;
+        if (!scan_stretch(arena, whole, breaks->fractions[k], breaks->fractions[k + 1], breaks))
+            return false;
+        k += breaks->count == before;
+    }
+    return true;
+}
+
+bool xgi_find_interval_breaks(xgi_arena *arena, const xg_problem *problem, size_t count, const xg_expr *data,
+                              size_t peak_count, const xgi_peak *peaks, double tolerance, xgi_interval_breaks *breaks) {
+    *breaks = (xgi_interval_breaks){2, XGI_NEW(arena, double, MOST_INTERVAL_BREAKS)};
+    if (!breaks->fractions)
+        return false;
+    breaks->fractions[1] = 1;
+    xgi_arena scratch = {.error = problem->error};
+    probe whole = {problem->domain, .edge = XGI_INSIDE, .span = 1, .least = fmax(1e3 * rounding, tolerance)};
+    samples at;
+    bool done = choose_samples(&scratch, &whole, peak_count, peaks, &at);
+    for (size_t k = 0; done && k < count; k++) {
+        xg_expr switches[MOST_SWITCHES];
+        for (size_t left = xgi_switches(data[k], MOST_SWITCHES, switches); done && left-- > 0;) {
+            done = take_samples(&scratch, problem, switches[left], &at, &whole);
+            for (size_t p = 0; done && p + 1 < at.count; p++)
+                bisect(&whole, at.fractions + p, at.values + p, breaks);
+        }
+    }
+    for (size_t k = 0; done && k < count; k++)
+        done =
+            take_samples(&scratch, problem, data[k], &at, &whole) && add_sampled_breaks(&scratch, whole, &at, breaks);
+    xgi_arena_clear(&scratch);
+    return done && xgi_usable(problem);
 }
 
 /* The data of an edge's essential conditions next to its two ends, in the units of u, and their size further in. */

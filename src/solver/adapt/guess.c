@@ -4,8 +4,7 @@
  * patches are cut until their points see its fronts and peaks. */
 #include "solver/adapt/guess.h"
 
-#include "pde/model/peaks.h"
-#include "solver/adapt/marking.h"
+#include "solver/adapt/data.h"
 
 enum { MOST_PATCHES = 2000, MOST_ARGUMENTS = 96, MOST_BREAKS = 96, SAMPLES = 5, GRID = SAMPLES * SAMPLES * SAMPLES };
 
@@ -81,7 +80,7 @@ static bool resolve_features(xgi_arena *scratch, xgi_space *space, xg_expr guess
     bool done = count < MOST_ARGUMENTS &&
                 xgi_find_peaks(scratch, space->problem, guess, mesh, space->problem->domain->diameter / 50, &peak_count,
                                &peaks) &&
-                xgi_resolve_peaks(space, peak_count, peaks);
+                xgi_resolve_peaks(space, peak_count, peaks, true);
     for (size_t k = 0; done && k < count; k++)
         done = arguments[k].kind == XGI_NEAR_ZERO || arguments[k].kind == XGI_HIGH_POWER ||
                resolve_front(scratch, space, arguments[k].value);

@@ -2,7 +2,6 @@
 #ifndef XGNN_SOLVER_ADAPT_MARKING_H
 #define XGNN_SOLVER_ADAPT_MARKING_H
 
-#include "pde/model/peaks.h"
 #include "solver/adapt/measure.h"
 
 typedef struct {
@@ -21,8 +20,5 @@ bool xgi_refine_space(xgi_space *space, const xgi_model *model, const xgi_measur
 /* Gives the first patches their degree, and cuts them until they show the waves, layers and peaks that the equations
  * foretell. */
 bool xgi_start_space(xgi_space *space, const xgi_form *form, xgi_team *team, double tolerance);
-
-/* Halves the patches about each peak until their points see it. */
-bool xgi_resolve_peaks(xgi_space *space, size_t count, const xgi_peak *peaks);
 
 #endif

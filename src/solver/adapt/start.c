@@ -1,14 +1,11 @@
 /* The first patches. A residual shows only what its points hit, and says little of a feature far below the size of its
  * patch, so these are cut to size beforehand. */
-#include "pde/form/sample.h"
-#include "pde/model/peaks.h"
+#include "solver/adapt/data.h"
 #include "solver/adapt/marking.h"
 
-enum { MOST_FIRST_PATCHES = 20000, SCAN_ORDER = 12 };
-
-/* The most that a patch spans, in radians of a wave, in widths of a peak, in its distance from the centre of an arc,
- * and at a focus in decay lengths. */
-static const double wave_span = 9, peak_span = 8, arc_span = 1.5, focus_span = 7;
+/* The most that a patch spans, in radians of a wave, in its distance from the centre of an arc, and at a focus in decay
+ * lengths. */
+static const double wave_span = 9, arc_span = 1.5, focus_span = 7;
 
 /* A layer falls to rounding within the first of these decay lengths, and by three digits within the second. */
 static const double layer_depths[] = {26, 8};
@@ -16,25 +13,12 @@ static const double layer_depths[] = {26, 8};
 /* The decay lengths within which a focus is felt. */
 static const double round_depth = 16;
 
-/* Divides the axes of a patch that are at least half as long as the longest. */
-static bool halve(xgi_space *space, size_t index, bool *split) {
-    const xgi_patch *patch = &space->patches[index];
-    const double longest = fmax(patch->heights[0], fmax(patch->heights[1], patch->heights[2]));
-    const size_t count = space->count;
-    double fractions[XGI_MAX_DIMENSION];
-    for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
-        fractions[axis] = count < MOST_FIRST_PATCHES && patch->heights[axis] > 0.6 * longest ? 0.5 : 0;
-    const bool done = xgi_space_divide(space, index, fractions);
-    *split = space->count > count;
-    return done;
-}
-
 static bool resolve_waves(xgi_space *space, double wavenumber) {
     for (size_t count = 0; count < space->count;) {
         count = space->count;
         bool split;
         for (size_t k = 0; k < count; k++)
-            if (wavenumber * space->patches[k].diameter > wave_span && !halve(space, k, &split))
+            if (wavenumber * space->patches[k].diameter > wave_span && !xgi_halve_patch(space, k, &split))
                 return false;
     }
     return true;
@@ -61,7 +45,7 @@ static bool resolve_arcs(xgi_space *space) {
         const xgi_patch *patch = &space->patches[k];
         const size_t axis = patch->heights[1] > patch->heights[0];
         const bool coarse = patch->diameter > arc_span * distance_from_centres(space, patch) &&
-                            xgi_patch_can_split(patch, axis) && space->count < MOST_FIRST_PATCHES;
+                            xgi_patch_can_split(patch, axis) && space->count < XGI_MOST_FIRST_PATCHES;
         if (coarse && !xgi_space_split(space, k, axis, 0.5))
             return false;
         k += !coarse;
@@ -75,7 +59,7 @@ static bool resolve_foci(xgi_space *space, double reach) {
         const xgi_patch *patch = &space->patches[k];
         const size_t axis = patch->heights[1] > patch->heights[0];
         const bool coarse = patch->focus != XGI_NONE && patch->diameter > reach && xgi_patch_can_split(patch, axis) &&
-                            space->count < MOST_FIRST_PATCHES;
+                            space->count < XGI_MOST_FIRST_PATCHES;
         const double cut = xgi_clamp(0.6 * reach / patch->heights[axis], 0.3, 0.5);
         if (coarse && !xgi_space_split(space, k, axis, patch->focus_corner >> axis & 1 ? 1 - cut : cut))
             return false;
@@ -87,7 +71,7 @@ static bool resolve_foci(xgi_space *space, double reach) {
 /* Around a corner a layer varies along the edges too. */
 static bool resolve_round_layers(xgi_space *space, double decay) {
     for (const xgi_focus *focus = space->foci; focus < space->foci + space->focus_count; focus++)
-        for (size_t k = 0; k < space->count && space->count < MOST_FIRST_PATCHES;) {
+        for (size_t k = 0; k < space->count && space->count < XGI_MOST_FIRST_PATCHES;) {
             const xgi_patch *patch = &space->patches[k];
             const size_t axis = patch->heights[1] > patch->heights[0];
             double nearest[2] = {0, 0};
@@ -102,21 +86,6 @@ static bool resolve_round_layers(xgi_space *space, double decay) {
             k += !coarse;
         }
     return true;
-}
-
-/* The coefficients of a group where the iteration starts, and after them its data. The list belongs to the arena. */
-static xg_expr *list_data(xgi_arena *arena, const xg_problem *problem, const xgi_group *group, size_t *count) {
-    size_t total = group->row_count;
-    for (size_t r = 0; r < group->row_count; r++)
-        total += group->rows[r].linearised.count;
-    xg_expr *data = XGI_NEW(arena, xg_expr, total);
-    *count = 0;
-    for (size_t r = 0; data && r < group->row_count; r++)
-        for (size_t k = 0; k < group->rows[r].linearised.count; k++)
-            data[(*count)++] = xgi_at_start(problem, group->rows[r].linearised.entries[k].coefficient);
-    for (size_t r = 0; data && r < group->row_count; r++)
-        data[(*count)++] = xgi_at_start(problem, group->rows[r].linearised.load);
-    return data;
 }
 
 typedef struct {
@@ -173,161 +142,18 @@ static bool cut_layer(const layer_finder *self, size_t index, double depth, bool
 
 static bool resolve_layers(xgi_arena *scratch, xgi_space *space, const xgi_form *form) {
     size_t count;
-    const xg_expr *data = list_data(scratch, form->problem, form->groups, &count);
+    const xg_expr *data = xgi_list_data(scratch, form->problem, form->groups, &count);
     count -= data ? form->groups->row_count : 0;
     const layer_finder self = {space, form, data ? xgi_evaluator_new(scratch, form->problem, count, data, 1) : NULL,
                                XGI_NEW(scratch, double, count)};
     for (size_t level = 0; self.coefficients && self.values && level < 2; level++)
-        for (size_t k = 0; k < space->count && space->count < MOST_FIRST_PATCHES;) {
+        for (size_t k = 0; k < space->count && space->count < XGI_MOST_FIRST_PATCHES;) {
             bool split;
             if (!cut_layer(&self, k, layer_depths[level], &split))
                 return false;
             k += !split;
         }
     return xgi_usable(form->problem);
-}
-
-bool xgi_resolve_peaks(xgi_space *space, size_t count, const xgi_peak *peaks) {
-    for (size_t k = 0; count > 0 && k < space->count;) {
-        const double diameter = space->patches[k].diameter;
-        const xgi_place middle = xgi_patch_place(space, &space->patches[k], (double[]){0.5, 0.5, 0.5});
-        bool coarse = false, split = false;
-        for (const xgi_peak *peak = peaks; !coarse && peak < peaks + count; peak++)
-            coarse = diameter > peak_span * peak->width &&
-                     xgi_place_distance(&middle, &peak->place) < 0.6 * diameter + peak->width;
-        if (coarse && !halve(space, k, &split))
-            return false;
-        k += !split;
-    }
-    return true;
-}
-
-/* Data that are known only where they are sampled, on the patches or on the edges of one group. */
-typedef struct {
-    xgi_space *space;
-    const xgi_group *group;
-    xgi_worker *worker;
-    const xgi_evaluator *data;
-    double *floors; /* below which each does not matter */
-} scanner;
-
-/* Adds the means of the data over a part times `share`. With `tails`, writes the norm of their last coefficients. */
-static bool scan_part(const scanner *self, const xgi_patch_part *part, double *integrals, double *tails) {
-    xgi_worker *worker = self->worker;
-    const size_t used = worker->used, dimension = self->space->partition.dimension;
-    const size_t order = dimension == 3 ? SCAN_ORDER / 2 : SCAN_ORDER;
-    xgi_point_set set;
-    if (!xgi_tensor_rule(worker, part, order, &set))
-        return false;
-    xgi_place *places = XGI_TAKE(worker, xgi_place, set.count);
-    double *values = XGI_TAKE(worker, double, set.count * self->data->entry_count);
-    if (!places || !values)
-        return false;
-    for (size_t p = 0; p < set.count; p++)
-        places[p] = xgi_place_of_point(&set, p);
-    xgi_evaluator_run(self->data, set.count, places, values);
-    for (size_t k = 0; k < self->data->entry_count; k++, values += set.count) {
-        integrals[k] += set.measure * xgi_inner_product(set.count, set.weights, values);
-        if (tails && !xgi_legendre_transform(worker, dimension - (part->side != XGI_NONE), order, values))
-            return false;
-        for (size_t p = 0; tails && p < set.count; p++)
-            if (p % order + p / order % order + p / order / order + 2 >= order)
-                tails[k] = fmax(tails[k], set.measure * fmax(fabs(values[p]), self->floors[k]));
-    }
-    worker->used = used;
-    return true;
-}
-
-/* Gauss's rule errs far less than the last coefficients that it sees, unless it misses something. */
-static bool hides_feature(const scanner *self, const xgi_patch_part *part, bool *hides) {
-    const xgi_domain *domain = self->space->problem->domain;
-    const size_t count = self->data->entry_count;
-    const double panel = domain->diameter / (domain->dimension == 3 ? 8 : 12);
-    size_t panels[XGI_MAX_DIMENSION] = {1, 1, 1};
-    for (size_t axis = 0; axis < domain->dimension; axis++)
-        panels[axis] = axis == part->side / 2 ? 1 : (size_t)ceil(part->patch->heights[axis] / panel);
-    const size_t total = panels[0] * panels[1] * panels[2];
-    double *sums = xgi_take_zeros(self->worker, 3 * count);
-    if (!sums || (total > 1 && !scan_part(self, part, sums, sums + 2 * count)))
-        return false;
-    for (size_t k = 0; total > 1 && k < total; k++) {
-        xgi_patch_part piece = *part;
-        for (size_t axis = 0, rest = k; axis < domain->dimension; rest /= panels[axis++]) {
-            const double width = (part->box.high[axis] - part->box.low[axis]) / (double)panels[axis];
-            piece.box.low[axis] += (double)(rest % panels[axis]) * width;
-            piece.box.high[axis] = piece.box.low[axis] + width;
-        }
-        if (!scan_part(self, &piece, sums + count, NULL))
-            return false;
-    }
-    for (size_t k = 0; k < count; k++)
-        *hides |= fabs(sums[k] - sums[count + k]) > 3 * sums[2 * count + k];
-    return true;
-}
-
-static bool has_edge(const xgi_group *group, size_t edge) {
-    for (size_t k = 0; k < group->edge_count; k++)
-        if (group->edges[k] == edge)
-            return true;
-    return false;
-}
-
-static bool scan(const scanner *self) {
-    xgi_space *space = self->space;
-    const size_t used = self->worker->used, dimension = space->partition.dimension;
-    for (size_t k = 0; k < space->count; self->worker->used = used) {
-        const xgi_patch *patch = &space->patches[k];
-        bool hides = false, split = false;
-        const xgi_patch_part inside = xgi_inside_of(space, patch);
-        bool done = self->group->edge_count > 0 || hides_feature(self, &inside, &hides);
-        for (size_t side = 0; done && side < 2 * dimension; side++) {
-            const xgi_patch_part part = xgi_side_of(space, patch, side);
-            const size_t edge = xgi_patch_edge(space, patch, side);
-            done = edge == XGI_INSIDE || !has_edge(self->group, edge) || hides_feature(self, &part, &hides);
-        }
-        if (!done || (hides && !halve(space, k, &split)))
-            return false;
-        k += !split;
-    }
-    return true;
-}
-
-/* Keeps the data that vary, and gives each its floor. */
-static size_t keep_varying(const xgi_form *form, const xgi_group *group, double tolerance, xg_expr *data,
-                           double *floors) {
-    size_t count = 0, next = 0;
-    for (size_t pass = 0; pass < 2; pass++)
-        for (const xgi_row *row = group->rows; row < group->rows + group->row_count; row++)
-            for (size_t k = 0; k < (pass == 0 ? row->linearised.count : 1); k++, next++) {
-                double value;
-                bool known = xgi_is_constant(data[next], &value);
-                for (size_t earlier = 0; earlier < count; earlier++)
-                    known |= xgi_same(data[earlier], data[next]);
-                floors[count] = fmax(1e-13, 0.1 * tolerance) *
-                                (pass == 0 ? row->equation->sizes[k] : row->equation->size * form->system->data_size);
-                data[count] = data[next];
-                count += !known;
-            }
-    return count;
-}
-
-static bool resolve_data(xgi_arena *scratch, xgi_space *space, const xgi_form *form, const xgi_group *group,
-                         xgi_worker *worker, double tolerance) {
-    const xg_problem *problem = form->problem;
-    size_t count, peak_count = 0;
-    xg_expr *data = list_data(scratch, problem, group, &count);
-    double *floors = XGI_NEW(scratch, double, count);
-    if (!data || !floors || (count = keep_varying(form, group, tolerance, data, floors)) == 0)
-        return xgi_usable(problem);
-    xgi_mesh mesh;
-    xgi_peak *peaks = NULL;
-    bool done = xgi_group_cover(scratch, form, group, problem->domain->diameter / 4, NULL, &mesh);
-    for (size_t k = 0; done && k < count; k++)
-        done = xgi_find_peaks(scratch, problem, data[k], &mesh, problem->domain->diameter / 50, &peak_count, &peaks);
-    const scanner self = {space, group, worker, done ? xgi_evaluator_new(scratch, problem, count, data, 1) : NULL,
-                          floors};
-    return self.data && xgi_resolve_peaks(space, peak_count, peaks) &&
-           (scan(&self) || XGI_FAIL(problem->error, "%s", worker->error.message));
 }
 
 /* Low enough to be cheap, and high enough to show how the coefficients decay. */
@@ -353,7 +179,7 @@ bool xgi_start_space(xgi_space *space, const xgi_form *form, xgi_team *team, dou
                 resolve_foci(space, focus_span * decay);
     for (const xgi_group *group = form->groups; done && group < form->groups + form->group_count; group++)
         if (group == form->groups || (group->edge_count > 0 && domain->dimension > 1))
-            done = resolve_data(&scratch, space, form, group, team->workers, tolerance);
+            done = xgi_resolve_data(&scratch, space, form, group, team->workers, tolerance);
     xgi_arena_clear(&scratch);
     return done;
 }

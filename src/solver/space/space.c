@@ -1,15 +1,20 @@
 #include "solver/space/space.h"
 
+#include <float.h>
+
 /* In a root's coordinates: the least width of a patch, and the distance within which a focus lies on a side. */
 static const double least_width = 0x1p-44, touching = 1e-9;
+
+/* A sample keeps the first share of a patch from its rim; and more, up to the second, where coordinates are coarse. */
+static const double least_inset = 1e-9, most_inset = 1e-3;
 
 xgi_place xgi_patch_place(const xgi_space *space, const xgi_patch *patch, const double *fractions) {
     const xgi_root_map map = xgi_map_of_patch(space, patch);
     xgi_place place = {.anchor = {map.anchor[0], map.anchor[1], map.anchor[2]}, .tile = map.root->tile};
-    if (space->partition.dimension == 2)
+    const size_t dimension = space->partition.dimension;
+    if (dimension == 2)
         xgi_point_store(xgi_map_plane(&map, &patch->box, fractions[0], fractions[1]).value, place.offset);
-    for (size_t axis = 0;
-         space->partition.dimension != 2 && axis < space->partition.dimension && axis < XGI_MAX_DIMENSION; axis++)
+    for (size_t axis = 0; dimension != 2 && axis < dimension && axis < XGI_MAX_DIMENSION; axis++)
         place.offset[axis] = xgi_map_axis(&map, &patch->box, axis, fractions[axis]);
     return place;
 }
@@ -109,6 +114,13 @@ bool xgi_patch_can_split(const xgi_patch *patch, size_t axis) {
     return patch->box.high[axis] - patch->box.low[axis] > least_width;
 }
 
+double xgi_patch_inset(const xgi_patch *patch, size_t axis) {
+    double coarseness = 0;
+    for (size_t k = 0; k < patch->frame.dimension; k++)
+        coarseness += 16 * DBL_EPSILON * (fabs(patch->frame.anchor[k]) + fabs(patch->frame.centre[k]));
+    return xgi_clamp(coarseness / patch->heights[axis], least_inset, most_inset);
+}
+
 bool xgi_space_split(xgi_space *space, size_t index, size_t axis, double fraction) {
     const xgi_patch whole = space->patches[index];
     const size_t parts[] = {index, space->count}, children = space->partition.node_count;
@@ -131,7 +143,7 @@ bool xgi_space_split(xgi_space *space, size_t index, size_t axis, double fractio
 
 bool xgi_space_divide(xgi_space *space, size_t index, const double *fractions) {
     const size_t first = space->count;
-    for (size_t axis = 0; axis < space->partition.dimension; axis++) {
+    for (size_t axis = 0; axis < space->partition.dimension && axis < XGI_MAX_DIMENSION; axis++) {
         if (fractions[axis] == 0 || !xgi_patch_can_split(&space->patches[index], axis))
             continue;
         for (size_t k = first, end = space->count; k <= end; k++)

@@ -42,6 +42,7 @@ typedef struct {
     size_t count, focus_count, seam_count;
     xgi_patch *patches;
     const xgi_focus *foci;
+    bool has_rough_data; /* whether those inside may have jumps or narrow peaks */
 } xgi_space;
 
 /* Two patches or more, of degree 0. The space belongs to the arena and refers to the foci; NULL on failure. */
@@ -53,6 +54,9 @@ double xgi_patch_distance(const xgi_space *space, const xgi_patch *patch, const 
 
 /* Whether doubles can tell the parts of a patch apart along an axis. */
 bool xgi_patch_can_split(const xgi_patch *patch, size_t axis);
+
+/* The fraction of an axis by which a sample of the rim keeps inside it, as data may jump or be undefined on it. */
+double xgi_patch_inset(const xgi_patch *patch, size_t axis);
 
 /* Cuts a patch at a fraction of an axis. The low part keeps the index, and the high one becomes the last patch. */
 bool xgi_space_split(xgi_space *space, size_t index, size_t axis, double fraction);

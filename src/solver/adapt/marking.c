@@ -64,6 +64,16 @@ static double cut_towards_wall(const xgi_patch *patch, size_t axis) {
     return low == high ? 0.5 : low ? off_centre : 1 - off_centre;
 }
 
+/* A residual that stems from rough data has a direction of its own. Returns whether this is one. */
+static bool cut_across_grain(const xgi_indicator *own, double *fractions) {
+    const double most = fmax(own->grain[0], fmax(own->grain[1], own->grain[2]));
+    if (most == 0 || own->inside < 0.5 * own->error)
+        return false;
+    for (size_t axis = 0; axis < XGI_MAX_DIMENSION; axis++)
+        fractions[axis] = own->grain[axis] > rough_share * rough_share * most ? 0.5 : 0;
+    return true;
+}
+
 static void choose_cuts(const marker *self, size_t index, double rate, double *fractions) {
     const xgi_patch *patch = &self->space->patches[index];
     const xgi_indicator *own = &self->now->patches[index];
@@ -72,6 +82,8 @@ static void choose_cuts(const marker *self, size_t index, double rate, double *f
     const double longest = fmax(patch->heights[0], fmax(patch->heights[1], patch->heights[2]));
     /* An error that the values do not show has no direction. */
     const bool blind = (enriched && dimension < 3) || xgi_hides_its_error(own);
+    if (blind && cut_across_grain(own, fractions))
+        return;
     for (size_t axis = 0; axis < dimension; axis++) {
         if (blind ? patch->heights[axis] < 0.5 * longest : own->tails[axis] < rough_share * xgi_largest_tail(own))
             continue;

@@ -1,5 +1,7 @@
 #include "solver/adapt/measure.h"
 
+#include "solver/adapt/unseen.h"
+
 typedef struct {
     double square, merit, worst;
     size_t term; /* of the worst row */
@@ -36,7 +38,7 @@ static void add_spectrum(size_t dimension, size_t order, size_t degree, const do
                 const size_t indices[] = {i, j, k};
                 const double *own = coefficients + i + order * (j + order * k);
                 sums->shells[i + j + k] += *own * *own;
-                for (size_t axis = 0; axis < dimension; axis++) {
+                for (size_t axis = 0; axis < dimension && axis < XGI_MAX_DIMENSION; axis++) {
                     sums->along[axis][indices[axis]] += *own * *own;
                     sums->products[axis][indices[axis]] += indices[axis] > 0 ? *own * *(own - strides[axis]) : 0;
                 }
@@ -102,7 +104,7 @@ static bool add_value_rows(const xgi_system *system, xgi_worker *worker, size_t 
 /* Each point has its own scale, so that a large coefficient hides nothing beside it. The fit has made the mean vanish
  * on its own rule; what this one finds of it acts over the whole patch. */
 static bool weigh_inside(const xgi_subject *subject, const xgi_point_set *set, const xgi_local_rows *rows,
-                         const double *values, tally *sum) {
+                         const double *values, const double *unseen, tally *sum) {
     const xgi_form *form = subject->model->form;
     const xgi_elimination *own = &subject->model->eliminations[subject->patch];
     const size_t count = set->points.count;
@@ -110,7 +112,7 @@ static bool weigh_inside(const xgi_subject *subject, const xgi_point_set *set, c
     for (size_t r = 0; sizes && r < form->groups->row_count; r++, values += count) {
         xgi_row_profile(form->system, rows, r, count, own->length, sizes);
         xgi_row_profile(form->system, rows, r, count, own->length * (double)own->basis.degree / 2, wide);
-        double square = 0, fitted = 0, mean = 0, size = 0;
+        double square = unseen[r], fitted = 0, mean = 0, size = 0;
         for (size_t p = 0; p < set->count; p++) {
             const double scaled = own->scales[r] * values[p], local = sizes[p] > 0 ? values[p] / sizes[p] : scaled;
             square += set->weights[p] * local * local;
@@ -138,7 +140,9 @@ static bool measure_patch(const survey *self, xgi_worker *worker, size_t patch) 
     const xgi_matrix values = xgi_apply_rows(&subject, &set, &rows);
     const size_t equations = model->form->groups->row_count * set.points.count;
     self->patches[patch].degree = part.patch->degree;
-    bool done = values.data && weigh_inside(&subject, &set, &rows, values.data, &self->tallies[patch]) &&
+    const double *unseen =
+        values.data ? xgi_find_unseen(&subject, &set, order, &rows, values.data, &self->patches[patch]) : NULL;
+    bool done = unseen && weigh_inside(&subject, &set, &rows, values.data, unseen, &self->tallies[patch]) &&
                 describe_values(&subject, &set, order, xgi_rows_of(values, equations, values.rows - equations),
                                 &self->patches[patch]);
     for (size_t k = 0; done && k < model->mean_count; k++)

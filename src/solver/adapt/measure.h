@@ -9,10 +9,12 @@ typedef struct {
     size_t degree;
     double error;                       /* the norm of the patch's rows and conditions */
     double inside;                      /* that of its rows alone */
+    double force;                       /* the effect of their integrals on the rest of the domain, signed */
     double sizes[2];                    /* the largest values of the fields of the top order, and of the others */
     double shells[XGI_MAX_DEGREE + 1];  /* the norm of the coefficients of each total degree */
     double rate;                        /* of decay, in digits for each degree */
     double tails[XGI_MAX_DIMENSION];    /* the norm of the last coefficients along each axis */
+    double grain[XGI_MAX_DIMENSION];    /* with rough data, the square of the residual's variation along each axis */
     double leanings[XGI_MAX_DIMENSION]; /* near 1 if those stem from the high end of the axis, and -1 from the low */
 } xgi_indicator;
 

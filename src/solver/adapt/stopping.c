@@ -46,9 +46,18 @@ static double unseen_error(const xgi_approximant *approximant) {
     return square > 0 ? approximant->sensitivity.amplification * sqrt(square) : 0;
 }
 
+/* The forces along a jump of the data have one sign, and so exceed their norm. */
+static double net_force(size_t count, const xgi_measurement *found) {
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += found->patches[k].force;
+    return sum;
+}
+
 double xgi_error_bound(const xgi_model *model, const xgi_approximant *approximant) {
     const xgi_measurement *found = &approximant->measurement;
-    const double global = margin(model) * approximant->sensitivity.pollution + unseen_error(approximant);
+    const double pollution = approximant->sensitivity.pollution + fabs(net_force(model->space->count, found));
+    const double global = margin(model) * pollution + unseen_error(approximant);
     const double error = fmax(largest_local_error(model, found), global) + approximant->remaining;
     return error > 0 ? fmin(error / found->size, 1e3) : 0;
 }
@@ -69,8 +78,15 @@ static double level_for(size_t count, const double *shares, double goal) {
 
 void xgi_find_excesses(const xgi_model *model, const xgi_approximant *approximant, double tolerance, double *excesses) {
     const xgi_measurement *found = &approximant->measurement;
-    const double goal = aim * tolerance * found->size, *shares = approximant->sensitivity.shares;
+    const double goal = aim * tolerance * found->size;
     const bool finite = isfinite(approximant->sensitivity.amplification);
+    double forces = 0;
+    for (size_t k = 0; k < model->space->count; k++)
+        forces += fabs(found->patches[k].force);
+    const double coherence = forces > 0 ? fabs(net_force(model->space->count, found)) / forces : 0;
+    double *shares = excesses; /* until those replace them */
+    for (size_t k = 0; k < model->space->count; k++)
+        shares[k] = approximant->sensitivity.shares[k] + coherence * fabs(found->patches[k].force);
     const double level = level_for(model->space->count, shares, goal / margin(model));
     /* The shares are those of one point. In 3D, where a cut is dear, none counts for much more than their sum. */
     const double most =

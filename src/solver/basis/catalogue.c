@@ -113,6 +113,11 @@ static bool is_derived(const builder *self, size_t vertex) {
     return self->options->derived;
 }
 
+/* Without derivatives no face has conditions, and the points inside alone do not tell such powers apart. */
+static bool has_forced_powers(const builder *self) {
+    return self->form->system->top_order > 0;
+}
+
 static bool add_vertex(builder *self, size_t vertex) {
     const xgi_analysis *analysis = self->form->analysis;
     const xgi_corner_analysis *corner = &analysis->corners[vertex];
@@ -121,7 +126,7 @@ static bool add_vertex(builder *self, size_t vertex) {
     if (corner->pencil && !corner->plain && is_derived(self, vertex))
         add_source(self, XGI_SERIES_SOURCE, (recipe){.pencil = corner->pencil, .at = {at[0], at[1]}});
     for (size_t k = 0; k < analysis->source_count; k++)
-        if (analysis->sources[k].vertex == vertex && is_derived(self, vertex))
+        if (analysis->sources[k].vertex == vertex && is_derived(self, vertex) && has_forced_powers(self))
             add_source(self, XGI_SERIES_SOURCE, (recipe){.forcing = &analysis->sources[k]});
     if (!add_enrichments(self, vertex))
         return false;
@@ -144,7 +149,7 @@ static void add_other_foci(builder *self) {
         const xgi_singular_source *source = &analysis->sources[k];
         if (source->vertex != XGI_NO_CORNER)
             continue;
-        if (self->options->derived)
+        if (self->options->derived && has_forced_powers(self))
             add_source(self, XGI_SERIES_SOURCE, (recipe){.forcing = source});
         close_focus(self->catalogue, source->at[0], source->at[1], XGI_NO_CORNER);
     }

@@ -106,7 +106,7 @@ static bool should_stop(patch_loop *self, bool cancelled) {
     const xgi_measurement *found = &self->now.measurement;
     self->stability = xgi_judge_stability(self->model->form->system, &self->now, self->is_tried ? &self->before : NULL);
     const bool fits = found->largest <= fmax(options->tolerance, 1e-12) * found->size;
-    const bool stalled = xgi_has_stalled(&self->milestone, self->estimate, &self->now);
+    const bool stalled = xgi_has_stalled(&self->milestone, self->model, self->estimate, &self->now);
     if ((self->stability == XGI_SINGULAR || self->open_edge) && fits)
         solution->stop = XG_NOT_UNIQUE;
     else if (self->estimate <= options->tolerance && self->stability == XGI_STABLE)

@@ -79,6 +79,9 @@ void xgi_row_profile(const xgi_system *system, const xgi_local_rows *rows, size_
  * width of a layer, or a wavelength over 2 pi. `means` has a coefficient for each entry of the group inside. */
 double xgi_decay_length(const xgi_form *form, const double *means, const double *direction);
 
+/* The least length on which the terms of a condition balance: 1 / k for dn(u) + k u. Infinite if there is none. */
+double xgi_condition_length(const xgi_system *system);
+
 /* On an interval: the length l such that a jump of this grade at a fraction of it changes u by l^grade times as much.
  * The jump is spread over `width`, and its effect decays within `decay`. */
 double xgi_reach_of_jump(const xgi_system *system, size_t grade, double fraction, double width, double decay);

@@ -87,13 +87,14 @@ double xgi_decay_length(const xgi_form *form, const double *means, const double 
     return least;
 }
 
-double xgi_typical_decay_length(const xgi_system *system) {
+static double least_balance(const xgi_system *system, bool inside) {
     double least = INFINITY;
     for (const xgi_equation *equation = system->equations; equation < system->equations + system->equation_count;
          equation++) {
         double sizes[XGI_GRADES] = {0};
         size_t highest = 0;
-        for (size_t k = 0; xgi_equation_on(system, equation, XGI_INSIDE) && k < equation->linearised.count; k++) {
+        for (size_t k = 0; xgi_equation_on(system, equation, XGI_INSIDE) == inside && k < equation->linearised.count;
+             k++) {
             const xgi_jet *jet = &equation->linearised.entries[k].jet;
             if (!is_of_unknown(system, jet) || equation->sizes[k] == 0)
                 continue;
@@ -104,6 +105,14 @@ double xgi_typical_decay_length(const xgi_system *system) {
         least = fmin(least, balance(sizes, highest));
     }
     return least;
+}
+
+double xgi_typical_decay_length(const xgi_system *system) {
+    return least_balance(system, true);
+}
+
+double xgi_condition_length(const xgi_system *system) {
+    return least_balance(system, false);
 }
 
 /* The highest grade in the conditions at an end of an interval. Those at points and across a period count for both. */

@@ -21,6 +21,9 @@ static const double resolved_roughness = 0.35, settled_change = 1.5;
 /* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
 static const double near_rounding = 1e-12, rounding = 1e-14;
 
+/* A stage gains on the last one if it cuts the estimate, or the worst patch, to this share. */
+static const double steady_fall = 0.75;
+
 /* The weights of fluxes know the operator's size, but not how its stiffness differs by direction. */
 static double margin(const xgi_model *model) {
     return model->has_oblique_flux ? 3 : 2;
@@ -121,13 +124,23 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
 }
 
 /* Early stages may gain nothing until the patches resolve the solution, so a plateau counts only near rounding, after
- * many stages, or once the space has grown many times over. */
-bool xgi_has_stalled(xgi_milestone *last, double estimate, const xgi_approximant *now) {
+ * many stages, or once the space has grown many times over. A stage does not count if its estimate falls, as an earlier
+ * one may have been low by chance; nor if it closes in on the length of a condition, above which that looks like a jump
+ * of the data. */
+bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimate, const xgi_approximant *now) {
     const double residual = now->measurement.largest / now->measurement.size;
+    const double diameter = model->space->patches[now->measurement.worst_patch].diameter;
     if (estimate < 0.5 * last->estimate || residual < 0.3 * last->residual) {
-        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, now->size.columns, 0};
+        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, now->size.columns, 0, diameter, estimate};
         return false;
     }
+    const bool falls = estimate < steady_fall * last->latest;
+    const bool closes_in =
+        diameter < steady_fall * last->diameter && diameter > xgi_condition_length(model->form->system);
+    last->latest = estimate;
+    last->diameter = fmin(diameter, last->diameter);
+    if (last->residual > near_rounding && (falls || closes_in))
+        return false;
     last->stages_since++;
     if (last->residual < near_rounding)
         return last->stages_since >= (last->residual < 0.03 * near_rounding ? 1 : 2);

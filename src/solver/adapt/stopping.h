@@ -26,9 +26,11 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
 typedef struct {
     double estimate, residual;
     size_t columns, stages_since;
+    double diameter; /* the least of a worst patch since then */
+    double latest;   /* the estimate of the last stage */
 } xgi_milestone;
 
 /* Notes a stage, and returns whether the ones since the last progress have been too many. */
-bool xgi_has_stalled(xgi_milestone *last, double estimate, const xgi_approximant *now);
+bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimate, const xgi_approximant *now);
 
 #endif

@@ -14,6 +14,7 @@ acceptance = {
   'patch_problems': ['acceptance', 'long'],
   'patches': ['acceptance'],
   'random_polygons': ['acceptance', 'long'],
+  'rough_data': ['acceptance'],
   'seeds': ['long'],
   'shapes': ['acceptance', 'long'],
   'threads': ['acceptance'],

@@ -21,6 +21,9 @@ static const double resolved_roughness = 0.35, settled_change = 1.5;
 /* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
 static const double near_rounding = 1e-12, rounding = 1e-14;
 
+/* Below this the patches resolve the solution, and growth that gains nothing follows the noise of the data. */
+static const double resolved_estimate = 1e-6;
+
 /* A stage gains on the last one if it cuts the estimate, or the worst patch, to this share. */
 static const double steady_fall = 0.75;
 
@@ -130,8 +133,10 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
 bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimate, const xgi_approximant *now) {
     const double residual = now->measurement.largest / now->measurement.size;
     const double diameter = model->space->patches[now->measurement.worst_patch].diameter;
-    if (estimate < 0.5 * last->estimate || residual < 0.3 * last->residual) {
-        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, now->size.columns, 0, diameter, estimate};
+    const size_t columns = now->size.columns;
+    const bool follows_noise = last->estimate < resolved_estimate && columns > 2000 && columns > 4 * last->columns;
+    if (estimate < 0.5 * last->estimate || (residual < 0.3 * last->residual && !follows_noise)) {
+        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, columns, 0, diameter, estimate};
         return false;
     }
     const bool falls = estimate < steady_fall * last->latest;
@@ -144,6 +149,6 @@ bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimat
     last->stages_since++;
     if (last->residual < near_rounding)
         return last->stages_since >= (last->residual < 0.03 * near_rounding ? 1 : 2);
-    return last->stages_since >= 10 ||
-           (last->stages_since >= 3 && now->size.columns > 5000 && now->size.columns > 12 * last->columns);
+    const bool outgrown = follows_noise || (columns > 5000 && columns > 12 * last->columns);
+    return last->stages_since >= 10 || (last->stages_since >= 3 && outgrown);
 }

@@ -307,7 +307,7 @@ static void check_sparse(fixture *self, size_t count, size_t dense, size_t threa
     assert_same(found, product_of(self, CblasTrans, whole, b), 1e-13);
 
     const xgi_matrix restored = product_of(self, CblasTrans, whole, image);
-    xgi_sparse_invert(problem, restored.data);
+    xgi_sparse_invert(problem, restored);
     assert_same(restored, x, 1e-11);
 
     /* LAPACK minimises |A x - b|. */

@@ -3,6 +3,7 @@
 #include "pde/singular/expand.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Below this fraction of an equation's principal part, a coefficient is rounding. */
 static const double negligible = 1e-14;
@@ -73,12 +74,25 @@ static bool add_entry(const xgi_expander *self, taylor_plan *plan, const xgi_jet
     return true;
 }
 
+static bool has_same_operator(const xgi_linearised *a, const xgi_linearised *b) {
+    bool same = a->count == b->count;
+    for (size_t k = 0; same && k < a->count; k++)
+        same = xgi_same(a->entries[k].leaf, b->entries[k].leaf) &&
+               xgi_same(a->entries[k].coefficient, b->entries[k].coefficient);
+    return same;
+}
+
+/* Many holes or edges often have one operator, and then share its plan. */
 static const taylor_plan *plan_of(const xgi_expander *self, size_t equation, bool curved) {
     taylor_plan *plan = &self->plans[2 * equation + curved];
     if (plan->ready)
         return plan;
     const xg_problem *problem = self->analysis->system->problem;
     const xgi_linearised *linearised = &self->analysis->system->equations[equation].linearised;
+    for (size_t other = 0; other < self->analysis->system->equation_count; other++)
+        if (self->plans[2 * other + curved].ready &&
+            has_same_operator(&self->analysis->system->equations[other].linearised, linearised))
+            return memcpy(plan, &self->plans[2 * other + curved], sizeof *plan);
     *plan = (taylor_plan){0};
     for (const xgi_entry *entry = linearised->entries; entry < linearised->entries + linearised->count; entry++) {
         if (entry->jet.field >= problem->field_count)

@@ -192,6 +192,6 @@ bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team) {
     return XGI_FAIL(team->error, "xg_solve: the normal equations are not finite");
 }
 
-void xgi_cholesky_solve(xgi_cholesky *factor, double *vector) {
-    xgi_substitute_in_tree(factor->substitution, vector);
+void xgi_cholesky_solve(xgi_cholesky *factor, xgi_matrix columns) {
+    xgi_substitute_in_tree(factor->substitution, columns);
 }

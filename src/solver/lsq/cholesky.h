@@ -27,7 +27,7 @@ size_t xgi_cholesky_size(const xgi_cholesky *factor);
  * on failure, or if the team halts. */
 bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team);
 
-/* Replaces a vector by the inverse times it. */
-void xgi_cholesky_solve(xgi_cholesky *factor, double *vector);
+/* Replaces one column, or two, by the inverse times it. Two cost little more, as memory bounds the speed. */
+void xgi_cholesky_solve(xgi_cholesky *factor, xgi_matrix columns);
 
 #endif

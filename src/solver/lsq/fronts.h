@@ -36,7 +36,7 @@ typedef struct xgi_substitution xgi_substitution;
 xgi_substitution *xgi_substitution_new(xgi_arena *arena, const xgi_block_matrix *matrix, const xgi_front_tree *tree,
                                        size_t threads);
 
-/* Replaces a vector by (L L^T)^-1 times it. */
-void xgi_substitute_in_tree(const xgi_substitution *self, double *vector);
+/* Replaces one column, or two, by (L L^T)^-1 times it. */
+void xgi_substitute_in_tree(const xgi_substitution *self, xgi_matrix columns);
 
 #endif

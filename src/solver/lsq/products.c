@@ -115,7 +115,12 @@ void XGI_THIS_VERSION(xgi_transpose)(xgi_matrix from, xgi_matrix to) {
         for (size_t i = 0; i < from.rows; i += WIDTH) {
             const size_t rows = from.rows - i < WIDTH ? from.rows - i : WIDTH;
             const size_t columns = from.columns - j < WIDTH ? from.columns - j : WIDTH;
-            transpose_square(xgi_rows_of(xgi_columns_of(from, j, columns), i, rows),
-                             xgi_rows_of(xgi_columns_of(to, i, rows), j, columns));
+            double *source = xgi_column(from, j) + i, *target = xgi_column(to, i) + j;
+            if (rows == WIDTH && columns == WIDTH) /* which then has no branches */
+                transpose_square((xgi_matrix){WIDTH, WIDTH, from.stride, source},
+                                 (xgi_matrix){WIDTH, WIDTH, to.stride, target});
+            else
+                transpose_square((xgi_matrix){rows, columns, from.stride, source},
+                                 (xgi_matrix){columns, rows, to.stride, target});
         }
 }

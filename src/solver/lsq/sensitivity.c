@@ -1,10 +1,9 @@
 /* The value b . x of a function at a point is g . (A x), with the dual g = A (A^T A)^-1 b. So a residual r adds at most
  * the sum of |g_i r_i| to the error there. Two duals are tried: that of the softest function, found by inverse
- * iteration, and that of the point which the residual, given random signs, moves most. */
+ * iteration, and that of the point which the residual, given random signs, moves most. Each takes two solves, which
+ * they share. */
 #include "ad/support/random.h"
 #include "solver/lsq/fit.h"
-
-enum { INVERSE_ITERATIONS = 2 };
 
 static double absolute_product(const double *dual, const double *rows, size_t first, size_t count) {
     double sum = 0;
@@ -62,36 +61,39 @@ static size_t read_probes(const prober *self) {
     return cblas_idamax((blasint)(count * self->height), self->values, 1);
 }
 
-/* Sets x to the function that these loads at the probes call for. */
+/* Sets x to the right side of these loads at the probes. */
 static void load_probes(const prober *self) {
     for (size_t k = 0; k < self->fit->model->space->count; k++)
         xgi_multiply(CblasTrans, self->fit->nodes[k].probes,
                      xgi_as_column(self->height, self->values + k * self->height), 0, unknowns_of(self, k));
-    xgi_sparse_invert(self->fit->sparse, self->x);
 }
 
-/* Leaves its dual in the rows, and returns its largest value over their norm. */
-static double find_softest(const prober *self, xgi_random *random) {
-    const size_t total = self->fit->model->space->count * self->height;
+static void load_at_random(const prober *self, xgi_random *random) {
     const size_t inner = XGI_INNER_PROBES * self->fit->model->form->problem->field_count;
-    double largest = 1;
     for (size_t r = 0; r < self->height; r++)
         self->weights[r] = r < inner;
-    for (size_t k = 0; k < total; k++)
+    for (size_t k = 0; k < self->fit->model->space->count * self->height; k++)
         self->values[k] = k % self->height < inner ? xgi_random_uniform(random, -0.5, 1) : 0;
-    for (size_t iteration = 0; iteration < INVERSE_ITERATIONS && largest > 0; iteration++) {
-        cblas_dscal((blasint)total, 1 / largest, self->values, 1);
-        load_probes(self);
-        largest = fabs(self->values[read_probes(self)]);
-    }
+    load_probes(self);
+}
+
+static void load_with_own_values(const prober *self) {
+    const double largest = fabs(self->values[read_probes(self)]);
+    cblas_dscal((blasint)(self->fit->model->space->count * self->height), largest > 0 ? 1 / largest : 0, self->values,
+                1);
+    load_probes(self);
+}
+
+/* Leaves the dual of x in the rows, and returns its largest value over their norm. */
+static double amplification_of(const prober *self) {
+    const double largest = fabs(self->values[read_probes(self)]);
     xgi_sparse_apply(self->fit->sparse, self->x, self->rows);
     const double norm = cblas_dnrm2((blasint)self->fit->size.rows, self->rows, 1);
     cblas_dscal((blasint)self->fit->size.rows, norm > 0 ? largest / norm / norm : 0, self->rows, 1);
     return largest > 0 ? largest / norm : 0;
 }
 
-/* Leaves its dual in the rows. */
-static void find_most_exposed(const prober *self, xgi_random *random, double lagging_weight) {
+static void load_with_residual(const prober *self, xgi_random *random, double lagging_weight) {
     const xgi_system *system = self->fit->model->form->system;
     const size_t inner = XGI_INNER_PROBES * system->problem->field_count, outer = XGI_PROBES - XGI_INNER_PROBES;
     for (size_t r = 0; r < self->height; r++)
@@ -99,34 +101,45 @@ static void find_most_exposed(const prober *self, xgi_random *random, double lag
     for (size_t k = 0; k < self->fit->size.rows; k++)
         self->rows[k] = copysign(self->fit->residual[k], xgi_random_uniform(random, -1, 1));
     xgi_sparse_apply_transpose(self->fit->sparse, self->rows, self->x);
-    xgi_sparse_invert(self->fit->sparse, self->x);
+}
+
+static void load_largest_value(const prober *self) {
     const size_t worst = read_probes(self);
     memset(self->values, 0, self->fit->model->space->count * self->height * sizeof *self->values);
     self->values[worst] = self->weights[worst % self->height];
     load_probes(self);
-    xgi_sparse_apply(self->fit->sparse, self->x, self->rows);
 }
 
 bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_weight, xgi_sensitivity *found) {
     const size_t count = fit->model->space->count, height = fit->nodes->probes.rows;
-    const prober self = {fit,
+    const xgi_matrix x = xgi_new_matrix(fit->arena, fit->size.columns, 2);
+    const prober soft = {fit,
                          height,
                          XGI_NEW(fit->arena, double, height),
                          XGI_NEW(fit->arena, double, count *height),
-                         XGI_NEW(fit->arena, double, fit->size.columns),
+                         x.data,
                          XGI_NEW(fit->arena, double, fit->size.rows)};
+    prober exposed = soft;
+    exposed.weights = XGI_NEW(fit->arena, double, height);
     double *shares = XGI_NEW(arena, double, 3 * count);
     if (!shares || arena->error->failed)
         return false;
     double *strains = shares + 2 * count;
     xgi_random random = {1};
-    *found = (xgi_sensitivity){.amplification = find_softest(&self, &random), .shares = shares, .strains = strains};
-    const double square = share_out(fit, self.rows, self.rows, strains);
+    exposed.x = xgi_column(x, 1);
+    load_at_random(&soft, &random);
+    load_with_residual(&exposed, &random, lagging_weight);
+    xgi_sparse_invert(fit->sparse, x);
+    load_with_own_values(&soft);
+    load_largest_value(&exposed);
+    xgi_sparse_invert(fit->sparse, x);
+    *found = (xgi_sensitivity){.amplification = amplification_of(&soft), .shares = shares, .strains = strains};
+    const double square = share_out(fit, soft.rows, soft.rows, strains);
     cblas_dscal((blasint)count, square > 0 ? 1 / square : 0, strains, 1);
-    found->roughness = roughness_of(fit, self.rows);
-    found->pollution = share_out(fit, self.rows, fit->residual, shares);
-    find_most_exposed(&self, &random, lagging_weight);
-    const double exposure = share_out(fit, self.rows, fit->residual, shares + count);
+    found->roughness = roughness_of(fit, soft.rows);
+    found->pollution = share_out(fit, soft.rows, fit->residual, shares);
+    xgi_sparse_apply(fit->sparse, exposed.x, exposed.rows);
+    const double exposure = share_out(fit, exposed.rows, fit->residual, shares + count);
     if (exposure > found->pollution) {
         found->pollution = exposure;
         found->shares += count;

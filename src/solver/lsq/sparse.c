@@ -122,7 +122,7 @@ bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team) {
         return false;
     xgi_copy_matrix(problem->terms, problem->responses);
     for (size_t k = 0; k < 2 * dense; k++) {
-        xgi_cholesky_solve(problem->factor, xgi_column(problem->responses, k));
+        xgi_cholesky_solve(problem->factor, xgi_columns_of(problem->responses, k, 1));
         xgi_column(problem->capacitance, k)[k] = k < dense ? 1 : -1;
     }
     xgi_multiply(CblasTrans, problem->terms, problem->responses, 1, problem->capacitance);
@@ -133,17 +133,20 @@ bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team) {
     return true;
 }
 
-void xgi_sparse_invert(xgi_sparse *problem, double *x) {
-    xgi_cholesky_solve(problem->factor, x);
+static void add_dense_rows(xgi_sparse *problem, xgi_matrix whole) {
     const size_t count = problem->terms.columns;
-    if (count == 0)
-        return;
-    const xgi_matrix whole = xgi_as_column(problem->terms.rows, x), weights = xgi_as_column(count, problem->weights);
+    const xgi_matrix weights = xgi_as_column(count, problem->weights);
     xgi_multiply(CblasTrans, problem->terms, whole, 0, weights);
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', (lapack_int)count, 1, problem->capacitance.data, (lapack_int)count,
                         problem->pivots, weights.data, (lapack_int)count);
     cblas_dscal((blasint)count, -1, weights.data, 1);
     xgi_multiply(CblasNoTrans, problem->responses, weights, 1, whole);
+}
+
+void xgi_sparse_invert(xgi_sparse *problem, xgi_matrix x) {
+    xgi_cholesky_solve(problem->factor, x);
+    for (size_t c = 0; problem->terms.columns > 0 && c < x.columns; c++)
+        add_dense_rows(problem, xgi_columns_of(x, c, 1));
 }
 
 void xgi_sparse_scatter(const xgi_sparse *problem, size_t node, const double *local, double *rows) {
@@ -193,7 +196,7 @@ void xgi_sparse_minimise(xgi_sparse *problem, double *b, double *x) {
     for (size_t iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         xgi_sparse_apply_transpose(problem, b, problem->gradient);
         memcpy(problem->preconditioned, problem->gradient, columns * sizeof *x);
-        xgi_sparse_invert(problem, problem->preconditioned);
+        xgi_sparse_invert(problem, xgi_as_column(columns, problem->preconditioned));
         const double gain = xgi_inner_product(columns, problem->gradient, problem->preconditioned);
         for (size_t c = 0; c < columns; c++)
             problem->direction[c] =

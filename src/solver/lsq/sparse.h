@@ -42,8 +42,8 @@ void xgi_sparse_apply(xgi_sparse *problem, const double *x, double *rows);
 /* x = A^T rows */
 void xgi_sparse_apply_transpose(xgi_sparse *self, const double *rows, double *x);
 
-/* Replaces x by (A^T A)^-1 x, to the accuracy of the factor. */
-void xgi_sparse_invert(xgi_sparse *problem, double *x);
+/* Replaces x, of one column or two, by (A^T A)^-1 x, to the accuracy of the factor. */
+void xgi_sparse_invert(xgi_sparse *problem, xgi_matrix x);
 
 /* Finds the x that minimises |A x + b|, and replaces b by that residual. */
 void xgi_sparse_minimise(xgi_sparse *problem, double *b, double *x);

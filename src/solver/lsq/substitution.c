@@ -5,13 +5,15 @@
 /* A share has at least this many numbers of the factor, and about so many subtrees. */
 enum { LEAST_SHARE = 400000, SUBTREES = 3 };
 
+enum { MOST_COLUMNS = 2 };
+
 #define TRUNK SIZE_MAX
 
 struct xgi_substitution {
     const xgi_block_matrix *matrix;
     const xgi_front_tree *tree;
     size_t share_count, *share_of; /* by node */
-    xgi_matrix gathered, spills;   /* a column for each share: for one front, and for all unknowns */
+    xgi_matrix gathered, spills;   /* for each share: a column for one front, and MOST_COLUMNS for all unknowns */
 };
 
 static size_t share_of_front(const xgi_substitution *self, size_t f) {
@@ -47,12 +49,13 @@ xgi_substitution *xgi_substitution_new(xgi_arena *arena, const xgi_block_matrix 
         largest = front->size > largest ? front->size : largest;
     }
     const size_t count = total / LEAST_SHARE < threads ? total / LEAST_SHARE + (total < LEAST_SHARE) : threads;
-    *self = (xgi_substitution){matrix,
-                               tree,
-                               count,
-                               XGI_NEW(arena, size_t, matrix->count),
-                               xgi_new_matrix(arena, largest + XGI_LANES, count),
-                               xgi_new_matrix(arena, count > 1 ? matrix->first[matrix->count] : 0, count)};
+    *self =
+        (xgi_substitution){matrix,
+                           tree,
+                           count,
+                           XGI_NEW(arena, size_t, matrix->count),
+                           xgi_new_matrix(arena, largest + XGI_LANES, count),
+                           xgi_new_matrix(arena, count > 1 ? matrix->first[matrix->count] : 0, MOST_COLUMNS * count)};
     if (arena->error->failed)
         return NULL;
     share_out(self, weights, total, weights + tree->count);
@@ -75,50 +78,62 @@ static void move(const xgi_substitution *self, const xgi_front *front, size_t co
     }
 }
 
-static void sweep(const xgi_substitution *self, size_t share, bool forward, vectors at) {
+static void substitute(const xgi_substitution *self, const xgi_front *front, bool forward, vectors at) {
+    const blasint own = (blasint)front->own_size, size = (blasint)front->size;
+    const double *l = front->factor.data;
+    double *x = at.front;
+    move(self, front, front->count, true, at);
+    if (forward && *x == 0 && cblas_dasum(own, x, 1) == 0)
+        return;
+    if (!forward)
+        cblas_dgemv(CblasColMajor, CblasTrans, size - own, own, -1, l + own, size, x + own, 1, 1, x, 1);
+    cblas_dtrsv(CblasColMajor, CblasLower, forward ? CblasNoTrans : CblasTrans, CblasNonUnit, own, l, size, x, 1);
+    if (forward)
+        cblas_dgemv(CblasColMajor, CblasNoTrans, size - own, own, -1, l + own, size, x, 1, 1, x + own, 1);
+    move(self, front, forward ? front->count : front->own_count, false, at);
+}
+
+static xgi_matrix spills_of(const xgi_substitution *self, size_t share) {
+    return xgi_columns_of(self->spills, MOST_COLUMNS * share, MOST_COLUMNS);
+}
+
+/* The second column finds each front in the cache. */
+static void sweep(const xgi_substitution *self, size_t share, bool forward, xgi_matrix columns) {
+    const xgi_matrix trunk = forward && share != TRUNK ? spills_of(self, share) : columns;
+    double *local = xgi_column(self->gathered, share == TRUNK ? 0 : share);
     for (size_t step = 0; step < self->tree->count; step++) {
         const size_t f = forward ? step : self->tree->count - 1 - step;
-        const xgi_front *front = &self->tree->fronts[f];
-        const blasint own = (blasint)front->own_size, size = (blasint)front->size;
-        const double *l = front->factor.data;
-        double *x = at.front;
-        if (own == 0 || share_of_front(self, f) != share)
+        if (self->tree->fronts[f].own_size == 0 || share_of_front(self, f) != share)
             continue;
-        move(self, front, front->count, true, at);
-        if (forward && *x == 0 && cblas_dasum(own, x, 1) == 0)
-            continue;
-        if (!forward)
-            cblas_dgemv(CblasColMajor, CblasTrans, size - own, own, -1, l + own, size, x + own, 1, 1, x, 1);
-        cblas_dtrsv(CblasColMajor, CblasLower, forward ? CblasNoTrans : CblasTrans, CblasNonUnit, own, l, size, x, 1);
-        if (forward)
-            cblas_dgemv(CblasColMajor, CblasNoTrans, size - own, own, -1, l + own, size, x, 1, 1, x + own, 1);
-        move(self, front, forward ? front->count : front->own_count, false, at);
+        for (size_t c = 0; c < columns.columns; c++)
+            substitute(self, &self->tree->fronts[f], forward,
+                       (vectors){local, xgi_column(columns, c), xgi_column(trunk, c)});
     }
 }
 
-static void sweep_shares(const xgi_substitution *self, bool forward, double *vector) {
+static void sweep_shares(const xgi_substitution *self, bool forward, xgi_matrix columns) {
     if (self->share_count == 1)
         return;
 #pragma omp parallel for num_threads((int)self->share_count)
     for (size_t k = 0; k < self->share_count; k++)
-        sweep(self, k, forward,
-              (vectors){xgi_column(self->gathered, k), vector, forward ? xgi_column(self->spills, k) : vector});
+        sweep(self, k, forward, columns);
 }
 
-static void add_spills(const xgi_substitution *self, double *vector) {
+static void add_spill(const xgi_substitution *self, double *spill, double *column) {
     const size_t *first = self->matrix->first;
-    for (size_t node = 0; self->share_count > 1 && node < self->matrix->count; node++)
-        for (size_t k = 0; self->share_of[node] == TRUNK && k < self->share_count; k++)
-            for (size_t c = first[node]; c < first[node + 1]; c++) {
-                vector[c] += xgi_column(self->spills, k)[c];
-                xgi_column(self->spills, k)[c] = 0;
-            }
+    for (size_t node = 0; node < self->matrix->count; node++)
+        for (size_t k = first[node]; self->share_of[node] == TRUNK && k < first[node + 1]; k++) {
+            column[k] += spill[k];
+            spill[k] = 0;
+        }
 }
 
-void xgi_substitute_in_tree(const xgi_substitution *self, double *vector) {
-    sweep_shares(self, true, vector);
-    add_spills(self, vector);
-    sweep(self, TRUNK, true, (vectors){self->gathered.data, vector, vector});
-    sweep(self, TRUNK, false, (vectors){self->gathered.data, vector, vector});
-    sweep_shares(self, false, vector);
+void xgi_substitute_in_tree(const xgi_substitution *self, xgi_matrix columns) {
+    sweep_shares(self, true, columns);
+    for (size_t k = 0; self->share_count > 1 && k < self->share_count; k++)
+        for (size_t c = 0; c < columns.columns; c++)
+            add_spill(self, xgi_column(spills_of(self, k), c), xgi_column(columns, c));
+    sweep(self, TRUNK, true, columns);
+    sweep(self, TRUNK, false, columns);
+    sweep_shares(self, false, columns);
 }

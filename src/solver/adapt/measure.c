@@ -153,18 +153,16 @@ static bool measure_patch(const survey *self, xgi_worker *worker, size_t patch) 
 static bool measure_condition(const survey *self, xgi_worker *worker, size_t index) {
     const xgi_condition *condition = &self->model->conditions[index];
     const size_t count = xgi_condition_rows(self->model, condition, true);
-    double *values = xgi_take_zeros(worker, 2 * count);
-    for (size_t side = 0; side < 2 && condition->patches[side] != XGI_NONE; side++)
-        if (!values ||
-            !xgi_apply_condition(&(xgi_subject){self->model, worker, self->iterate, condition->patches[side], true},
-                                 condition, side, xgi_as_column(count, values + side * count)))
-            return false;
+    double *values = xgi_take_zeros(worker, count);
+    if (!values || !xgi_apply_condition(&(xgi_subject){self->model, worker, self->iterate, condition->patches[0], true},
+                                        condition, 0, xgi_as_column(count, values)))
+        return false;
     tally *sum = &self->tallies[self->model->space->count + index];
     const size_t rows = condition->group ? condition->group->row_count : 1;
-    for (size_t r = 0; values && r < rows; r++) {
+    for (size_t r = 0; r < rows; r++) {
         double square = 0;
         for (size_t k = r * count / rows; k < (r + 1) * count / rows; k++)
-            square += pow(values[k] + values[count + k], 2);
+            square += values[k] * values[k];
         if (condition->group)
             add_row(sum, square, condition->group->rows[r].term);
         else

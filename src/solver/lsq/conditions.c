@@ -177,39 +177,52 @@ static void add_period(const xgi_domain *domain, const xgi_group *group, double 
 }
 
 /* Both sides have the points and the normal of the first, and its rows decide the weights. */
-static bool sample_face(const xgi_subject *subject, const xgi_condition *condition, size_t side, xgi_point_set *set,
-                        xgi_local_rows *first, xgi_local_rows *own) {
+static bool sample_face(const xgi_subject *subject, const xgi_condition *condition, xgi_point_set *set,
+                        xgi_local_rows *rows) {
     const xgi_model *model = subject->model;
     const xgi_patch_part part = xgi_part_of_face(model->space, condition->face);
     const size_t order = rule_order(condition, subject->checking);
     xgi_subject first_side = *subject;
     first_side.patch = condition->patches[0];
-    if (!(condition->graded ? xgi_graded_rule(subject->worker, &part, order, 2, set)
-                            : xgi_tensor_rule(subject->worker, &part, order, set)) ||
-        !(condition->group ? xgi_linearise_rows(&first_side, condition->group, set, first)
-                           : xgi_jump_rows(model->form->system, subject->worker, set, first)))
-        return false;
-    *own = *first;
-    set->tile = model->space->partition.roots[model->space->patches[subject->patch].root].tile;
-    if (side == 0 || !condition->group)
-        return true;
-    add_period(model->form->problem->domain, condition->group, set->points.anchor);
-    return xgi_linearise_rows(subject, condition->group, set, own);
+    return (condition->graded ? xgi_graded_rule(subject->worker, &part, order, 2, set)
+                              : xgi_tensor_rule(subject->worker, &part, order, set)) &&
+           (condition->group ? xgi_linearise_rows(&first_side, condition->group, set, rows)
+                             : xgi_jump_rows(model->form->system, subject->worker, set, rows));
+}
+
+static xgi_matrix apply_on_side(xgi_subject subject, const xgi_condition *condition, size_t side, xgi_point_set set,
+                                xgi_local_rows rows) {
+    const xgi_space *space = subject.model->space;
+    subject.patch = condition->patches[side];
+    set.tile = space->partition.roots[space->patches[subject.patch].root].tile;
+    if (side == 1 && condition->group) {
+        add_period(space->problem->domain, condition->group, set.points.anchor);
+        if (!xgi_linearise_rows(&subject, condition->group, &set, &rows))
+            return (xgi_matrix){0};
+    }
+    return xgi_apply_rows(&subject, &set, &rows);
 }
 
 static bool apply_on_face(const xgi_subject *subject, const xgi_condition *condition, size_t side, xgi_matrix out) {
     xgi_point_set set;
-    xgi_local_rows first, own;
+    xgi_local_rows first;
     face_moments moments;
-    if (!sample_face(subject, condition, side, &set, &first, &own) || !find_moments(subject, condition, &set, &moments))
+    if (!sample_face(subject, condition, &set, &first) || !find_moments(subject, condition, &set, &moments))
         return false;
     const size_t count = moments.transform.rows;
-    const xgi_matrix values = xgi_apply_rows(subject, &set, &own);
+    const xgi_matrix values = apply_on_side(*subject, condition, side, set, first);
+    if (values.data && subject->checking && condition->patches[1] != XGI_NONE) {
+        const double *other = apply_on_side(*subject, condition, 1, set, first).data;
+        if (!other)
+            return false;
+        for (size_t k = 0; k < values.rows; k++)
+            values.data[k] -= other[k];
+    }
     double *weights = XGI_TAKE(subject->worker, double, count);
     if (!values.data || !weights)
         return false;
     const double width = moments.lengths[0];
-    for (size_t r = 0; r < own.count; r++) {
+    for (size_t r = 0; r < first.count; r++) {
         double sizes[XGI_GRADES];
         const size_t highest = xgi_row_sizes(subject->model->form->system, &first, r, &set, sizes);
         if (sizes[highest] == 0 && condition->group)

@@ -131,7 +131,8 @@ size_t xgi_condition_rows(const xgi_model *model, const xgi_condition *condition
 /* The sum of squares of a condition's fitted rows over the moments above a third of its rule's order. */
 double xgi_rough_square(const xgi_model *model, const xgi_condition *condition, const double *rows);
 
-/* Writes the subject's share of a condition, in which its patch is this side. */
+/* Writes the subject's share of a condition, in which its patch is this side. The check is for side 0, and takes both.
+ */
 bool xgi_apply_condition(const xgi_subject *subject, const xgi_condition *condition, size_t side, xgi_matrix rows);
 
 /* Adds its share of the residual of a mean, not yet weighed, to one row. */

@@ -112,6 +112,7 @@ static double gain_at_focus(const marker *self, size_t index) {
     return log10(self->before->patches[patch->ancestor].error / self->now->patches[index].error);
 }
 
+/* In 3D a cut is so dear that a low degree is first raised, which tells the true rate. */
 static decision decide(const marker *self, size_t index, double missing_digits) {
     decision next = {.degree = self->space->patches[index].degree};
     if (!(missing_digits > 0))
@@ -125,7 +126,8 @@ static decision decide(const marker *self, size_t index, double missing_digits) 
         choose_cuts(self, index, rate, next.fractions);
         return next;
     }
-    if (rate > slow_rate && wanted <= room) {
+    const bool untried = self->space->partition.dimension == 3 && room > 2 * longest_raises[2];
+    if (rate > slow_rate && (wanted <= room || untried)) {
         next.degree += (size_t)fmin(wanted, longest_raises[self->space->partition.dimension - 1]);
         return next;
     }

@@ -1,7 +1,7 @@
 """The rows for the problem files of bench/problems. Errors are relative to the field's largest value."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from statistics import geometric_mean
 
 import programs
@@ -12,6 +12,7 @@ from rows import Row, Target, at_most, faster, growth, worst
 ERROR = 1e-8
 LARGE_SECONDS = 0.1  # on one thread, from which a solve is to gain from a second
 POINTS = 10**6
+TURNS = 3
 
 
 def fault(timings: Sequence[Timing]) -> str:
@@ -31,8 +32,20 @@ def each(names: Sequence[str], make: Callable[[str], Row]) -> Iterator[Row]:
         raise Failure("\n".join(failures))
 
 
+def in_turns(*sides: Callable[[], Timing]) -> list[Timing]:
+    """The best of each. A shared machine is slow for seconds at a time, which would else strike one side alone."""
+    turns = [[side() for side in sides] for _ in range(TURNS)]
+    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*turns, strict=True)]
+
+
+@cache
+def all_sides(name: str) -> list[Timing]:
+    """NGSolve, and ours on one thread and on two."""
+    return in_turns(partial(programs.ngsolve_on_file, name), *(partial(measure, name, count) for count in THREADS))
+
+
 def beside_ngsolve(name: str) -> Row:
-    ours, peer = measure(name, 1), programs.ngsolve_on_file(name)
+    peer, ours, _ = all_sides(name)
     work, errors = f"{name} to 1e-8", [ours.error, peer.error]
     return Row(work, [ours.seconds], "NGSolve", [peer.seconds], at_most(2), errors, ERROR, fault=fault([ours]))
 
@@ -49,7 +62,7 @@ def ordinary() -> Iterator[Row]:
 
 
 def two_threads(name: str) -> Row:
-    one, two = both = [measure(name, count) for count in THREADS]
+    one, two = both = all_sides(name)[1:]
     gain = faster(1.6) if one.seconds >= LARGE_SECONDS else Target("", speed_up=True)
     work, errors = f"{name}, two threads", [two.error, one.error]
     return Row(work, [two.seconds], "one", [one.seconds], gain, errors, ERROR, fault=fault(both))
@@ -60,7 +73,8 @@ def threads() -> Iterator[Row]:
 
 
 def tenfold(work: str, large_name: str, base: str, small_name: str) -> Iterator[Row]:
-    small, large = ([measure(name, count) for count in THREADS] for name in (small_name, large_name))
+    both = in_turns(*(partial(measure, name, count) for name in (small_name, large_name) for count in THREADS))
+    small, large = both[: len(THREADS)], both[len(THREADS) :]
     for row, limit in zip(growth(f"{work} to 1e-8", large, base, small, ERROR), (10, 2000), strict=True):
         yield row._replace(target=at_most(15), fault=fault(large + small))
         limited = row._replace(against="a limit", theirs=[limit], target=at_most(1))

@@ -92,11 +92,10 @@ def self_checked(report: dict[str, Any]) -> Timing:
     return Timing(report["seconds"], report["process_seconds"], report["error"], report)
 
 
-@cache
 def measure(
     name: str, threads: int, tolerance: float = 1e-8, limit: float = MOST_SECONDS, runs: int = 20, points: int = 0
 ) -> Timing:
-    """Our side on a problem file. The solver looks at its time limit only between stages, hence the timeout."""
+    """Our side on a problem file. The timeout catches a program that hangs."""
     options = ["-t", threads, "-e", tolerance, "-l", limit, "-r", runs, *(["-p", points] if points else [])]
     path, timeout = BENCH / "problems" / f"{name}.xgnn", 2 * limit + (MOST_SECONDS if points else 5)
     return self_checked(execute(threads, BUILT / "measure", *options, path, timeout=timeout))

@@ -12,11 +12,12 @@ typedef struct {
     xgi_error error;
     xgi_arena arena;
     xgi_random random;
+    xgi_factor_room room;
 } fixture;
 
 static int set_up(void **state) {
     static fixture self;
-    self = (fixture){.arena.error = &self.error, .random = {1}};
+    self = (fixture){.arena.error = &self.error, .random = {1}, .room.arena.error = &self.error};
     *state = &self;
     return 0;
 }
@@ -24,6 +25,7 @@ static int set_up(void **state) {
 static int tear_down(void **state) {
     fixture *self = *state;
     xgi_arena_clear(&self->arena);
+    xgi_arena_clear(&self->room.arena);
     return self->error.failed;
 }
 
@@ -295,7 +297,7 @@ static void check_sparse(fixture *self, size_t count, size_t dense, size_t threa
     const xgi_matrix whole = written_out(self, &matrix);
     xgi_sparse *problem = xgi_sparse_plan(&self->arena, &matrix.rows);
     xgi_team *team = xgi_team_new(&self->arena, threads);
-    assert_true(problem && team && xgi_sparse_factor(problem, team));
+    assert_true(problem && team && xgi_sparse_factor(problem, team, &self->room));
     for (size_t node = 0; node <= count; node++)
         assert_int_equal(xgi_sparse_column(problem, node), matrix.first_column[node]);
 

@@ -146,7 +146,6 @@ static bool factor_panel(xgi_cholesky *self, const xgi_worker *worker, xgi_matri
 static bool factor_front(xgi_cholesky *self, const xgi_worker *worker, size_t f, size_t *offsets) {
     const xgi_front *front = &self->tree.fronts[f];
     const xgi_matrix factor = front->factor;
-    /* Also on the first try: a fresh page that is read before it is written faults twice. */
     memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
     for (size_t k = 0, row = 0; k < front->count; row += width_of(self, front->nodes[k++]))
         offsets[front->nodes[k]] = row;
@@ -172,9 +171,19 @@ static bool climb(void *context, xgi_worker *worker, size_t f) {
     return true;
 }
 
-bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team) {
+/* Pages that are never touched cost nothing, so there is some to spare. */
+static double *make_room(xgi_factor_room *room, size_t size) {
+    if (!room->numbers || size > room->size) {
+        xgi_arena_clear(&room->arena);
+        room->size = size + size / 2;
+        room->numbers = XGI_NEW(&room->arena, double, room->size);
+    }
+    return room->numbers;
+}
+
+bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team, xgi_factor_room *room) {
     xgi_front *fronts = factor->tree.fronts;
-    double *numbers = XGI_NEW(factor->arena, double, xgi_cholesky_size(factor));
+    double *numbers = make_room(room, xgi_cholesky_size(factor));
     if (!numbers ||
         !(factor->substitution = xgi_substitution_new(factor->arena, factor->matrix, &factor->tree, team->count)))
         return false;

@@ -23,9 +23,17 @@ xgi_cholesky *xgi_cholesky_plan(xgi_arena *arena, const xgi_block_matrix *matrix
 /* The numbers that the factor will hold. */
 size_t xgi_cholesky_size(const xgi_cholesky *factor);
 
+/* Memory for the numbers of one factor after another, as fresh pages are dear. It starts with the arena's error alone.
+ */
+typedef struct {
+    xgi_arena arena;
+    size_t size;
+    double *numbers;
+} xgi_factor_room;
+
 /* Factors the matrix, whose diagonal is about 1, plus the least multiple of the identity that rounding allows. False
  * on failure, or if the team halts. */
-bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team);
+bool xgi_cholesky_factor(xgi_cholesky *factor, xgi_team *team, xgi_factor_room *room);
 
 /* Replaces one column, or two, by the inverse times it. Two cost little more, as memory bounds the speed. */
 void xgi_cholesky_solve(xgi_cholesky *factor, xgi_matrix columns);

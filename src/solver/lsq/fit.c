@@ -142,7 +142,7 @@ static bool substitute(void *context, xgi_worker *worker, size_t patch) {
 
 bool xgi_solve_fit(xgi_arena *arena, xgi_system_fit *fit, xgi_iterate *solution, double *norm) {
     const xgi_model *model = fit->model;
-    if (!xgi_sparse_factor(fit->sparse, model->team) || !xgi_zero_iterate(arena, model, solution))
+    if (!xgi_sparse_factor(fit->sparse, model->team, &fit->model->room) || !xgi_zero_iterate(arena, model, solution))
         return false;
     substitution task = {fit, minimise(fit, solution->changes, norm), solution};
     return task.unknowns && xgi_team_run(model->team, model->space->count, substitute, &task);

@@ -13,6 +13,7 @@ static void release_model(void *object) {
     }
     free(model->eliminations);
     free(model->nodes);
+    xgi_arena_clear(&model->room.arena);
     xgi_arena_clear(&model->arena);
 }
 
@@ -29,6 +30,7 @@ xgi_model *xgi_model_new(xgi_arena *arena, const xgi_form *form, const xgi_catal
                          team,
                          tolerance,
                          xgi_has_oblique_flux(form->system),
+                         .room.arena.error = arena->error,
                          .arena.error = arena->error};
     return xgi_adopt(arena, model, release_model);
 }

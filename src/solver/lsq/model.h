@@ -4,7 +4,7 @@
 #define XGNN_SOLVER_LSQ_MODEL_H
 
 #include "solver/basis/catalogue.h"
-#include "solver/lsq/dense.h"
+#include "solver/lsq/cholesky.h"
 #include "solver/space/rules.h"
 
 /* A patch's rows have a column for each function of its basis, one for each parameter, and last one for the data. Its
@@ -74,6 +74,7 @@ typedef struct {
     bool is_relaxed;               /* whether the equations inside are left to least squares altogether */
     double shortfall;              /* the share of its residual at `start` that each equation is to keep */
     xgi_iterate start;
+    xgi_factor_room room;
 
     xgi_arena arena; /* of the members below, which follow the space */
     size_t condition_count, row_count, mean_count;

@@ -5,8 +5,6 @@
  * A^T A = P + U U^T - V V^T puts that right. */
 #include "solver/lsq/sparse.h"
 
-#include "solver/lsq/cholesky.h"
-
 #include <lapacke.h>
 #include <math.h>
 
@@ -112,13 +110,13 @@ static void split_dense_row(xgi_sparse *self, size_t row) {
            self->rows.nodes[self->largest[row]].columns * sizeof(double));
 }
 
-bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team) {
+bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team, xgi_factor_room *room) {
     const size_t dense = problem->rows.dense_count;
     problem->set = team->workers->set;
     problem->threads = problem->first[problem->rows.node_count] < PARALLEL_COLUMNS ? 1 : (int)team->count;
     for (size_t r = 0; r < dense; r++)
         split_dense_row(problem, r);
-    if (!xgi_cholesky_factor(problem->factor, team))
+    if (!xgi_cholesky_factor(problem->factor, team, room))
         return false;
     xgi_copy_matrix(problem->terms, problem->responses);
     for (size_t k = 0; k < 2 * dense; k++) {

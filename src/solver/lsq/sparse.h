@@ -2,7 +2,7 @@
 #ifndef XGNN_SOLVER_LSQ_SPARSE_H
 #define XGNN_SOLVER_LSQ_SPARSE_H
 
-#include "solver/lsq/dense.h"
+#include "solver/lsq/cholesky.h"
 
 /* Some rows of a node's matrix, which are rows `row` ... of the whole. A second segment may add to the same ones. */
 typedef struct {
@@ -30,8 +30,8 @@ size_t xgi_sparse_column(const xgi_sparse *problem, size_t node);
 /* The numbers that the factor will hold. */
 size_t xgi_sparse_size(const xgi_sparse *problem);
 
-/* False on failure, or if the team halts. */
-bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team);
+/* The factor lasts until the room is used again. False on failure, or if the team halts. */
+bool xgi_sparse_factor(xgi_sparse *problem, xgi_team *team, xgi_factor_room *room);
 
 /* Adds a column that has a node's rows to one that has all rows. */
 void xgi_sparse_scatter(const xgi_sparse *problem, size_t node, const double *local, double *rows);

@@ -6,6 +6,7 @@ acceptance = {
   'estimates': ['acceptance', 'long'],
   'exponents': ['acceptance'],
   'first_problems': ['acceptance'],
+  'high_orders': ['acceptance'],
   'ill_posed': ['acceptance'],
   'invariance': ['acceptance'],
   'limits': ['acceptance'],

@@ -16,7 +16,7 @@ static const double doubtful = 3, suspect = 300, blurred = 1e5, singular = 1e9;
 
 /* The softest function is resolved if its roughness is below the first; or if its amplification changes by less than
  * the second when the patches that bear its residual grow. */
-static const double resolved_roughness = 0.35, settled_change = 1.5;
+static const double resolved_roughness = 0.35, settled_change = 1.5, creeping_change = 10;
 
 /* Below the first, a relative residual is mostly rounding; no patch is asked to go below the second. */
 static const double near_rounding = 1e-12, rounding = 1e-14;
@@ -117,8 +117,11 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
     if (!(found->amplification < fmin(singular * usual, 1e13)))
         return XGI_SINGULAR;
     const double change = before ? found->amplification / before->sensitivity.amplification : INFINITY;
+    /* Above the second order the weights of the jumps are not exact, and it creeps up as the patches shrink. A null
+     * function gains fortyfold or more. */
+    const double most_change = system->top_order > 2 ? creeping_change : settled_change;
     const bool settled =
-        change < settled_change && (change > 1 / settled_change || found->amplification < blurred * usual);
+        change < most_change && (change > 1 / settled_change || found->amplification < blurred * usual);
     const bool smooth = system->problem->dimension > 1 && found->roughness < resolved_roughness &&
                         found->amplification < suspect * usual;
     /* A rough function can peak higher over its residual in 3D, and with each further order. */

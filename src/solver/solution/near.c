@@ -77,9 +77,10 @@ static double size_of(const xg_solution *solution, const xgi_system *system) {
  * stands in only where the two agree to that error. On patches, whose estimate is a close bound, they always must. */
 static xg_expr agrees(const xg_solution *solution, const xgi_system *system, const xgi_expansion *expansion,
                       const xg_expr *fields) {
-    const double error = fmax(solution->estimate, 1e-15) *
-                         (solution->piecewise ? 0.4 * size_of(solution, system) : 10 * system->data_size);
-    if (!solution->piecewise && (!expansion->terms.forced || (solution->estimate > 1e-10 && expansion->misfit < error)))
+    if (!solution->piecewise && !expansion->terms.forced)
+        return xg_const(1);
+    const double error = fmax(solution->estimate, 1e-15) * (solution->piecewise ? 0.4 : 1) * size_of(solution, system);
+    if (!solution->piecewise && solution->estimate > 1e-10 && expansion->misfit < error)
         return xg_const(1);
     xg_expr gaps = xg_const(0);
     for (size_t j = 0; j < solution->problem->field_count; j++)

@@ -10,6 +10,9 @@
 /* The expansion takes over where the leading mode has fallen to this fraction of its size at the corner's reach. */
 static const double decay = 1e-3;
 
+/* Agreement in the fields of the top order says little of a pressure, which patches keep down to this share of that. */
+static const double lagging_share = 0.1;
+
 /* Each expansion is one more branch in the near fields. */
 enum { MOST_EXPANDED_ON_PATCHES = 64 };
 
@@ -98,12 +101,15 @@ static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const x
     if (!xgi_expand_solution(arena, solution, analysis, vertex, 0, &expansion) ||
         !xgi_sum_local_terms(analysis, &expansion.terms, expansion.weights, fields))
         return false;
-    const xg_expr within =
-        !expansion.fits ? xg_const(0)
-                        : xg_mul(is_within(problem, vertex, fmin(solution->near_radii[vertex], 0.9 * expansion.radius)),
-                                 agrees(solution, analysis->system, &expansion, fields));
-    for (size_t j = 0; j < problem->field_count; j++)
-        fields[j] = xg_select(within, fields[j], state->near_fields[j]);
+    const double radius = fmin(solution->near_radii[vertex], 0.9 * expansion.radius);
+    const xg_expr within = !expansion.fits ? xg_const(0)
+                                           : xg_mul(is_within(problem, vertex, radius),
+                                                    agrees(solution, analysis->system, &expansion, fields));
+    const xg_expr close = xg_less(xg_radius((xg_corner){problem, vertex}), xg_const(lagging_share * radius));
+    for (size_t j = 0; j < problem->field_count; j++) {
+        const bool lags = solution->piecewise && analysis->system->orders[j] < analysis->system->top_order;
+        fields[j] = xg_select(lags ? xg_mul(within, close) : within, fields[j], state->near_fields[j]);
+    }
     if (!xgi_usable(problem))
         return false;
     memcpy(state->near_fields, fields, problem->field_count * sizeof *fields);

@@ -27,6 +27,7 @@ struct xgi_piecewise {
     size_t tile_count; /* of the domain */
     xgi_instruction_set set;
     atomic_size_t holders;
+    atomic_bool ran_out; /* of memory, in a primitive */
     weight_context *weights;
     pthread_mutex_t lock; /* guards the members below */
     xgi_error error;
@@ -49,6 +50,10 @@ static void release(void *object) {
 
 bool xgi_piecewise_share(xgi_piecewise *piecewise, xg_problem *problem) {
     return xgi_problem_hold(problem, (xgi_shared){piecewise, retain, release});
+}
+
+bool xgi_piecewise_ran_out(xgi_piecewise *piecewise) {
+    return atomic_exchange(&piecewise->ran_out, false);
 }
 
 const xgi_pieces *xgi_piecewise_pieces(const xgi_piecewise *piecewise) {
@@ -231,9 +236,11 @@ static void evaluate_jet(size_t count, const double *const *arguments, double *v
     for (size_t first = 0, end; first < count; first = end) {
         for (end = first + 1; end < count && end - first < BATCH && arguments[0][end] == arguments[0][first];)
             end++;
-        if (is_index(arguments[0][first], self->owner->pieces.count) &&
-            evaluate_run(self, &worker, arguments, first, end - first, values))
-            continue;
+        if (is_index(arguments[0][first], self->owner->pieces.count)) {
+            if (evaluate_run(self, &worker, arguments, first, end - first, values))
+                continue;
+            self->owner->ran_out = true;
+        }
         for (size_t p = first; p < end; p++)
             values[p] = NAN;
     }

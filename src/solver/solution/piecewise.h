@@ -23,6 +23,9 @@ xgi_piecewise *xgi_piecewise_new(xg_problem *problem, const xgi_pieces *pieces);
 /* Lets another problem on the same domain hold it too. */
 bool xgi_piecewise_share(xgi_piecewise *piecewise, xg_problem *problem);
 
+/* Whether a value has been NaN for lack of memory since the last call. */
+bool xgi_piecewise_ran_out(xgi_piecewise *piecewise);
+
 const xgi_pieces *xgi_piecewise_pieces(const xgi_piecewise *piecewise);
 
 /* The columns of all expression sources together. */

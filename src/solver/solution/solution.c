@@ -75,6 +75,8 @@ void xgi_solution_lock(const xg_solution *solution) {
 
 bool xgi_solution_release(const xg_solution *solution, xgi_error *error) {
     xgi_error *own = solution->problem->error;
+    if (solution->piecewise && xgi_piecewise_ran_out(solution->piecewise))
+        xgi_error_set(own, "out of memory in evaluating a solution");
     const bool failed = own->failed;
     if (failed && error)
         xgi_error_set(error, "%s", own->message);

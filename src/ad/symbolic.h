@@ -76,8 +76,8 @@ size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments);
 xg_expr *xgi_breaks(xgi_arena *arena, xg_expr expr, bool with_cones, size_t *count);
 
 /* Writes up to `most` of the piecewise constant scalars at whose steps the expression changes its formula, and returns
- * how many: comparisons, rounded values, and the signs of what abs is applied to. */
-size_t xgi_switches(xg_expr expr, size_t most, xg_expr *switches);
+ * how many: comparisons, rounded values, and the signs of what abs is applied to. Their kinds mean nothing. */
+size_t xgi_switches(xg_expr expr, size_t most, xgi_argument *switches);
 
 /* The expression with each leaf from[i] replaced by to[i], of the same shape, and simplified again. */
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to);

@@ -193,6 +193,13 @@ static bool write_recipes(planner *self) {
     return plan->atoms != NULL;
 }
 
+static bool is_planned(const xgi_series_plan *plan, const xgi_jet *jet) {
+    for (size_t k = 0; k < plan->jet_count; k++)
+        if (xgi_same_jet(&plan->jets[k].jet, jet))
+            return true;
+    return false;
+}
+
 /* The jets go by their order, so that the lower ones need only the first atoms. */
 static bool make_plan(planner *self, size_t count, const xgi_jet *jets) {
     xgi_series_plan *plan = self->plan;
@@ -203,13 +210,15 @@ static bool make_plan(planner *self, size_t count, const xgi_jet *jets) {
     for (size_t m = 0; m < plan->series->monomial_count; m++)
         if (!(self->of_monomial[m] = atom_of(self, &plan->series->monomials[m])))
             return false;
-    for (unsigned order = 0; plan->jet_count < count; order++)
-        for (size_t k = 0; k < count; k++)
-            if (xgi_jet_order(&jets[k]) == order) {
-                plan->jets[plan->jet_count].jet = jets[k];
-                if (!plan_jet(self, &plan->jets[plan->jet_count++]))
-                    return false;
-            }
+    for (size_t order = 0, seen = 0; seen < count; order++)
+        for (const xgi_jet *jet = jets; jet < jets + count; jet++) {
+            seen += xgi_jet_order(jet) == order;
+            if (xgi_jet_order(jet) != order || is_planned(plan, jet))
+                continue;
+            plan->jets[plan->jet_count].jet = *jet;
+            if (!plan_jet(self, &plan->jets[plan->jet_count++]))
+                return false;
+        }
     return write_recipes(self);
 }
 

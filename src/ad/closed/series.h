@@ -51,7 +51,7 @@ typedef struct {
     } * jets;
 } xgi_series_plan;
 
-/* Belongs to the arena, and refers to the series; NULL on failure. */
+/* The jets may repeat. The plan belongs to the arena, and refers to the series; NULL on failure. */
 const xgi_series_plan *xgi_plan_series(xgi_arena *arena, const xgi_series *series, size_t count, const xgi_jet *jets);
 
 /* The numbers that applying an operator needs as scratch. */

@@ -55,33 +55,9 @@ static xgi_id logarithm_of_power(xg_tape *tape, xgi_id id, xgi_argument_kind *ki
     return logarithm.state == XGI_RECORDED ? logarithm.node : XGI_ZERO;
 }
 
-static bool is_varying_scalar(const xg_tape *tape, xgi_id id) {
-    return xgi_at(tape, id)->op != XGI_CONSTANT && xgi_is_scalar(tape, id);
-}
-
-size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments) {
-    if (expr.state != XGI_RECORDED)
-        return 0;
-    xg_tape *tape = expr.tape;
-    xgi_arena scratch = {.error = &tape->error};
-    xgi_walk walk;
-    size_t count = 0;
-    const bool walked = xgi_walk_from(&scratch, tape, 1, &(xgi_ids){1, &expr.node}, NULL, &walk);
-    for (size_t turn = 0; walked && turn < 2 * walk.count && count < most; turn++) {
-        xgi_argument_kind kind = XGI_NEAR_ZERO;
-        const xgi_id id = (turn % 2 ? logarithm_of_power : sharpened)(tape, walk.nodes[turn / 2], &kind);
-        bool wanted = is_varying_scalar(tape, id);
-        for (size_t k = 0; wanted && k < count; k++)
-            wanted = arguments[k].value.node != id || arguments[k].kind != kind;
-        if (wanted)
-            arguments[count++] = (xgi_argument){xgi_handle(tape, id), kind};
-    }
-    xgi_arena_clear(&scratch);
-    return count;
-}
-
 /* XGI_ZERO for an operation with one formula. */
-static xgi_id switch_of(xg_tape *tape, xgi_id id) {
+static xgi_id switch_of(xg_tape *tape, xgi_id id, xgi_argument_kind *kind) {
+    *kind = XGI_NEAR_ZERO;
     switch (xgi_at(tape, id)->op) {
     case XGI_LESS:
     case XGI_PRECEDES:
@@ -95,7 +71,11 @@ static xgi_id switch_of(xg_tape *tape, xgi_id id) {
     }
 }
 
-size_t xgi_switches(xg_expr expr, size_t most, xg_expr *switches) {
+/* What an operation contributes to a list, or XGI_ZERO. */
+typedef xgi_id picker(xg_tape *tape, xgi_id id, xgi_argument_kind *kind);
+
+/* Lists, once each, what the pickers find in the operations of an expression. */
+static size_t collect(xg_expr expr, size_t picker_count, picker *const *pickers, size_t most, xgi_argument *found) {
     if (expr.state != XGI_RECORDED)
         return 0;
     xg_tape *tape = expr.tape;
@@ -103,14 +83,23 @@ size_t xgi_switches(xg_expr expr, size_t most, xg_expr *switches) {
     xgi_walk walk;
     size_t count = 0;
     const bool walked = xgi_walk_from(&scratch, tape, 1, &(xgi_ids){1, &expr.node}, NULL, &walk);
-    for (size_t place = 0; walked && place < walk.count && count < most; place++) {
-        const xgi_id id = switch_of(tape, walk.nodes[place]);
-        bool wanted = is_varying_scalar(tape, id);
+    for (size_t turn = 0; walked && turn < picker_count * walk.count && count < most; turn++) {
+        xgi_argument_kind kind = XGI_NEAR_ZERO;
+        const xgi_id id = pickers[turn % picker_count](tape, walk.nodes[turn / picker_count], &kind);
+        bool wanted = xgi_at(tape, id)->op != XGI_CONSTANT && xgi_is_scalar(tape, id);
         for (size_t k = 0; wanted && k < count; k++)
-            wanted = switches[k].node != id;
+            wanted = found[k].value.node != id || found[k].kind != kind;
         if (wanted)
-            switches[count++] = xgi_handle(tape, id);
+            found[count++] = (xgi_argument){xgi_handle(tape, id), kind};
     }
     xgi_arena_clear(&scratch);
     return count;
+}
+
+size_t xgi_inner_arguments(xg_expr expr, size_t most, xgi_argument *arguments) {
+    return collect(expr, 2, (picker *[]){sharpened, logarithm_of_power}, most, arguments);
+}
+
+size_t xgi_switches(xg_expr expr, size_t most, xgi_argument *switches) {
+    return collect(expr, 1, (picker *[]){switch_of}, most, switches);
 }

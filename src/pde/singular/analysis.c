@@ -32,26 +32,6 @@ xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex
     return frame;
 }
 
-/* The branch cut runs along the outward normal. Where that meets the domain again, w = z / (1 - z / centre) ends the
- * cut at a centre outside, as at a hole. */
-xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_place *place, double room) {
-    const xg_problem *problem = analysis->system->problem;
-    double normal[2];
-    xgi_outward_normal(place, normal);
-    xgi_corner_frame frame = {.frame = xgi_frame_at(analysis, place->anchor), .on_hole = isfinite(room)};
-    frame.frame.x = xg_sub(frame.frame.x, xg_const(place->offset[0] / analysis->scale));
-    frame.frame.y = xg_sub(frame.frame.y, xg_const(place->offset[1] / analysis->scale));
-    for (size_t axis = 0; frame.on_hole && axis < 2; axis++)
-        frame.centre[axis] = room * normal[axis] / analysis->scale;
-    /* With z in units of the inward normal, the centre is at -room. */
-    const xg_complex z =
-        xg_cmul((xg_complex){frame.frame.x, frame.frame.y}, (xg_complex){xg_const(-normal[0]), xg_const(normal[1])});
-    const xg_complex w =
-        frame.on_hole ? xg_cmul(z, (xg_complex){xg_add(z.re, xg_const(room / analysis->scale)), xg_neg(z.im)}) : z;
-    frame.angle = xgi_import(problem->tape, xg_add(xg_atan2(w.im, w.re), xg_const(M_PI / 2)), "xg_solve");
-    return frame;
-}
-
 void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family) {
     for (size_t j = 0; family->count > 0 && j < analysis->system->problem->field_count; j++)
         family->fields[j] = xg_scale(analysis->units[j], family->fields[j]);

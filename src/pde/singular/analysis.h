@@ -56,9 +56,6 @@ xgi_frame xgi_frame_at(const xgi_analysis *analysis, const double *origin);
 /* Coordinates about a vertex. */
 xgi_corner_frame xgi_frame_of_corner(const xgi_analysis *analysis, size_t vertex);
 
-/* Coordinates about a break, which has this much room outside it, perhaps infinite. */
-xgi_corner_frame xgi_frame_of_break(const xgi_analysis *analysis, const xgi_place *place, double room);
-
 /* Turns the fields of a family from a frame's units into the problem's. */
 void xgi_family_to_problem(const xgi_analysis *analysis, xgi_family *family);
 

@@ -238,9 +238,9 @@ bool xgi_find_interval_breaks(xgi_arena *arena, const xg_problem *problem, size_
     samples at;
     bool done = choose_samples(&scratch, &whole, peak_count, peaks, &at);
     for (size_t k = 0; done && k < count; k++) {
-        xg_expr switches[MOST_SWITCHES];
+        xgi_argument switches[MOST_SWITCHES];
         for (size_t left = xgi_switches(data[k], MOST_SWITCHES, switches); done && left-- > 0;) {
-            done = take_samples(&scratch, problem, switches[left], &at, &whole);
+            done = take_samples(&scratch, problem, switches[left].value, &at, &whole);
             for (size_t p = 0; done && p + 1 < at.count; p++)
                 bisect(&whole, at.fractions + p, at.values + p, breaks);
         }

@@ -137,9 +137,10 @@ bool xgi_resolve_data(xgi_arena *scratch, xgi_space *space, const xgi_form *form
     for (size_t k = 0; done && k < count; k++) {
         done = xgi_find_peaks(scratch, problem, data[k], &mesh, problem->domain->diameter / 50, &found.count,
                               &found.peaks);
-        space->has_rough_data |= inside && (found.count > 0 || !xgi_is_differentiable(data[k]));
+        const bool is_formula = xgi_is_differentiable(data[k]);
+        space->has_rough_data |= inside && (found.count > 0 || !is_formula);
         done = done && (!inside || problem->dimension == 1 || xgi_resolve_switches(space, data[k]));
-        if (!done || xgi_is_differentiable(data[k]))
+        if (!done || is_formula)
             continue;
         const xgi_scanner one = {space, group, worker, xgi_evaluator_new(scratch, problem, 1, &data[k], 1), &floors[k]};
         done = one.data && xgi_find_sampled_peaks(&one, &found);

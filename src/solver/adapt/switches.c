@@ -82,12 +82,12 @@ static bool cut_at_steps(xgi_space *space, const xgi_evaluator *value) {
 }
 
 bool xgi_resolve_switches(xgi_space *space, xg_expr data) {
-    xg_expr switches[MOST_SWITCHES];
+    xgi_argument switches[MOST_SWITCHES];
     const size_t count = xgi_switches(data, MOST_SWITCHES, switches);
     xgi_arena scratch = {.error = space->problem->error};
     bool done = true;
     for (size_t k = 0; done && k < count; k++) {
-        const xgi_evaluator *value = xgi_evaluator_new(&scratch, space->problem, 1, &switches[k], 1);
+        const xgi_evaluator *value = xgi_evaluator_new(&scratch, space->problem, 1, &switches[k].value, 1);
         done = value && cut_at_steps(space, value);
         xgi_arena_clear(&scratch);
     }

@@ -237,14 +237,10 @@ static bool add_box_vertices(builder *self) {
 
 static bool plan_source(xgi_worker *worker, const xgi_catalogue *catalogue, xgi_source *source) {
     xgi_jet *jets = XGI_TAKE(worker, xgi_jet, catalogue->jet_count);
-    size_t count = 0;
-    for (size_t k = 0, place; jets && k < catalogue->jet_count; k++, count += place == count) {
-        jets[count] = xgi_jet_across(source, catalogue->jets[k]);
-        for (place = 0; !xgi_same_jet(&jets[place], &jets[count]);)
-            place++;
-    }
+    for (size_t k = 0; jets && k < catalogue->jet_count; k++)
+        jets[k] = xgi_jet_across(source, catalogue->jets[k]);
     source->columns = source->series.column_count * (source->multiples > 0 ? source->multiples : 1);
-    return jets && (source->plan = xgi_plan_series(&worker->arena, &source->series, count, jets));
+    return jets && (source->plan = xgi_plan_series(&worker->arena, &source->series, catalogue->jet_count, jets));
 }
 
 /* Polynomials of degree p miss r^lambda by about p^(-2 lambda), so each digit calls for half a degree of modes. Heights

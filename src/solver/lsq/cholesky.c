@@ -41,16 +41,12 @@ size_t xgi_cholesky_size(const xgi_cholesky *factor) {
     return size;
 }
 
-static size_t width_of(const xgi_cholesky *self, size_t node) {
-    return self->matrix->first[node + 1] - self->matrix->first[node];
-}
-
 /* `offsets` has the first row of each of the front's nodes. */
 static void add_own_columns(const xgi_cholesky *self, size_t f, const size_t *offsets) {
     const xgi_block_matrix *matrix = self->matrix;
     const xgi_front *front = &self->tree.fronts[f];
     for (size_t k = 0; k < front->own_count; k++) {
-        const size_t node = front->nodes[k], width = width_of(self, node);
+        const size_t node = front->nodes[k], width = xgi_node_width(self->matrix, node);
         const xgi_matrix columns = xgi_columns_of(front->factor, offsets[node], width);
         matrix->add_block(matrix->context, node, SIZE_MAX, xgi_rows_of(columns, offsets[node], width));
         for (size_t c = 0; c < width; c++)
@@ -59,7 +55,7 @@ static void add_own_columns(const xgi_cholesky *self, size_t f, const size_t *of
             const size_t other = matrix->neighbours[place];
             if (self->tree.turns[other] >= self->tree.turns[node])
                 matrix->add_block(matrix->context, node, place,
-                                  xgi_rows_of(columns, offsets[other], width_of(self, other)));
+                                  xgi_rows_of(columns, offsets[other], xgi_node_width(self->matrix, other)));
         }
     }
 }
@@ -73,7 +69,7 @@ typedef struct {
 static run next_run(const xgi_cholesky *self, const xgi_front *earlier, const size_t *offsets, xgi_update *at) {
     run found = {at->row, offsets[earlier->nodes[at->node]], 0};
     for (; at->node < earlier->count && offsets[earlier->nodes[at->node]] == found.to + found.count; at->node++)
-        found.count += width_of(self, earlier->nodes[at->node]);
+        found.count += xgi_node_width(self->matrix, earlier->nodes[at->node]);
     at->row += found.count;
     return found;
 }
@@ -147,7 +143,7 @@ static bool factor_front(xgi_cholesky *self, const xgi_worker *worker, size_t f,
     const xgi_front *front = &self->tree.fronts[f];
     const xgi_matrix factor = front->factor;
     memset(factor.data, 0, factor.stride * factor.columns * sizeof(double));
-    for (size_t k = 0, row = 0; k < front->count; row += width_of(self, front->nodes[k++]))
+    for (size_t k = 0, row = 0; k < front->count; row += xgi_node_width(self->matrix, front->nodes[k++]))
         offsets[front->nodes[k]] = row;
     add_own_columns(self, f, offsets);
     for (size_t first = 0; first < front->own_size && !xgi_team_halts(self->team, worker); first += STRIP) {

@@ -15,6 +15,10 @@ typedef struct {
     const void *context;
 } xgi_block_matrix;
 
+static inline size_t xgi_node_width(const xgi_block_matrix *matrix, size_t node) {
+    return matrix->first[node + 1] - matrix->first[node];
+}
+
 typedef struct xgi_cholesky xgi_cholesky;
 
 /* Orders the nodes. The result belongs to the arena and refers to the matrix; NULL on failure. */

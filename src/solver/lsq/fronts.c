@@ -37,10 +37,6 @@ typedef struct {
     size_t first_child, next_sibling, heir, seen_by;
 } column;
 
-static size_t width_of(const xgi_block_matrix *matrix, size_t node) {
-    return matrix->first[node + 1] - matrix->first[node];
-}
-
 static void note(column *columns, size_t turn, size_t other, size_t *list) {
     if (other > turn && columns[other].seen_by != turn) {
         columns[other].seen_by = turn;
@@ -64,7 +60,7 @@ static bool find_columns(xgi_arena *scratch, const xgi_block_matrix *matrix, con
         if (!(own->later = xgi_duplicate(scratch, list, own->count, sizeof *list)))
             return false;
         for (size_t k = 0; k < own->count; k++)
-            own->size += width_of(matrix, order[list[k]]);
+            own->size += xgi_node_width(matrix, order[list[k]]);
         if (own->count > 0) {
             own->next_sibling = columns[list[0]].first_child;
             columns[list[0]].first_child = t;
@@ -77,7 +73,7 @@ static bool find_columns(xgi_arena *scratch, const xgi_block_matrix *matrix, con
 static void choose_heirs(const xgi_block_matrix *matrix, const size_t *order, column *columns, size_t *lengths,
                          size_t *widths) {
     for (size_t t = 0; t < matrix->count; t++) {
-        const size_t width = width_of(matrix, order[t]);
+        const size_t width = xgi_node_width(matrix, order[t]);
         size_t best = columns[t].first_child;
         for (size_t child = best; child != SIZE_MAX; child = columns[child].next_sibling)
             best = columns[child].size > columns[best].size ? child : best;
@@ -102,7 +98,7 @@ static bool add_front(xgi_arena *arena, const xgi_block_matrix *matrix, const si
         return false;
     for (size_t t = last, k = front->own_count; t != SIZE_MAX; t = columns[t].heir) {
         front->nodes[--k] = order[t];
-        front->own_size += width_of(matrix, order[t]);
+        front->own_size += xgi_node_width(matrix, order[t]);
         front_of[t] = tree->count;
     }
     for (size_t k = 0; k < columns[last].count; k++)
@@ -117,7 +113,7 @@ static bool list_updates(xgi_arena *arena, const xgi_block_matrix *matrix, const
                          xgi_front_tree *tree) {
     xgi_front *front = &tree->fronts[f];
     for (size_t k = front->own_count, row = front->own_size, last = f; k < front->count;
-         row += width_of(matrix, front->nodes[k++])) {
+         row += xgi_node_width(matrix, front->nodes[k++])) {
         if (front_of[tree->turns[front->nodes[k]]] == last)
             continue;
         xgi_front *later = &tree->fronts[last = front_of[tree->turns[front->nodes[k]]]];

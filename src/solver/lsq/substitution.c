@@ -72,7 +72,7 @@ static void move(const xgi_substitution *self, const xgi_front *front, size_t co
     const size_t *first = self->matrix->first;
     for (const size_t *node = front->nodes; node < front->nodes + count; node++) {
         double *global = (self->share_of[*node] == TRUNK ? at.trunk : at.all) + first[*node];
-        const size_t width = first[*node + 1] - first[*node];
+        const size_t width = xgi_node_width(self->matrix, *node);
         memcpy(inward ? at.front : global, inward ? global : at.front, width * sizeof(double));
         at.front += width;
     }

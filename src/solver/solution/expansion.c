@@ -31,10 +31,16 @@ typedef struct {
     const xg_solution *solution;
     const xgi_analysis *analysis;
     const xgi_vertex *corner;
-    size_t vertex, angles, part_count, mode_count;
+    size_t vertex, angles;
+    const xgi_local_terms *terms;
     xgi_source source;
     part_rows parts[PART_COUNT];
 } projection;
+
+/* Where the data vanish, the modes meet the equations, and only the values count. */
+static int part_count(const projection *self) {
+    return self->terms->forced ? PART_COUNT : INSIDE;
+}
 
 static size_t domain_part(const projection *self, int part) {
     return part == LEAVING ? self->corner->leaving : part == ARRIVING ? self->corner->arriving : XGI_INSIDE;
@@ -120,17 +126,15 @@ static bool compile_rows(projection *self, int part) {
     return rows->evaluator != NULL;
 }
 
-static bool plan_terms(projection *self, const xgi_series *series) {
+static bool plan_terms(projection *self) {
+    const xgi_series *series = &self->terms->series;
     size_t room = 0, count = 0;
-    for (size_t part = 0; part < self->part_count; part++)
+    for (int part = VALUES; part < part_count(self); part++)
         room += self->parts[part].entry_count;
     xgi_jet *jets = XGI_NEW(self->arena, xgi_jet, room);
-    for (const part_rows *rows = self->parts; jets && rows < self->parts + self->part_count; rows++)
-        for (size_t e = 0, place; e < rows->entry_count; e++, count += place == count) {
-            jets[count] = rows->entries[e].jet;
-            for (place = 0; !xgi_same_jet(&jets[place], &jets[count]);)
-                place++;
-        }
+    for (const part_rows *rows = self->parts; jets && rows < self->parts + part_count(self); rows++)
+        for (size_t e = 0; e < rows->entry_count; e++)
+            jets[count++] = rows->entries[e].jet;
     self->source = (xgi_source){.kind = XGI_SERIES_SOURCE, .columns = series->column_count, .series = *series};
     return jets && (self->source.plan = xgi_plan_series(self->arena, series, count, jets));
 }
@@ -207,16 +211,16 @@ static double project(const projection *self, double radius, double noise, doubl
                  add_rows(self, VALUES, radius, &factor);
     for (size_t k = 0; ready && k < count; k++) {
         sizes[k] = xgi_factor_column_norm(&factor, k);
-        sizes[count + k] = sizes[k] > 1e-280 ? (k < self->mode_count ? 1e-14 : 1e-12) * sizes[k] : 1;
+        sizes[count + k] = sizes[k] > 1e-280 ? (k < self->terms->mode_count ? 1e-14 : 1e-12) * sizes[k] : 1;
     }
-    for (int part = INSIDE; ready && part < (int)self->part_count; part++)
+    for (int part = INSIDE; ready && part < part_count(self); part++)
         ready = add_rows(self, part, radius, &factor);
     if (ready) {
         xgi_factor_add_diagonal(&factor, count, sizes + count, &spare);
         misfit = xgi_factor_solve(&factor, count, coefficients);
         xgi_factor_check(&factor, scratch.error);
     }
-    for (size_t k = self->mode_count; ready && k < count; k++)
+    for (size_t k = self->terms->mode_count; ready && k < count; k++)
         coefficients[k] = fabs(coefficients[k]) * sizes[k] < fmax(noise, misfit) ? 0 : coefficients[k];
     xgi_arena_clear(&scratch);
     return isnan(misfit) ? INFINITY : misfit;
@@ -281,15 +285,14 @@ bool xgi_expand_solution(xgi_arena *arena, const xg_solution *solution, const xg
                        analysis,
                        corner,
                        vertex,
-                       .angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * corner->opening / 2)};
+                       .angles = (size_t)fmin(XGI_MAX_GAUSS_ORDER, 24 + high * corner->opening / 2),
+                       .terms = &expansion->terms};
     for (int part = VALUES; part < PART_COUNT; part++)
         if (!compile_rows(&self, part))
             return false;
     *expansion = (xgi_expansion){.terms = {vertex, .forced = !is_homogeneous(&self, radius, noise)}};
-    self.part_count = expansion->terms.forced ? PART_COUNT : INSIDE;
-    if (!xgi_find_local_terms(arena, analysis, high, &expansion->terms) || !plan_terms(&self, &expansion->terms.series))
+    if (!xgi_find_local_terms(arena, analysis, high, &expansion->terms) || !plan_terms(&self))
         return false;
-    self.mode_count = expansion->terms.mode_count;
     xgi_serial_blas_begin();
     const bool found = find_best_fit(&self, radius, noise, expansion);
     xgi_serial_blas_end();

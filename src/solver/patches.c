@@ -16,6 +16,9 @@ static const double grace = 1;
 /* A doubt about the stability is put to the test once the estimate is within this factor of the tolerance. */
 static const double trial_margin = 100;
 
+/* A residual above the first leaves any parameter uncertain. One that is uncertain below the second stays so. */
+static const double poor_fit = 1e-3, good_fit = 1e-8;
+
 typedef struct {
     xgi_run_record *run;
     xgi_space *space;
@@ -30,6 +33,7 @@ typedef struct {
     xgi_place worst_place;
     size_t worst_term;
     double residual, amplification;
+    bool is_lost;
 } patch_loop;
 
 static const xg_expr *list_given(xg_problem *problem, const xgi_pieces *pieces) {
@@ -82,6 +86,7 @@ static bool record_stage(patch_loop *self) {
         self->worst_term = found->worst_term;
         self->residual = found->largest / found->size;
         self->amplification = self->now.sensitivity.amplification;
+        self->is_lost = xgi_is_lost(&self->now);
     }
     xgi_trace(self->run,
               "stage %zu: %zu patches, %zu columns, %zu fit%s; residual %.1e on the worst patch and %.1e in all, "
@@ -99,6 +104,14 @@ static bool record_stage(patch_loop *self) {
     return xgi_note_stage(self->run, stage, solution->parameters);
 }
 
+static bool has_undetermined(const patch_loop *self) {
+    const xgi_measurement *found = &self->now.measurement;
+    bool any = false;
+    for (size_t k = 0; k < self->run->solution->problem->parameter_count; k++)
+        any |= self->now.sensitivity.undetermined[k];
+    return any && found->largest <= good_fit * found->size;
+}
+
 /* Sets the reason, and returns whether there is one. */
 static bool should_stop(patch_loop *self, bool cancelled) {
     const xg_options *options = &self->run->options;
@@ -107,7 +120,7 @@ static bool should_stop(patch_loop *self, bool cancelled) {
     self->stability = xgi_judge_stability(self->model->form->system, &self->now, self->is_tried ? &self->before : NULL);
     const bool fits = found->largest <= fmax(options->tolerance, 1e-12) * found->size;
     const bool stalled = xgi_has_stalled(&self->milestone, self->model, self->estimate, &self->now);
-    if ((self->stability == XGI_SINGULAR || self->open_edge) && fits)
+    if ((self->stability == XGI_SINGULAR || self->open_edge || has_undetermined(self)) && fits)
         solution->stop = XG_NOT_UNIQUE;
     else if (self->estimate <= options->tolerance && self->stability == XGI_STABLE)
         solution->stop = XG_CONVERGED;
@@ -115,7 +128,8 @@ static bool should_stop(patch_loop *self, bool cancelled) {
         solution->stop = XG_CANCELLED;
     else if (omp_get_wtime() > self->run->deadline)
         solution->stop = XG_TIME_LIMIT;
-    else if (stalled && (self->stability != XGI_IN_DOUBT || self->milestone.stages_since > 5))
+    else if (stalled &&
+             (self->stability != XGI_IN_DOUBT || self->milestone.is_hopeless || self->milestone.stages_since > 5))
         solution->stop = XG_STALLED;
     else if (solution->stage_count >= options->max_stages)
         solution->stop = XG_STAGE_LIMIT;
@@ -176,29 +190,50 @@ static bool run_stages(patch_loop *self) {
     return true;
 }
 
-static bool explain_stop(const patch_loop *self, const xgi_analysis *analysis) {
+/* A large residual leaves any parameter uncertain, and is then the cause. */
+static void warn_of_parameters(const patch_loop *self) {
+    xg_problem *problem = self->run->solution->problem;
+    const xgi_sensitivity *last =
+        self->now.sensitivity.undetermined ? &self->now.sensitivity : &self->before.sensitivity;
+    for (size_t k = 0; k < problem->parameter_count; k++)
+        if (last->undetermined[k] && (isinf(last->amplification) || !(self->residual > poor_fit)))
+            xgi_warn_of_parameter(problem, k);
+}
+
+static void explain_plateau(const patch_loop *self) {
+    const xg_solution *solution = self->run->solution;
+    const xgi_analysis *analysis = self->model->form->analysis;
+    const double amplification = fmax(self->amplification, self->now.sensitivity.amplification);
+    if (self->is_lost && solution->stop != XG_NOT_UNIQUE)
+        xgi_warn_of_iteration(solution->problem);
+    else if (solution->stop == XG_NOT_UNIQUE || amplification > 1e6 * xgi_usual_amplification(analysis->system))
+        xgi_warn_of_null_function(solution->problem, 1 / amplification);
+    else if (solution->estimate < (self->residual < 1e-11 ? poor_fit : 1e-10))
+        xgi_warn_of_rounding(solution->problem, self->run->options.tolerance, solution->estimate);
+    else if (self->milestone.columns > 0)
+        xgi_warn_of_residual(analysis, self->worst_term, &self->worst_place, self->residual);
+}
+
+static bool explain_stop(const patch_loop *self, const xgi_system *system) {
     const xg_solution *solution = self->run->solution;
     xg_problem *problem = solution->problem;
     const size_t before = problem->warning_count;
-    const bool plateau = solution->stop == XG_STALLED || solution->stop == XG_COLUMN_LIMIT;
     if (solution->stop == XG_TIME_LIMIT && solution->stage_count == 0)
         xgi_warn_of_no_stage(problem, self->space->count,
-                             xgi_wavenumber(analysis->system) * problem->domain->diameter / (2 * M_PI));
-    if (solution->stop == XG_CONVERGED || solution->stage_count == 0)
+                             xgi_wavenumber(system) * problem->domain->diameter / (2 * M_PI));
+    if (solution->stop == XG_CONVERGED || !(self->now.sensitivity.undetermined || self->before.iterate.functions))
         return xgi_usable(problem);
-    if (!xgi_check_balance(analysis->system))
+    if (!xgi_check_balance(system))
         return false;
-    const bool explained = problem->warning_count > before || self->open_edge;
-    const double softness =
-        fmax(self->amplification, self->now.sensitivity.amplification) / xgi_usual_amplification(analysis->system);
-    if (!explained && (solution->stop == XG_NOT_UNIQUE || (plateau && softness > 1e6)))
-        xgi_warn_of_null_function(problem, 1 / fmax(self->amplification, self->now.sensitivity.amplification));
-    else if (!explained && plateau && (self->residual < 1e-11 || solution->estimate < 1e-10))
-        xgi_warn_of_rounding(problem, self->run->options.tolerance, solution->estimate);
-    else if (!explained && plateau && self->milestone.columns > 0)
-        xgi_warn_of_residual(problem, self->worst_term, &self->worst_place, self->residual);
-    if (!self->run->options.manual_enrichment)
-        xgi_warn_of_bare_corner(analysis);
+    if (solution->stop != XG_CANCELLED)
+        warn_of_parameters(self);
+    const bool is_explained = problem->warning_count > before || self->open_edge;
+    if (solution->stop != XG_CANCELLED && !is_explained && problem->parameter_count == 0 && self->residual > 1e-9 &&
+        self->milestone.stages_since > 0)
+        xgi_warn_of_crowded_edge(system);
+    if (!is_explained &&
+        (solution->stop == XG_NOT_UNIQUE || solution->stop == XG_STALLED || solution->stop == XG_COLUMN_LIMIT))
+        explain_plateau(self);
     return xgi_usable(problem);
 }
 
@@ -246,7 +281,7 @@ bool xgi_solve_on_patches(xgi_arena *arena, xgi_run_record *run, const xgi_analy
     const bool prepared =
         xgi_note_parameters(problem, &solution->path, solution->parameters) && prepare(arena, &self, analysis, team);
     note_halt(team, solution);
-    const bool done = prepared ? run_stages(&self) && explain_stop(&self, analysis) : xgi_usable(problem);
+    const bool done = prepared ? run_stages(&self) && explain_stop(&self, analysis->system) : xgi_usable(problem);
     xgi_arena_clear(&self.now.arena);
     xgi_arena_clear(&self.before.arena);
     return done;

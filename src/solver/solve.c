@@ -1,6 +1,7 @@
 /* xg_solve: the options, and the choice of a method. */
 #include "ad/support/threads.h"
 #include "pde/singular/families/families.h"
+#include "pde/system/well_posedness.h"
 #include "solver/adapt/lift.h"
 #include "solver/learning/sharpen.h"
 #include "solver/patches.h"
@@ -62,13 +63,22 @@ static bool asks_for_network(const xg_options *options) {
            options->training == XG_TRAIN_ALWAYS;
 }
 
-/* Functions of x and y cannot tell the faces of a slit apart, and nothing on one patch follows singular data. */
+static bool fits_parameter(const xg_problem *problem) {
+    for (size_t k = 0; k < problem->parameter_count; k++)
+        if (!problem->parameters[k].sharp)
+            return true;
+    return false;
+}
+
+/* Functions of x and y cannot tell the faces of a slit apart, and nothing on one patch follows singular data. Nor are
+ * they chosen to follow a change of a parameter, so any would seem determined. */
 static bool suits_one_patch(const xgi_analysis *analysis, bool automatic) {
     const xg_problem *problem = analysis->system->problem;
     for (size_t k = 0; automatic && k < problem->domain->vertex_count; k++)
         if (problem->domain->vertices[k].opening > slit_opening)
             return false;
-    return !problem->piecewise_guess && !(automatic && analysis->source_count + analysis->break_count > 0);
+    return !problem->piecewise_guess && !fits_parameter(problem) &&
+           !(automatic && analysis->source_count + analysis->break_count > 0);
 }
 
 /* Only one patch has a use for that. */
@@ -128,6 +138,8 @@ static bool solve(xgi_arena *arena, xgi_run_record *run) {
     xg_options *options = &run->options;
     const bool adaptive = options->method == XG_ADAPTIVE;
     const xgi_system *system = xgi_system_new(arena, problem, "xg_solve");
+    if (system && !xgi_check_contradictions(system, options->tolerance))
+        return false;
     system = system && adaptive ? xgi_lift_start(arena, system) : system;
     if (!system || !xgi_expand_powers(system) ||
         (adaptive && !options->joint_learning && !xgi_sharpen(&run->solution->path, system)))

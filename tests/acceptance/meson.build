@@ -15,6 +15,7 @@ acceptance = {
   'patch_problems': ['acceptance', 'long'],
   'patches': ['acceptance'],
   'random_polygons': ['acceptance', 'long'],
+  'random_problems': ['acceptance', 'long'],
   'rough_data': ['acceptance'],
   'seeds': ['long'],
   'shapes': ['acceptance', 'long'],

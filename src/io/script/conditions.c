@@ -128,11 +128,22 @@ static void read_terms(xgi_parser *parser, region_list *list) {
         read_modifier(parser, count, terms);
 }
 
+static size_t present_line(xgi_script_reader *reader) {
+    const xgi_lexer *lexer = &reader->parser.lexer;
+    for (; lexer->text + reader->counted < lexer->token.start; reader->counted++)
+        reader->line_breaks += lexer->text[reader->counted] == '\n';
+    return reader->line_breaks + 1;
+}
+
 bool xgi_read_condition(xgi_script_reader *reader) {
+    xg_problem *problem = reader->parser.problem;
+    const size_t line = present_line(reader), first = problem->term_count;
     region_list list = {.arena = {.error = reader->arena->error}};
     const bool found = read_regions(reader, &list);
     if (found && xgi_expect(&reader->parser.lexer, ':', "':'"))
         read_terms(&reader->parser, &list);
+    for (size_t k = first; k < problem->term_count; k++)
+        problem->terms[k].line = line;
     xgi_arena_clear(&list.arena);
     return found;
 }

@@ -22,6 +22,7 @@ typedef struct {
     uint32_t options_given; /* a bit for each */
     size_t hole_count;
     xg_region *holes;
+    size_t counted, line_breaks; /* the length of the text whose lines have been counted, and their number */
 } xgi_script_reader;
 
 /* Each returns whether the statement at hand is one of its own, and if so reads it. */

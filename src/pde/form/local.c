@@ -112,8 +112,8 @@ static double *run_sampler(const xgi_samplers *samplers, xgi_worker *worker, con
     return table;
 }
 
-static bool is_finite(const xgi_point_set *set, const double *values, const xgi_row *row, const char *what,
-                      xgi_error *error) {
+static bool is_finite(const xg_problem *problem, const xgi_point_set *set, const double *values, const xgi_row *row,
+                      const char *what, xgi_error *error) {
     size_t p = 0, dimension = 0;
     while (p < set->count && isfinite(values[p]))
         p++;
@@ -122,8 +122,9 @@ static bool is_finite(const xgi_point_set *set, const double *values, const xgi_
     double point[XGI_MAX_DIMENSION];
     for (; dimension < XGI_MAX_DIMENSION && set->points.offsets[dimension]; dimension++)
         point[dimension] = set->points.anchor[dimension] + set->points.offsets[dimension][p];
-    return XGI_FAIL(error, "xg_solve: in equation %zu, %s %s at the quadrature point %s", row->term + 1, what,
-                    isnan(values[p]) ? "NaN" : "infinite", xgi_describe_point(dimension, point).text);
+    return XGI_FAIL(error, "xg_solve: in %s, %s %s at the quadrature point %s",
+                    xgi_describe_term(problem, row->term).text, what, isnan(values[p]) ? "NaN" : "infinite",
+                    xgi_describe_point(dimension, point).text);
 }
 
 static bool take_rows(xgi_worker *worker, size_t count, size_t entry_count, size_t points, xgi_local_rows *rows) {
@@ -137,6 +138,7 @@ static bool take_rows(xgi_worker *worker, size_t count, size_t entry_count, size
 bool xgi_sample_rows(const xgi_samplers *samplers, xgi_worker *worker, const xgi_group *group, const xgi_point_set *set,
                      const double *jets, bool strict, xgi_local_rows *rows) {
     const group_sampler *sampler = &samplers->groups[group - samplers->form->groups];
+    const xg_problem *problem = samplers->form->problem;
     const size_t count = set->points.count;
     xgi_error *error = strict ? &worker->error : NULL;
     double *table = run_sampler(samplers, worker, group, set, jets);
@@ -154,11 +156,11 @@ bool xgi_sample_rows(const xgi_samplers *samplers, xgi_worker *worker, const xgi
             else
                 memcpy(coefficient, table + source.output * count, count * sizeof *table);
             rows->entries[e] = (xgi_operator_entry){r, row->linearised.entries[k].jet, coefficient};
-            if (!is_finite(set, coefficient, row, "a coefficient is", error))
+            if (!is_finite(problem, set, coefficient, row, "a coefficient is", error))
                 return false;
         }
-        if (!is_finite(set, rows->weights + r * count, row, "the weight is", error) ||
-            !is_finite(set, rows->loads + r * count, row, "the data are", error))
+        if (!is_finite(problem, set, rows->weights + r * count, row, "the weight is", error) ||
+            !is_finite(problem, set, rows->loads + r * count, row, "the data are", error))
             return false;
     }
     return true;

@@ -92,8 +92,8 @@ static bool check_column(const xgi_form *form, const xgi_sample *sample, const d
     if (p == sample->rule.count)
         return true;
     if (error)
-        xgi_error_set(error, "xg_solve: in equation %zu, %s %s at the quadrature point %s", row->term + 1, what,
-                      isnan(column[p]) ? "NaN" : "infinite",
+        xgi_error_set(error, "xg_solve: in %s, %s %s at the quadrature point %s",
+                      xgi_describe_term(form->problem, row->term).text, what, isnan(column[p]) ? "NaN" : "infinite",
                       xgi_describe_place(form->problem->dimension, &sample->rule.places[p]).text);
     return false;
 }

@@ -162,6 +162,10 @@ void xg_parameter_range(xg_expr parameter, double low, double high) {
     entry->high = high;
 }
 
+double xgi_parameter_scale(const xgi_parameter *parameter, double value) {
+    return fmax(fabs(value), parameter->start != 0 ? fabs(parameter->start) : 1);
+}
+
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values) {
     for (size_t k = 0; k < problem->parameter_count; k++) {
         const xg_expr value = xg_const(values ? values[k] : problem->parameters[k].start);

@@ -39,6 +39,7 @@ typedef struct {
     bool has_weight;
     double order; /* negative for the default */
     double penalty;
+    size_t line;  /* of a problem file, or 0 */
     bool is_load; /* whether it is no equation, but a mean that xg_form_load adds to F */
 } xgi_term;
 
@@ -141,6 +142,12 @@ xgi_edge_range xgi_region_edges(const xgi_domain *domain, xg_region region);
 
 /* The parameter that a leaf is, or SIZE_MAX. */
 size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
+
+/* A parameter is determined if it is known to this share of its scale. */
+#define XGI_KNOWN_PARAMETER 0.1
+
+/* The size beside which a change of a parameter is small, when it has this value. One that starts at 0 shows none. */
+double xgi_parameter_scale(const xgi_parameter *parameter, double value);
 
 /* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);

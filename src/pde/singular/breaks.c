@@ -61,10 +61,10 @@ static bool zoom(const probe *self, double step, double *fraction, double *size)
         differences(self, first, step, WINDOW, sizes);
         const size_t best = largest(WINDOW, sizes);
         expected /= 200;
+        if (fmax(sizes[best], rounding) < expected / 4 && (sizes[best] >= rounding || step > 1e-12))
+            return false;
         if (sizes[best] < rounding)
             break;
-        if (sizes[best] < expected / 4)
-            return false;
         *fraction = first + (double)best * step;
         expected = *size = sizes[best];
     }

@@ -150,9 +150,9 @@ static void check_equation(xgi_arena *arena, const xgi_system *system, const xgi
         add_integral(arena, problem, problem->terms[equation->term].region, equation->linearised.load, &source) &&
         fabs(outflow.value - source.value) > 1e-9 * (outflow.size + source.size) + 10 * (outflow.error + source.error))
         xgi_warn(problem,
-                 "there is no solution: equation %zu is a divergence, and the boundary data give it a net outward flux "
+                 "there is no solution: %s is a divergence, and the boundary data give it a net outward flux "
                  "of %.11g, but its source integrates to %.11g",
-                 equation->term + 1, outflow.value + 0.0, source.value + 0.0);
+                 xgi_describe_term(problem, equation->term).text, outflow.value + 0.0, source.value + 0.0);
 }
 
 bool xgi_check_balance(const xgi_system *system) {

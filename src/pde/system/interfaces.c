@@ -131,11 +131,11 @@ bool xgi_check_coefficients(const xgi_system *system, const xgi_mesh *mesh) {
             xgi_place where;
             if (evaluator && (find_jump_in(problem->domain, evaluator, e->sizes[k], mesh, &where) ||
                               find_jump_between(problem->domain, evaluator, e->sizes[k], mesh, &where)))
-                xgi_error_set(
-                    problem->error,
-                    "xg_solve: in equation %zu, a coefficient of a highest derivative jumps at %s, but interfaces "
-                    "between materials are not supported: smooth the jump, or divide the equation by it",
-                    e->term + 1, xgi_describe_place(problem->dimension, &where).text);
+                xgi_error_set(problem->error,
+                              "xg_solve: in %s, a coefficient of a highest derivative jumps at %s, but interfaces "
+                              "between materials are not supported: smooth the jump, as with tanh",
+                              xgi_describe_term(problem, e->term).text,
+                              xgi_describe_place(problem->dimension, &where).text);
         }
     xgi_arena_clear(&scratch);
     return xgi_usable(problem);

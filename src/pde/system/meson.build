@@ -1,2 +1,2 @@
 library_sources += files(
-  'balance.c', 'interfaces.c', 'linearise.c', 'open_edges.c', 'orders.c', 'system.c', 'units.c')
+  'balance.c', 'contradictions.c', 'interfaces.c', 'linearise.c', 'open_edges.c', 'orders.c', 'system.c', 'units.c')

@@ -87,16 +87,39 @@ static bool is_elliptic_on(xgi_arena *arena, const xgi_system *system, const xgi
     return is_elliptic(system, coefficients);
 }
 
+/* Half the degree of the determinant; 0 unless there is one equation inside for each field. */
+static int conditions_needed(const xgi_system *system) {
+    const xgi_equation_list inside = xgi_equations_on(system, XGI_INSIDE);
+    int degree = 0;
+    for (size_t j = 0; inside.count == system->problem->field_count && j < inside.count; j++)
+        degree += system->orders[j] - system->equations[inside.indices[j]].slack;
+    return degree / 2;
+}
+
+/* An interval may have all its conditions at one end, so those at both count together. */
+bool xgi_warn_of_crowded_edge(const xgi_system *system) {
+    xg_problem *problem = system->problem;
+    const size_t needed = (size_t)conditions_needed(system);
+    for (size_t edge = 0; needed > 0 && edge < problem->domain->edge_count; edge++) {
+        const xgi_equation_list given = xgi_equations_on(system, edge);
+        if (given.count <= needed ||
+            (problem->dimension == 1 && given.count + xgi_equations_on(system, 1 - edge).count <= 2 * needed))
+            continue;
+        xgi_term_list terms = {0};
+        for (size_t i = 0; i < given.count; i++)
+            xgi_list_term(&terms, system->equations[given.indices[i]].term);
+        xgi_warn(problem, "there may be a condition too many: %s has %zu, from %s, but the equations inside take %zu%s",
+                 xgi_describe_edge(problem, "", edge).text, given.count, xgi_describe_terms(problem, &terms).text,
+                 needed, xgi_boundary_hint(problem, &terms));
+        break;
+    }
+    return xgi_usable(problem);
+}
+
 bool xgi_warn_of_open_edge(const xgi_system *system, bool *found) {
     xg_problem *problem = system->problem;
-    const xgi_equation_list inside = xgi_equations_on(system, XGI_INSIDE);
+    const int needed = problem->dimension > 1 ? conditions_needed(system) : 0;
     *found = false;
-    if (problem->dimension == 1 || inside.count != problem->field_count)
-        return true;
-    int degree = 0;
-    for (size_t j = 0; j < problem->field_count; j++)
-        degree += system->orders[j] - system->equations[inside.indices[j]].slack;
-    const int needed = degree / 2;
     xgi_arena scratch = {.error = problem->error};
     const xgi_evaluator *coefficients = NULL;
     for (size_t edge = 0; edge < problem->domain->edge_count && !*found && xgi_usable(problem); edge++) {
@@ -107,9 +130,9 @@ bool xgi_warn_of_open_edge(const xgi_system *system, bool *found) {
         *found = coefficients && is_elliptic_on(&scratch, system, coefficients, edge);
         if (*found)
             xgi_warn(problem,
-                     "a condition is missing: edge %zu has %d, but the equations need %d. None is implied, so a free "
+                     "a condition is missing: %s has %d, but the equations need %d. None is implied, so a free "
                      "edge needs its zero flux or traction written out",
-                     edge, given, needed);
+                     xgi_describe_edge(problem, "", edge).text, given, needed);
     }
     xgi_arena_clear(&scratch);
     return xgi_usable(problem);

@@ -75,9 +75,9 @@ static bool check_orders(const xgi_system *system, const char *operation) {
         const xgi_linearised *equation = &system->equations[i].linearised;
         for (size_t k = 0; k < equation->count; k++)
             if (xgi_jet_order(&equation->entries[k].jet) > MAX_ORDER)
-                return XGI_FAIL(system->problem->error,
-                                "%s: equation %zu has a derivative of order %u, but the limit is %d", operation,
-                                system->equations[i].term + 1, xgi_jet_order(&equation->entries[k].jet), MAX_ORDER);
+                return XGI_FAIL(system->problem->error, "%s: %s has a derivative of order %u, but the limit is %d",
+                                operation, xgi_describe_term(system->problem, system->equations[i].term).text,
+                                xgi_jet_order(&equation->entries[k].jet), MAX_ORDER);
     }
     return true;
 }

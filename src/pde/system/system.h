@@ -2,6 +2,7 @@
 #ifndef XGNN_PDE_SYSTEM_SYSTEM_H
 #define XGNN_PDE_SYSTEM_SYSTEM_H
 
+#include "pde/model/describe.h"
 #include "pde/model/places.h"
 #include "pde/system/linearise.h"
 

@@ -80,20 +80,28 @@ static double balanced_unit(const xgi_system *system, int order) {
     return count > 0 ? exp(log_sum / count) : pow(system->length, order - system->top_order);
 }
 
-/* c u + a d^m u / dx^m vanishes on waves with k^m = -c / (i^m a). */
-static double wavenumber_of(const xgi_system *system, const xgi_equation *equation, const xgi_entry *own) {
-    gauge self = gauge_on(system->problem, equation);
-    double largest = 0;
+/* c u + a d^m u / dx^m vanishes on waves with k^m = -c / (i^m a). Of several such terms, the one that balances c u at
+ * the least k counts: the others are smaller there. */
+static double wavenumber_of(const xgi_system *system, const xgi_equation *equation, size_t own) {
+    const xgi_entry *entries = equation->linearised.entries, *chosen = NULL;
+    double least = INFINITY;
     for (size_t k = 0; k < equation->linearised.count; k++) {
-        const xgi_entry *entry = &equation->linearised.entries[k];
-        const unsigned order = xgi_jet_order(&entry->jet);
-        if (entry->jet.field != own->jet.field || order == 0 || order % 2 == 1 || entry->jet.orders[0] != order)
+        const unsigned order = xgi_jet_order(&entries[k].jet);
+        if (entries[k].jet.field != entries[own].jet.field || order == 0 || order % 2 == 1 ||
+            entries[k].jet.orders[0] != order)
             continue;
-        const xg_expr power = xg_scale(order % 4 == 0 ? -1 : 1, xg_div(own->coefficient, entry->coefficient));
-        largest = fmax(largest, pow(typical_size(&self, xg_max(power, xg_const(0))), 1.0 / order));
+        const double balance = pow(equation->sizes[own] / equation->sizes[k], 1.0 / order);
+        chosen = balance < least ? &entries[k] : chosen;
+        least = fmin(least, balance);
     }
+    if (!chosen)
+        return 0;
+    const unsigned order = chosen->jet.orders[0];
+    const xg_expr power = xg_scale(order % 4 == 0 ? -1 : 1, xg_div(entries[own].coefficient, chosen->coefficient));
+    gauge self = gauge_on(system->problem, equation);
+    const double wavenumber = pow(typical_size(&self, xg_max(power, xg_const(0))), 1.0 / order);
     xgi_arena_clear(&self.arena);
-    return largest;
+    return wavenumber;
 }
 
 double xgi_wavenumber(const xgi_system *system) {
@@ -102,7 +110,7 @@ double xgi_wavenumber(const xgi_system *system) {
         const xgi_equation *equation = &system->equations[i];
         for (size_t k = 0; k < equation->linearised.count && xgi_equation_on(system, equation, XGI_INSIDE); k++)
             if (xgi_jet_order(&equation->linearised.entries[k].jet) == 0)
-                largest = fmax(largest, wavenumber_of(system, equation, &equation->linearised.entries[k]));
+                largest = fmax(largest, wavenumber_of(system, equation, k));
     }
     return largest;
 }

@@ -9,6 +9,12 @@ bool xgi_edge_is_periodic(const xg_problem *problem, size_t edge);
 /* Warns of the first edge with fewer conditions than an operator needs that is elliptic there, and sets `found`. */
 bool xgi_warn_of_open_edge(const xgi_system *system, bool *found);
 
+/* Warns of the first edge with more than that. */
+bool xgi_warn_of_crowded_edge(const xgi_system *system);
+
+/* An error if linear equations on one part ask for different values of the same quantity. */
+bool xgi_check_contradictions(const xgi_system *system, double tolerance);
+
 /* An error if a principal coefficient jumps on this mesh of the inside. Derivatives take a jump for flat, so in
  * div(k grad u) the condition on the flux across it would be lost. */
 bool xgi_check_coefficients(const xgi_system *system, const xgi_mesh *mesh);

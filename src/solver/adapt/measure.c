@@ -140,11 +140,11 @@ static bool measure_patch(const survey *self, xgi_worker *worker, size_t patch) 
     const xgi_matrix values = xgi_apply_rows(&subject, &set, &rows);
     const size_t equations = model->form->groups->row_count * set.points.count;
     self->patches[patch].degree = part.patch->degree;
-    const double *unseen =
-        values.data ? xgi_find_unseen(&subject, &set, order, &rows, values.data, &self->patches[patch]) : NULL;
-    bool done = unseen && weigh_inside(&subject, &set, &rows, values.data, unseen, &self->tallies[patch]) &&
-                describe_values(&subject, &set, order, xgi_rows_of(values, equations, values.rows - equations),
-                                &self->patches[patch]);
+    if (!values.data || !describe_values(&subject, &set, order, xgi_rows_of(values, equations, values.rows - equations),
+                                         &self->patches[patch]))
+        return false;
+    const double *unseen = xgi_find_unseen(&subject, &set, order, &rows, values.data, &self->patches[patch]);
+    bool done = unseen && weigh_inside(&subject, &set, &rows, values.data, unseen, &self->tallies[patch]);
     for (size_t k = 0; done && k < model->mean_count; k++)
         done = xgi_apply_mean(&subject, model->means[k], xgi_as_column(1, self->means + patch * model->mean_count + k));
     return done;

@@ -159,7 +159,14 @@ static bool solve_linear(xgi_iteration *self) {
     return xgi_iteration_fit(self) &&
            (isfinite(xgi_iteration_measure(self, &self->result->iterate, &self->result->measurement)) ||
             (!xgi_iteration_has_stopped(self) &&
-             XGI_FAIL(self->model->arena.error, "xg_solve: the residual is NaN or infinite")));
+             XGI_FAIL(self->model->arena.error, "xg_solve: the residual is NaN or infinite, or its square is")));
+}
+
+static bool find_sensitivity(const xgi_iteration *self) {
+    xgi_approximant *result = self->result;
+    const xgi_fit_scales scales = {result->measurement.size, xgi_lagging_weight(&result->measurement),
+                                   result->iterate.changes};
+    return xgi_fit_sensitivity(&result->arena, self->fit, &scales, &result->sensitivity);
 }
 
 bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_approximant *result, bool *too_large) {
@@ -172,7 +179,7 @@ bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_app
     const bool done =
         xgi_model_update(model) && start_iterate(&self, start->earlier) &&
         (model->form->system->linear ? solve_linear(&self) : solve_nonlinear(&self) && has_finite_rows(&self)) &&
-        xgi_fit_sensitivity(&result->arena, self.fit, xgi_lagging_weight(&result->measurement), &result->sensitivity);
+        find_sensitivity(&self);
     *too_large = self.too_large;
     xgi_arena_clear(&self.fit_arena);
     return done && xgi_usable(model->form->problem);

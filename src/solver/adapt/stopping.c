@@ -24,6 +24,15 @@ static const double near_rounding = 1e-12, rounding = 1e-14;
 /* Below this the patches resolve the solution, and growth that gains nothing follows the noise of the data. */
 static const double resolved_estimate = 1e-6;
 
+/* A space that solves the linearised problem to this is not what keeps Newton's method from converging. */
+static const double linear_accuracy = 1e-5;
+
+/* The relative error above which an iteration has not come near a solution. */
+static const double lost_share = 1e-3;
+
+/* Below this the squares of the residuals underflow. */
+static const double least_size = 1e-140;
+
 /* A stage gains on the last one if it cuts the estimate, or the worst patch, to this share. */
 static const double steady_fall = 0.75;
 
@@ -65,6 +74,8 @@ double xgi_error_bound(const xgi_model *model, const xgi_approximant *approximan
     const double pollution = approximant->sensitivity.pollution + fabs(net_force(model->space->count, found));
     const double global = margin(model) * pollution + unseen_error(approximant);
     const double error = fmax(largest_local_error(model, found), global) + approximant->remaining;
+    if (found->size > 0 && found->size < least_size)
+        return 1;
     return error > 0 ? fmin(error / found->size, 1e3) : 0;
 }
 
@@ -129,6 +140,11 @@ xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximan
     return found->amplification < harmless || settled || smooth ? XGI_STABLE : XGI_IN_DOUBT;
 }
 
+bool xgi_is_lost(const xgi_approximant *approximant) {
+    const xgi_measurement *found = &approximant->measurement;
+    return approximant->remaining > fmax(found->largest, lost_share * found->size);
+}
+
 /* Early stages may gain nothing until the patches resolve the solution, so a plateau counts only near rounding, after
  * many stages, or once the space has grown many times over. A stage does not count if its estimate falls, as an earlier
  * one may have been low by chance; nor if it closes in on the length of a condition, above which that looks like a jump
@@ -137,9 +153,15 @@ bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimat
     const double residual = now->measurement.largest / now->measurement.size;
     const double diameter = model->space->patches[now->measurement.worst_patch].diameter;
     const size_t columns = now->size.columns;
-    const bool follows_noise = last->estimate < resolved_estimate && columns > 2000 && columns > 4 * last->columns;
+    const bool is_resolved = last->estimate < resolved_estimate || model->form->problem->dimension == 1;
+    const bool follows_noise = is_resolved && columns > 2000 && columns > 4 * last->columns;
+    const bool was_hopeless = last->is_hopeless;
+    const bool is_hopeless = last->is_hopeless =
+        xgi_is_lost(now) && !now->path.is_open && now->fitted_norm < linear_accuracy * now->measurement.size;
+    if (was_hopeless && is_hopeless)
+        return true;
     if (estimate < 0.5 * last->estimate || (residual < 0.3 * last->residual && !follows_noise)) {
-        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, columns, 0, diameter, estimate};
+        *last = (xgi_milestone){fmin(estimate, last->estimate), residual, columns, 0, diameter, estimate, is_hopeless};
         return false;
     }
     const bool falls = estimate < steady_fall * last->latest;

@@ -22,12 +22,16 @@ typedef enum {
 /* `before` is the last stage if it has passed a trial or this stage is one, and else NULL. */
 xgi_stability xgi_judge_stability(const xgi_system *system, const xgi_approximant *now, const xgi_approximant *before);
 
+/* Whether Newton's method has left a large error, and more than the space has. */
+bool xgi_is_lost(const xgi_approximant *approximant);
+
 /* The last stage that made progress. Starts as `{.estimate = INFINITY}`. */
 typedef struct {
     double estimate, residual;
     size_t columns, stages_since;
-    double diameter; /* the least of a worst patch since then */
-    double latest;   /* the estimate of the last stage */
+    double diameter;  /* the least of a worst patch since then */
+    double latest;    /* the estimate of the last stage */
+    bool is_hopeless; /* whether Newton's method was lost on that, though not for want of functions */
 } xgi_milestone;
 
 /* Notes a stage, and returns whether the ones since the last progress have been too many. */

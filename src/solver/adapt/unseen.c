@@ -80,17 +80,21 @@ static double weigh_rim(const xgi_subject *subject, const rim *self, size_t row,
 }
 
 /* The length over which a point force on a patch acts. Where the order is above the dimension, its effect grows with
- * distance until it decays or the boundary takes it up. */
-static double reach_of_force(const xgi_subject *subject) {
+ * distance until it decays or the boundary takes it up.
+ *
+ * Terms that damp it only within a thin feature, as the slope of a conductivity seems to, do not stop it. Its share of
+ * the slope there is passed on, so it reaches as far as that slope takes to add up to the solution's size. */
+static double reach_of_force(const xgi_subject *subject, const xgi_indicator *own) {
     const xgi_form *form = subject->model->form;
     const xgi_patch *patch = &subject->model->space->patches[subject->patch];
     const size_t dimension = form->problem->dimension, order = (size_t)form->system->top_order;
-    double decay = INFINITY, middle[XGI_MAX_DIMENSION] = {0};
+    double thinnest = INFINITY, middle[XGI_MAX_DIMENSION] = {0};
     for (size_t axis = 0; axis < dimension; axis++) {
-        decay = fmin(decay, xgi_decay_length(form, subject->model->eliminations[subject->patch].means,
-                                             (double[]){axis == 0, axis == 1, axis == 2}));
+        thinnest = fmin(thinnest, patch->heights[axis]);
         middle[axis] = patch->frame.anchor[axis] + patch->frame.centre[axis];
     }
+    const double rise = fmax(own->sizes[0], form->system->data_size) * thinnest / (sqrt(12) * own->shells[1]);
+    const double decay = fmax(xgi_decay_on(subject->model, subject->patch), fmin(subject->model->longest_decay, rise));
     if (order <= dimension)
         return fmin(decay, 2 * form->system->length);
     if (dimension > 1)
@@ -98,9 +102,9 @@ static double reach_of_force(const xgi_subject *subject) {
     return xgi_reach_of_jump(form->system, order - 1, (patch->box.low[0] + patch->box.high[0]) / 2, 0, decay);
 }
 
-/* The effect of a row's mean, as far as that is above rounding. `sizes` is room for a number at each point. */
+/* The effect of a row's mean, as far as that is above rounding. Within its reach the highest grade carries it. */
 static double weigh_force(const xgi_system *system, const xgi_point_set *set, const xgi_local_rows *rows, size_t row,
-                          double mean, size_t order, double reach, double *sizes) {
+                          double mean, size_t order, double reach) {
     const double volume = fmax(set->measure, pow(reach, (double)system->problem->dimension));
     if (!(reach > 0))
         return 0;
@@ -109,8 +113,9 @@ static double weigh_force(const xgi_system *system, const xgi_point_set *set, co
         load += set->weights[p] * fabs(rows->loads[row * set->points.count + p]);
     const double margin = fabs(mean) > smooth_difference * load ? (double)order / 2 : 1;
     const double excess = margin * (fabs(mean) - load_rounding * load);
-    xgi_row_profile(system, rows, row, set->points.count, reach, sizes);
-    const double size = xgi_inner_product(set->count, set->weights, sizes);
+    double sizes[XGI_GRADES];
+    const size_t highest = xgi_row_sizes(system, rows, row, set, sizes);
+    const double size = sizes[highest] / pow(reach, (double)highest);
     return size > 0 && excess > 0 ? copysign(excess, mean) * set->measure / (size * volume) : 0;
 }
 
@@ -144,12 +149,13 @@ const double *xgi_find_unseen(const xgi_subject *subject, const xgi_point_set *s
     double *room = XGI_TAKE(subject->worker, double, count);
     if (!squares || !room || (has_rim && !take_rim(subject, &outer)))
         return NULL;
-    const double reach = !algebraic && space->patches[subject->patch].focus == XGI_NONE ? reach_of_force(subject) : 0;
+    const double reach =
+        !algebraic && space->patches[subject->patch].focus == XGI_NONE ? reach_of_force(subject, found) : 0;
     for (size_t r = 0; r < total; r++, values += count) {
         const double level = algebraic ? 0 : smooth_rise * fabs(values[cblas_idamax((blasint)set->count, values, 1)]);
         double error = 0, mean = xgi_inner_product(set->count, set->weights, values);
         mean += has_rim ? xgi_gauss(order).nodes[0] * weigh_rim(subject, &outer, r, level, &error) : 0;
-        const double force = weigh_force(form->system, set, rows, r, mean, order, reach, room);
+        const double force = weigh_force(form->system, set, rows, r, mean, order, reach);
         squares[r] = error * error + force * force;
         found->force += force;
         if (rough && error == 0 &&

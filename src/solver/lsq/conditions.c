@@ -61,8 +61,9 @@ typedef struct {
     double decay;
 } face_moments;
 
+/* What damps a jump only within a thin feature does not stop it. */
 static double decay_across(const xgi_model *model, const xgi_condition *condition, const xgi_point_set *set) {
-    double normal[XGI_MAX_DIMENSION] = {0}, longest = 0;
+    double normal[XGI_MAX_DIMENSION] = {0}, longest = model->longest_decay;
     for (size_t axis = 0; axis < model->form->problem->dimension; axis++)
         normal[axis] = set->normals[axis][set->count / 2];
     for (size_t side = 0; side < 2 && condition->patches[side] != XGI_NONE; side++)

@@ -1,6 +1,6 @@
 #include "solver/lsq/fit.h"
 
-#include "solver/lsq/reflections.h"
+#include <float.h>
 
 /* A parameter whose rows the functions match to this fraction is not determined, and stays where it is. */
 static const double undetermined = 1e-11;
@@ -52,61 +52,41 @@ xgi_system_fit *xgi_prepare_fit(xgi_arena *arena, xgi_model *model, const xgi_it
     if (!self)
         return NULL;
     *self = (xgi_system_fit){arena, model, iterate, .nodes = model->nodes};
-    if (!xgi_team_run(model->team, model->space->count, eliminate, self) ||
-        !xgi_team_run(model->team, model->space->count, assemble, self) || !plan(self))
+    if (!xgi_team_run(model->team, model->space->count, eliminate, self))
+        return NULL;
+    if (model->space->has_rough_data && model->longest_decay == 0) /* once, as rows that are kept depend on it */
+        for (size_t k = 0; k < model->space->count; k++)
+            model->longest_decay = fmax(model->longest_decay, fmax(DBL_MIN, xgi_decay_on(model, k)));
+    if (!xgi_team_run(model->team, model->space->count, assemble, self) || !plan(self))
         return NULL;
     *size = self->size;
     return self;
 }
 
-/* Each parameter has been given the functions that cancel most of it. Finds the steps in the parameters that leave the
- * least of the last column of `residuals`, and returns the norm of that. */
-static double find_steps(xgi_worker *worker, xgi_matrix residuals, const double *floors, size_t *order,
-                         double *reflector, double *steps) {
-    const size_t count = residuals.columns - 1;
-    const size_t rank =
-        XGI_PICK(worker->set, xgi_triangularise)(residuals, &(xgi_pivoting){count, 0, floors, order}, reflector);
-    double *last = xgi_column(residuals, count);
-    if (rank > 0)
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (blasint)rank, residuals.data,
-                    (blasint)residuals.stride, last, 1);
-    for (size_t k = 0; k < rank; k++)
-        steps[order[k]] = -last[k];
-    return cblas_dnrm2((blasint)(residuals.rows - rank), last + rank, 1);
-}
-
 /* Returns the unknowns of all nodes; NULL on failure. */
 static const double *minimise(xgi_system_fit *self, double *changes, double *norm) {
     const size_t count = self->model->form->problem->parameter_count, rows = xgi_padded(self->size.rows);
-    const xgi_matrix residuals = xgi_new_matrix(self->arena, rows, count + 2);
-    const xgi_matrix unknowns = xgi_new_matrix(self->arena, self->size.columns, count + 1);
-    double *floors = XGI_NEW(self->arena, double, count);
-    size_t *order = XGI_NEW(self->arena, size_t, count);
+    const xgi_matrix residuals = self->residuals = xgi_new_matrix(self->arena, rows, count + 1);
+    const xgi_matrix unknowns = self->unknowns = xgi_new_matrix(self->arena, self->size.columns, count + 1);
+    self->floors = XGI_NEW(self->arena, double, count);
     if (self->arena->error->failed)
         return NULL;
     for (size_t k = 0; k <= count; k++)
         for (size_t node = 0; node < self->model->space->count; node++)
             xgi_sparse_scatter(self->sparse, node, xgi_column(self->nodes[node].loads, k), xgi_column(residuals, k));
-    xgi_multiply(CblasNoTrans, xgi_columns_of(residuals, 0, count), xgi_as_column(count, self->iterate->changes), 1,
-                 xgi_columns_of(residuals, count, 1));
+    self->residual = xgi_column(residuals, count);
+    xgi_combine_columns(residuals, count, self->iterate->changes, self->residual);
     for (size_t k = 0; k <= count; k++) {
         if (k < count)
-            floors[k] = undetermined * cblas_dnrm2((blasint)rows, xgi_column(residuals, k), 1);
+            self->floors[k] = undetermined * cblas_dnrm2((blasint)rows, xgi_column(residuals, k), 1);
         xgi_sparse_minimise(self->sparse, xgi_column(residuals, k), xgi_column(unknowns, k));
     }
-    xgi_matrix factor = residuals;
-    if (!(factor.data = xgi_duplicate(self->arena, residuals.data, rows * (count + 2), sizeof(double))))
-        return NULL;
-    *norm = find_steps(self->model->team->workers, xgi_columns_of(factor, 0, count + 1), floors, order,
-                       xgi_column(factor, count + 1), changes);
-    xgi_multiply(CblasNoTrans, xgi_columns_of(residuals, 0, count), xgi_as_column(count, changes), 1,
-                 xgi_columns_of(residuals, count, 1));
-    self->residual = xgi_column(residuals, count);
-    xgi_multiply(CblasNoTrans, xgi_columns_of(unknowns, 0, count), xgi_as_column(count, changes), 1,
-                 xgi_columns_of(unknowns, count, 1));
+    *norm = xgi_cancel_by_parameters(self, count, changes);
+    xgi_combine_columns(residuals, count, changes, self->residual);
+    xgi_combine_columns(unknowns, count, changes, xgi_column(unknowns, count));
     for (size_t k = 0; k < count; k++)
         changes[k] += self->iterate->changes[k];
-    return xgi_column(unknowns, count);
+    return self->arena->error->failed ? NULL : xgi_column(unknowns, count);
 }
 
 typedef struct {

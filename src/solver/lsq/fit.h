@@ -18,7 +18,10 @@ typedef struct {
     const xgi_node_rows *nodes;
     xgi_sparse *sparse;
     xgi_fit_size size;
-    double *residual;
+    /* A column for each parameter, and one for the data: the functions that cancel most of it, and what they leave. */
+    xgi_matrix unknowns, residuals;
+    double *floors;   /* below which a parameter's residual is rounding */
+    double *residual; /* the last column */
 } xgi_system_fit;
 
 /* Eliminates, assembles and orders, at an iterate. The fit belongs to the arena. NULL on failure, or if the team halts.
@@ -35,12 +38,29 @@ typedef struct {
     double pollution; /* the error where that is likeliest to be large, if the effects of all the fit's rows add up */
     double *shares;   /* of each patch in that */
     double *strains;  /* each patch's share of the square of the softest function's rows */
+    bool *undetermined; /* whether each parameter is */
 } xgi_sensitivity;
 
-/* After the solve. Errors in fields below the top order count with this weight. The shares belong to the arena. */
-bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_weight, xgi_sensitivity *found);
+/* What the measurement has found of a fit's solution. */
+typedef struct {
+    double size;
+    double lagging_weight; /* with which errors in fields below the top order count */
+    const double *changes; /* of the parameters */
+} xgi_fit_scales;
+
+/* After the solve. The lists belong to the arena. */
+bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, const xgi_fit_scales *scales, xgi_sensitivity *found);
 
 /* Adds to each field that only a mean fixes the constant that meets that mean. */
 bool xgi_meet_gauges(const xgi_model *model, const xgi_iterate *iterate);
+
+/* parameters.c, for this folder */
+
+/* Writes the changes of the other parameters that leave the least of a column of the residuals, and returns the norm of
+ * that; NaN on failure. */
+double xgi_cancel_by_parameters(const xgi_system_fit *fit, size_t column, double *multiples);
+
+/* Writes a column of `unknowns` or `residuals`, plus those multiples of the parameters' columns. */
+void xgi_combine_columns(xgi_matrix matrix, size_t column, double *multiples, double *sum);
 
 #endif

@@ -197,6 +197,14 @@ void xgi_model_drift(xgi_model *model, double step, double limit) {
     follow_neighbours(model);
 }
 
+double xgi_decay_on(const xgi_model *model, size_t patch) {
+    double decay = INFINITY;
+    for (size_t axis = 0; axis < model->form->problem->dimension; axis++)
+        decay = fmin(decay, xgi_decay_length(model->form, model->eliminations[patch].means,
+                                             (double[]){axis == 0, axis == 1, axis == 2}));
+    return decay;
+}
+
 bool xgi_zero_iterate(xgi_arena *arena, const xgi_model *model, xgi_iterate *iterate) {
     size_t total = 0;
     for (size_t k = 0; k < model->space->count; k++)

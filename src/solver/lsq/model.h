@@ -68,6 +68,7 @@ typedef struct {
     xgi_team *team;
     double tolerance;
     bool has_oblique_flux; /* whether a flux may hold derivatives along a face */
+    double longest_decay;  /* on any of the first patches, if the data are rough; else 0 */
     size_t elimination_count;
     xgi_elimination *eliminations; /* by patch */
     xgi_node_rows *nodes;          /* likewise */
@@ -94,6 +95,9 @@ bool xgi_model_update(xgi_model *model);
 
 /* Notes a step of the iterate. Rows whose drift passes the limit are made again. */
 void xgi_model_drift(xgi_model *model, double step, double limit);
+
+/* The least decay length along an axis, on a patch whose elimination is current. */
+double xgi_decay_on(const xgi_model *model, size_t patch);
 
 /* Zero in the model's bases. It belongs to the arena. */
 bool xgi_zero_iterate(xgi_arena *arena, const xgi_model *model, xgi_iterate *iterate);

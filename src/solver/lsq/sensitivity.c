@@ -1,9 +1,17 @@
 /* The value b . x of a function at a point is g . (A x), with the dual g = A (A^T A)^-1 b. So a residual r adds at most
  * the sum of |g_i r_i| to the error there. Two duals are tried: that of the softest function, found by inverse
  * iteration, and that of the point which the residual, given random signs, moves most. Each takes two solves, which
- * they share. */
+ * they share. Each parameter adds one more: that of the function which comes with a change of it. */
 #include "ad/support/random.h"
 #include "solver/lsq/fit.h"
+
+/* A parameter is undetermined if a change by its own size moves the rows by less than this share of the solution; or if
+ * it moves the solution this many times as much as the rows. */
+static const double rounding = 1e-13, slack = 1e6;
+
+/* A factor on a whole equation shrinks to nothing, and the rows are scaled up. One that would move them this many times
+ * the solution's size at its start is judged by its present value. */
+static const double collapse = 1e3;
 
 static double absolute_product(const double *dual, const double *rows, size_t first, size_t count) {
     double sum = 0;
@@ -84,13 +92,53 @@ static void load_with_own_values(const prober *self) {
     load_probes(self);
 }
 
-/* Leaves the dual of x in the rows, and returns its largest value over their norm. */
-static double amplification_of(const prober *self) {
-    const double largest = fabs(self->values[read_probes(self)]);
-    xgi_sparse_apply(self->fit->sparse, self->x, self->rows);
+/* Scales the rows of a function with this largest value to its dual, and returns that value over their norm. */
+static double amplification_of(const prober *self, double largest) {
     const double norm = cblas_dnrm2((blasint)self->fit->size.rows, self->rows, 1);
     cblas_dscal((blasint)self->fit->size.rows, norm > 0 ? largest / norm / norm : 0, self->rows, 1);
     return largest > 0 ? largest / norm : 0;
+}
+
+/* These two take a dual in the rows. `spare` has room for a share of each patch. */
+static void note_softest(const prober *self, double amplification, xgi_sensitivity *found) {
+    const double square = share_out(self->fit, self->rows, self->rows, found->strains);
+    cblas_dscal((blasint)self->fit->model->space->count, square > 0 ? 1 / square : 0, found->strains, 1);
+    found->roughness = roughness_of(self->fit, self->rows);
+    found->amplification = amplification;
+}
+
+static void note_pollution(const prober *self, double *spare, xgi_sensitivity *found) {
+    const double pollution = share_out(self->fit, self->rows, self->fit->residual, spare);
+    if (pollution > found->pollution) {
+        found->pollution = pollution;
+        memcpy(found->shares, spare, self->fit->model->space->count * sizeof *spare);
+    }
+}
+
+/* The functions and the other parameters hide all that they can of a change in one. Where that leaves u as it is, a
+ * change too large to call the parameter known counts as an error of one tolerance. */
+static void probe_parameter(const prober *self, const xgi_fit_scales *scales, size_t index, double *spare,
+                            xgi_sensitivity *found) {
+    const xgi_system_fit *fit = self->fit;
+    const xgi_parameter *parameter = &fit->model->form->problem->parameters[index];
+    const double value = parameter->start + scales->changes[index], left = xgi_cancel_by_parameters(fit, index, spare);
+    const double usual = xgi_parameter_scale(parameter, value);
+    const bool has_collapsed = !fit->model->form->system->linear && left * usual > collapse * scales->size;
+    const double scale = has_collapsed ? fabs(value) : usual, known = XGI_KNOWN_PARAMETER * scale;
+    if (!(left > fit->floors[index] && left * scale > rounding * scales->size)) {
+        found->undetermined[index] = true;
+        found->amplification = INFINITY;
+        return;
+    }
+    xgi_combine_columns(fit->unknowns, index, spare, self->x);
+    xgi_combine_columns(fit->residuals, index, spare, self->rows);
+    const double largest = fabs(self->values[read_probes(self)]);
+    const double amplification = amplification_of(self, fmax(largest, fit->model->tolerance * scales->size / known));
+    if (amplification > found->amplification)
+        note_softest(self, amplification, found);
+    note_pollution(self, spare, found);
+    found->undetermined[index] =
+        largest > slack * left || cblas_dnrm2((blasint)fit->size.rows, fit->residual, 1) > known * left;
 }
 
 static void load_with_residual(const prober *self, xgi_random *random, double lagging_weight) {
@@ -110,7 +158,8 @@ static void load_largest_value(const prober *self) {
     load_probes(self);
 }
 
-bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_weight, xgi_sensitivity *found) {
+bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, const xgi_fit_scales *scales, xgi_sensitivity *found) {
+    const xg_problem *problem = fit->model->form->problem;
     const size_t count = fit->model->space->count, height = fit->nodes->probes.rows;
     const xgi_matrix x = xgi_new_matrix(fit->arena, fit->size.columns, 2);
     const prober soft = {fit,
@@ -118,33 +167,32 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, double lagging_w
                          XGI_NEW(fit->arena, double, height),
                          XGI_NEW(fit->arena, double, count *height),
                          x.data,
-                         XGI_NEW(fit->arena, double, fit->size.rows)};
+                         XGI_NEW(fit->arena, double, fit->residuals.rows)};
     prober exposed = soft;
     exposed.weights = XGI_NEW(fit->arena, double, height);
-    double *shares = XGI_NEW(arena, double, 3 * count);
-    if (!shares || arena->error->failed)
+    double *spare = XGI_NEW(fit->arena, double, count + problem->parameter_count);
+    *found = (xgi_sensitivity){.shares = XGI_NEW(arena, double, count),
+                               .strains = XGI_NEW(arena, double, count),
+                               .undetermined = XGI_NEW(arena, bool, problem->parameter_count)};
+    if (arena->error->failed)
         return false;
-    double *strains = shares + 2 * count;
     xgi_random random = {1};
     exposed.x = xgi_column(x, 1);
     load_at_random(&soft, &random);
-    load_with_residual(&exposed, &random, lagging_weight);
+    load_with_residual(&exposed, &random, scales->lagging_weight);
     xgi_sparse_invert(fit->sparse, x);
     load_with_own_values(&soft);
     load_largest_value(&exposed);
     xgi_sparse_invert(fit->sparse, x);
-    *found = (xgi_sensitivity){.amplification = amplification_of(&soft), .shares = shares, .strains = strains};
-    const double square = share_out(fit, soft.rows, soft.rows, strains);
-    cblas_dscal((blasint)count, square > 0 ? 1 / square : 0, strains, 1);
-    found->roughness = roughness_of(fit, soft.rows);
-    found->pollution = share_out(fit, soft.rows, fit->residual, shares);
+    xgi_sparse_apply(fit->sparse, soft.x, soft.rows);
+    note_softest(&soft, amplification_of(&soft, fabs(soft.values[read_probes(&soft)])), found);
+    note_pollution(&soft, spare, found);
     xgi_sparse_apply(fit->sparse, exposed.x, exposed.rows);
-    const double exposure = share_out(fit, exposed.rows, fit->residual, shares + count);
-    if (exposure > found->pollution) {
-        found->pollution = exposure;
-        found->shares += count;
-    }
+    note_pollution(&exposed, spare, found);
+    for (size_t k = 0; k < problem->parameter_count; k++)
+        if (!problem->parameters[k].sharp)
+            probe_parameter(&exposed, scales, k, spare, found);
     for (size_t k = 0; k < count; k++)
         found->amplification = fit->nodes[k].has_null ? INFINITY : found->amplification;
-    return true;
+    return !arena->error->failed;
 }

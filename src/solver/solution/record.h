@@ -31,10 +31,11 @@ bool xgi_check_ranges(const xg_solution *solution);
 /* `stability` is the norm of the function's residual over its size. */
 void xgi_warn_of_null_function(xg_problem *problem, double stability);
 void xgi_warn_of_rounding(xg_problem *problem, double tolerance, double reached);
-void xgi_warn_of_residual(xg_problem *problem, size_t term, const xgi_place *place, double residual);
+void xgi_warn_of_parameter(xg_problem *problem, size_t index);
+void xgi_warn_of_iteration(xg_problem *problem);
+/* And of a corner there that has no singular functions. */
+void xgi_warn_of_residual(const xgi_analysis *analysis, size_t term, const xgi_place *place, double residual);
 /* The time ran out in the first stage. The domain is that many wavelengths across, or 0 without waves. */
 void xgi_warn_of_no_stage(xg_problem *problem, size_t patches, double wavelengths);
-/* Of the first corner without a pencil, if there is one. */
-void xgi_warn_of_bare_corner(const xgi_analysis *analysis);
 
 #endif

@@ -5,6 +5,9 @@
 /* From about this many across the domain, waves decide the number of the first patches. */
 static const double many_wavelengths = 5;
 
+/* A corner is blamed for a residual within this share of the diameter. */
+static const double near_corner = 0.05;
+
 static bool has_guess(const xg_problem *problem) {
     xg_expr fields[XGI_MAX_FIELDS];
     xgi_guessed_fields(problem, fields);
@@ -29,13 +32,48 @@ void xgi_warn_of_rounding(xg_problem *problem, double tolerance, double reached)
              reached);
 }
 
-void xgi_warn_of_residual(xg_problem *problem, size_t term, const xgi_place *place, double residual) {
-    xgi_warn(problem, "the residual is largest in equation %zu, near %s: %s", term + 1,
+void xgi_warn_of_parameter(xg_problem *problem, size_t index) {
+    xgi_warn(problem,
+             "the parameter \"%s\" is not determined: the equations hold as well for other values of it. Add data that "
+             "depend on it alone, or a condition that rules out the solution zero",
+             problem->parameters[index].name);
+}
+
+void xgi_warn_of_iteration(xg_problem *problem) {
+    xgi_warn(problem,
+             "Newton's method did not converge: the problem may have no solution, or need a better initial guess");
+}
+
+/* Of the corner nearest to a place, if that is close and has no pencil. */
+static void warn_of_bare_corner(const xgi_analysis *analysis, const xgi_place *place) {
+    xg_problem *problem = analysis->system->problem;
+    const xgi_vertex *vertices = problem->domain->vertices;
+    size_t nearest = SIZE_MAX;
+    double least = near_corner * problem->domain->diameter;
+    for (size_t k = 0; k < problem->domain->vertex_count; k++) {
+        const double distance =
+            xgi_place_distance(place, &(xgi_place){.anchor = {vertices[k].at[0], vertices[k].at[1]}});
+        nearest = distance < least ? k : nearest;
+        least = fmin(least, distance);
+    }
+    if (nearest != SIZE_MAX && !analysis->corners[nearest].pencil && !analysis->corners[nearest].plain &&
+        !xgi_edge_is_periodic(problem, vertices[nearest].leaving) &&
+        !xgi_edge_is_periodic(problem, vertices[nearest].arriving))
+        xgi_warn(problem,
+                 "the corner %s has no singular functions: there the equations are not an elliptic system with one "
+                 "for each unknown, or an edge has too few, too many or unsuitable conditions",
+                 xgi_describe_point(2, vertices[nearest].at).text);
+}
+
+void xgi_warn_of_residual(const xgi_analysis *analysis, size_t term, const xgi_place *place, double residual) {
+    xg_problem *problem = analysis->system->problem;
+    xgi_warn(problem, "the residual is largest in %s, near %s: %s", xgi_describe_term(problem, term).text,
              xgi_describe_place(problem->dimension, place).text,
              residual > 1e-3
                  ? "the equations and conditions contradict one another, or the solution has a jump, a layer or a "
                    "singularity that is out of reach"
                  : "the solution has a feature there that the functions do not resolve further");
+    warn_of_bare_corner(analysis, place);
 }
 
 void xgi_warn_of_no_stage(xg_problem *problem, size_t patches, double wavelengths) {
@@ -50,19 +88,4 @@ void xgi_warn_of_no_stage(xg_problem *problem, size_t patches, double wavelength
             "the time ran out in the first stage, so the solution is zero: the shape of the domain, the layers and "
             "the data take %zu patches; allow more time",
             patches);
-}
-
-void xgi_warn_of_bare_corner(const xgi_analysis *analysis) {
-    xg_problem *problem = analysis->system->problem;
-    for (size_t k = 0; k < problem->domain->vertex_count; k++) {
-        const xgi_vertex *vertex = &problem->domain->vertices[k];
-        if (analysis->corners[k].pencil || xgi_edge_is_periodic(problem, vertex->leaving) ||
-            xgi_edge_is_periodic(problem, vertex->arriving))
-            continue;
-        xgi_warn(problem,
-                 "the corner %s has no singular functions: there the equations are not an elliptic system with one "
-                 "for each unknown, or an edge has too few, too many or unsuitable conditions",
-                 xgi_describe_point(2, vertex->at).text);
-        return;
-    }
 }

@@ -4,7 +4,6 @@
 
 /* Names the equation with the largest share of the residual, and the point where that is largest. */
 static void warn_of_residual(const xgi_solver *solver) {
-    xg_problem *problem = solver->context.problem;
     double most = -1;
     size_t term = 0;
     const xgi_place *where = NULL;
@@ -26,7 +25,7 @@ static void warn_of_residual(const xgi_solver *solver) {
         }
     }
     if (where)
-        xgi_warn_of_residual(problem, term, where, solver->run->solution->estimate);
+        xgi_warn_of_residual(solver->context.form->analysis, term, where, solver->run->solution->estimate);
 }
 
 static bool explain_plateau(xgi_solver *solver) {
@@ -56,7 +55,5 @@ bool xgi_explain_stop(xgi_solver *solver) {
     if (problem->warning_count == before && (stop == XG_STALLED || stop == XG_COLUMN_LIMIT) &&
         solver->run->solution->estimate > solver->run->options.tolerance && !explain_plateau(solver))
         return false;
-    if (!solver->run->options.manual_enrichment)
-        xgi_warn_of_bare_corner(solver->context.form->analysis);
     return xgi_usable(problem);
 }

@@ -80,6 +80,8 @@ typedef struct {
 
 /* Of the last fit. */
 bool xgi_examine(xgi_solver *solver, xgi_findings *found);
+/* Warns of each parameter, exponents aside, that the last fit does not determine, and sets `found`. */
+bool xgi_warn_of_undetermined(const xgi_solver *solver, bool *found);
 /* The stability to expect from the shape alone: a slender domain is soft. */
 double xgi_shape_stability(const xgi_system *system);
 

@@ -72,8 +72,11 @@ bool xgi_judge(xgi_solver *solver, xgi_verdict *verdict) {
     const xgi_context *context = &solver->context;
     xgi_growth *growth = solver->growth;
     xgi_findings found = {0};
-    *verdict = solver->open_edge ? XGI_NOT_UNIQUE : XGI_ACCEPT;
-    if (solver->open_edge || context->form->plain || context->last_fit->approximation.count == 0)
+    bool is_open = solver->open_edge;
+    if (!is_open && context->last_fit->approximation.count > 0 && !xgi_warn_of_undetermined(solver, &is_open))
+        return false;
+    *verdict = is_open ? XGI_NOT_UNIQUE : XGI_ACCEPT;
+    if (is_open || context->form->plain || context->last_fit->approximation.count == 0)
         return true;
     if (!xgi_examine(solver, &found))
         return false;

@@ -151,8 +151,10 @@ XG_API double xg_solution_value(const xg_solution *solution, xg_expr f, const do
 XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t count, const double *points,
                                  double *values);
 /* The integral of a scalar over a region, by adaptive quadrature, to the solution's accuracy or seven digits. An
- * integrand that jumps inside, or is mere rounding, gets fewer; one that diverges at a point is a failure. */
+ * integrand that jumps inside, or is mere rounding, gets fewer; one that diverges is a failure. */
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
+/* The same, and the estimated absolute error of the quadrature, to which that of the solution adds. */
+XG_API double xg_solution_integral_with_error(const xg_solution *solution, xg_region region, xg_expr f, double *error);
 /* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
  * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and
  * is real and positive where it first reaches that: sin(2 theta / 3), say. A whole exponent has no factor, and gets

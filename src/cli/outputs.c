@@ -108,11 +108,18 @@ void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *proble
 static bool print_integrals(const arguments *given, const requests *wanted, const xg_solution *solution) {
     for (size_t k = 0; k < given->integral.count; k++) {
         const bool earlier = xg_solution_error(solution); /* only the first cause is kept */
-        const double value = xg_solution_integral(solution, xg_problem_domain(wanted->problem), wanted->integrands[k]);
+        double error;
+        const double value = xg_solution_integral_with_error(solution, xg_problem_domain(wanted->problem),
+                                                             wanted->integrands[k], &error);
         if (isnan(value))
             return complain("--integral '%s': %s", given->integral.values[k],
                             earlier ? "it cannot be evaluated, or diverges" : xg_solution_error(solution));
-        fprintf(summary_stream(given), "integral of %s = %.14g\n", given->integral.values[k], value);
+        /* The last digit shown is the first that the error can change. */
+        const double digits = error > 0 ? floor(log10(fabs(value))) - floor(log10(error)) + 1 : 14;
+        fprintf(summary_stream(given), "integral of %s = %.*g\n", given->integral.values[k],
+                (int)fmax(1, fmin(14, digits)), value);
+        if (error > 1e-6 * fabs(value))
+            complain("warning: the integral of %s is known only to within %.1g", given->integral.values[k], error);
     }
     return true;
 }

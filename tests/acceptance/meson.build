@@ -8,6 +8,7 @@ acceptance = {
   'first_problems': ['acceptance'],
   'high_orders': ['acceptance'],
   'ill_posed': ['acceptance'],
+  'integrals': ['acceptance', 'long'],
   'invariance': ['acceptance'],
   'limits': ['acceptance'],
   'nonlinear_starts': ['acceptance', 'long'],

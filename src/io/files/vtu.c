@@ -57,7 +57,7 @@ static bool cover_patches(xgi_arena *arena, const xgi_patch_layout *layout, xgi_
                 span(&map, (double[3]){0}, (double[3]){1, 1}) < innermost)
                 break;
             xgi_cell children[8];
-            const size_t parts = xgi_split_patch_cell(layout, &cell, children);
+            const size_t parts = xgi_split_patch_cell(layout, &cell, XGI_EVERY_AXIS, children);
             if (parts > 0 && !xgi_mesh_join(arena, mesh, &(xgi_mesh){parts - 1, children + 1}))
                 return false;
             mesh->cells[k] = children[0];

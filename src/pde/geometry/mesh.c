@@ -51,7 +51,7 @@ static size_t cut_all(xgi_cell *cells, size_t count, size_t axis, double fractio
     return 2 * count;
 }
 
-size_t xgi_cell_split(const xgi_domain *domain, const xgi_cell *cell, xgi_cell children[8]) {
+size_t xgi_cell_cut(const xgi_domain *domain, const xgi_cell *cell, unsigned axes, xgi_cell children[8]) {
     const xgi_cell parent = *cell;
     const xgi_patch_kind kind = xgi_cell_kind(domain, &parent);
     for (size_t k = 0; k < kind.child_count; k++)
@@ -59,17 +59,27 @@ size_t xgi_cell_split(const xgi_domain *domain, const xgi_cell *cell, xgi_cell c
     if (kind.child_count > 0)
         return kind.child_count;
     children[0] = parent;
-    if (touches_vertex(&kind, &parent)) {
-        if (!can_cut(&kind, &parent, 0))
-            return 0;
-        return cut_all(children, is_wide(domain, &kind, &parent) ? cut_all(children, 1, 1, 0.5) : 1, 0, LAYER_RATIO);
-    }
-    const double size = xgi_cell_size(domain, &parent);
+    const bool at_vertex = touches_vertex(&kind, &parent);
     size_t count = 1;
-    for (size_t axis = 0; axis < kind.dimension; axis++)
-        if (xgi_cell_length(domain, &parent, axis) > 0.55 * size && can_cut(&kind, &parent, axis))
-            count = cut_all(children, count, axis, 0.5);
+    for (size_t k = 0; k < kind.dimension; k++) {
+        const size_t axis = at_vertex ? kind.dimension - 1 - k : k;
+        if ((axes >> axis & 1) && can_cut(&kind, &parent, axis))
+            count = cut_all(children, count, axis, at_vertex && axis == 0 ? LAYER_RATIO : 0.5);
+    }
     return count > 1 ? count : 0;
+}
+
+size_t xgi_cell_split(const xgi_domain *domain, const xgi_cell *cell, xgi_cell children[8]) {
+    const xgi_patch_kind kind = xgi_cell_kind(domain, cell);
+    unsigned axes = 0;
+    if (kind.child_count == 0 && touches_vertex(&kind, cell))
+        axes = !can_cut(&kind, cell, 0) ? 0 : is_wide(domain, &kind, cell) ? 3 : 1;
+    else if (kind.child_count == 0) {
+        const double size = xgi_cell_size(domain, cell);
+        for (size_t axis = 0; axis < kind.dimension; axis++)
+            axes |= (xgi_cell_length(domain, cell, axis) > 0.55 * size ? 1U : 0U) << axis;
+    }
+    return xgi_cell_cut(domain, cell, axes, children);
 }
 
 typedef struct {

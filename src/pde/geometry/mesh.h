@@ -29,6 +29,9 @@ bool xgi_mesh_cover(xgi_arena *arena, const xgi_domain *domain, size_t part, dou
  * is cut across its long directions only; one at a vertex loses a geometric layer. */
 size_t xgi_cell_split(const xgi_domain *domain, const xgi_cell *cell, xgi_cell children[8]);
 
+/* The same, but along the axes that have a bit. */
+size_t xgi_cell_cut(const xgi_domain *domain, const xgi_cell *cell, unsigned axes, xgi_cell children[8]);
+
 /* The cell's longest extent. */
 double xgi_cell_size(const xgi_domain *domain, const xgi_cell *cell);
 

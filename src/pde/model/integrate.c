@@ -1,154 +1,229 @@
-/* Each cell is integrated with two Gauss rules, and those on which they differ most are split. */
+/* Each round cuts every cell whose error is above its share of the tolerance, along the axes where it is rough. Towards
+ * a singular point or edge the sums of the rounds then differ from the integral by geometric sequences. Where doubles
+ * cannot follow them to the tolerance, their limit is extrapolated. */
 #include "pde/model/integrate.h"
 
-#include <math.h>
+#include "pde/geometry/cell.h"
+#include "pde/model/limit.h"
+
+#include <float.h>
 
 /* The budget, which ends the refinement of an integrand that is rough, or only rounding noise. */
-enum { MAX_ROUNDS = 120, SPARE_POINTS = 400000, FRUITLESS_ROUNDS = 3 };
+enum { MOST_ROUNDS = 100, SPARE_POINTS = 2000000, FRUITLESS_ROUNDS = 3 };
+
+/* An integral diverges if this many rounds do not gain a tenth, in cells below this share of the domain. */
+enum { LOOK_BACK = 10 };
+static const double closed_in = 1e-9;
 
 typedef struct {
     xgi_cell cell;
-    double value, size, error;
+    xgi_cell_sum sum;
+    bool is_final; /* whether cutting it has shown nothing but rounding */
 } piece;
 
 typedef struct {
     xgi_arena *arena;
-    const xgi_quadrature *quadrature;
+    const xgi_cell_family *family;
+    xgi_cell_summer *summer;
+    double diameter, reach; /* of the domain, and its largest coordinate */
     size_t count, points;
     piece *pieces;
+    /* After each round, until final pieces make up much of the error. */
+    size_t rounds;
+    double sums[MOST_ROUNDS], errors[MOST_ROUNDS], final_errors[MOST_ROUNDS];
 } tally;
 
-xgi_cell_sum xgi_weighted_sum(size_t count, const double *weights, const double *values) {
-    xgi_cell_sum sum = {.points = count};
-    for (size_t p = 0; p < count; p++) {
-        sum.value += weights[p] * values[p];
-        sum.size += weights[p] * fabs(values[p]);
-    }
-    return sum;
+static bool add_piece(tally *self, piece added) {
+    self->pieces = xgi_extend(self->arena, self->pieces, self->count, sizeof added);
+    if (self->pieces)
+        self->pieces[self->count++] = added;
+    return self->pieces != NULL;
 }
 
-static bool add_cells(tally *self, const xgi_mesh *mesh) {
-    const xgi_quadrature *rules = self->quadrature;
-    piece *pieces = XGI_NEW(self->arena, piece, self->count + mesh->count);
-    xgi_cell_sum *first = XGI_NEW(self->arena, xgi_cell_sum, mesh->count);
-    xgi_cell_sum *finer = XGI_NEW(self->arena, xgi_cell_sum, mesh->count);
-    if (!pieces || !first || !finer || !rules->sum(rules->context, mesh, false, first) ||
-        !rules->sum(rules->context, mesh, true, finer))
-        return false;
-    for (size_t k = 0; k < mesh->count; k++) {
-        pieces[self->count + k] =
-            (piece){mesh->cells[k], finer[k].value, finer[k].size, fabs(finer[k].value - first[k].value)};
-        self->points += first[k].points + finer[k].points;
-    }
-    for (size_t k = 0; k < self->count; k++)
-        pieces[k] = self->pieces[k];
-    self->pieces = pieces;
-    self->count += mesh->count;
-    return true;
+/* Replaces a piece by its children. Where the rounding of coordinates could make its error, and they do not halve that,
+ * or fall on the singularity itself, it stays for good. */
+static bool replace(tally *self, size_t k, size_t count, const xgi_cell *cells, const xgi_cell_sum *sums) {
+    const xgi_cell_sum parent = self->pieces[k].sum;
+    double error = 0;
+    for (size_t c = 0; c < count; c++)
+        error += sums[c].error;
+    const double rounding = 300 * DBL_EPSILON * self->reach / parent.width * parent.size;
+    self->pieces[k].is_final = count == 0 || (isfinite(error) ? parent.error <= rounding && error > 0.5 * parent.error
+                                                              : parent.width < 1e-6 * self->reach);
+    if (self->pieces[k].is_final)
+        return true;
+    self->pieces[k] = (piece){cells[0], sums[0], false};
+    bool done = true;
+    for (size_t c = 1; done && c < count; c++)
+        done = add_piece(self, (piece){cells[c], sums[c], false});
+    return done;
 }
 
-/* Moves the pieces whose error is above the bound into a mesh of their children. */
-static bool split_worst(tally *self, double bound, xgi_mesh *children) {
-    size_t kept = 0;
-    *children = (xgi_mesh){0};
-    for (size_t k = 0; k < self->count; k++) {
+/* Cuts the pieces whose error is above the bound, and counts them. */
+static bool cut_pieces(tally *self, double bound, size_t *cut) {
+    const size_t count = self->count;
+    xgi_arena scratch = {.error = self->arena->error};
+    size_t *first = XGI_NEW(&scratch, size_t, count + 1);
+    bool *chosen = XGI_NEW(&scratch, bool, count), done = first && chosen;
+    xgi_mesh children = {0};
+    for (size_t k = 0; done && k < count; k++) {
+        const piece *parent = &self->pieces[k];
         xgi_cell cells[8];
-        const xgi_mesh more = {self->pieces[k].error > bound
-                                   ? self->quadrature->split(self->quadrature->context, &self->pieces[k].cell, cells)
-                                   : 0,
-                               cells};
-        if (!xgi_mesh_join(self->arena, children, &more))
-            return false;
-        if (more.count == 0)
-            self->pieces[kept++] = self->pieces[k];
+        chosen[k] = !parent->is_final && parent->sum.error > bound;
+        const size_t made =
+            chosen[k] ? self->family->split(self->family->context, &parent->cell, parent->sum.rough_axes, cells) : 0;
+        done = xgi_mesh_join(&scratch, &children, &(xgi_mesh){made, cells});
+        first[k + 1] = children.count;
+        *cut += chosen[k];
     }
-    self->count = kept;
-    return true;
+    xgi_cell_sum *sums = done ? XGI_NEW(&scratch, xgi_cell_sum, children.count) : NULL;
+    self->points += sums ? xgi_sum_cells(self->summer, &children, sums) : 0;
+    done = sums != NULL;
+    for (size_t k = 0; done && k < count; k++)
+        if (chosen[k])
+            done = replace(self, k, first[k + 1] - first[k], children.count ? children.cells + first[k] : NULL,
+                           sums + first[k]);
+    xgi_arena_clear(&scratch);
+    return done;
 }
 
-static bool refine(tally *self, xgi_mesh mesh, double tolerance, xgi_integral *integral) {
-    double best = INFINITY;
-    size_t budget = 0;
-    for (size_t round = 0, fruitless = 0; mesh.count > 0; round++) {
-        if (!add_cells(self, &mesh))
-            return false;
-        budget = round == 0 ? 2 * self->points + self->quadrature->spare_points : budget;
-        double size = 0, error = 0;
-        const piece *worst = self->pieces;
-        integral->value = 0;
-        for (size_t k = 0; k < self->count; k++) {
-            integral->value += self->pieces[k].value;
-            size += self->pieces[k].size;
-            error += self->pieces[k].error;
-            worst = self->pieces[k].error > worst->error ? &self->pieces[k] : worst;
+/* Returns the piece of the largest error. */
+static const piece *add_up(const tally *self, xgi_integral *total, double *final_error) {
+    const piece *worst = self->pieces;
+    double lost = 0; /* Kahan's compensation */
+    *total = (xgi_integral){0};
+    *final_error = 0;
+    for (const piece *next = self->pieces; next < self->pieces + self->count; next++) {
+        const double added = next->sum.value - lost, value = total->value + added;
+        lost = (value - total->value) - added;
+        *total = (xgi_integral){value, total->size + next->sum.size, total->error + next->sum.error, false};
+        *final_error += next->is_final ? next->sum.error : 0;
+        worst = next->sum.error > worst->sum.error ? next : worst;
+    }
+    return worst;
+}
+
+static double median_of(const double *values, size_t count) {
+    double median = INFINITY;
+    for (size_t k = 0; k < count; k++) {
+        size_t below = 0;
+        for (size_t j = 0; j < count; j++)
+            below += values[j] <= values[k];
+        median = 2 * below > count ? fmin(median, values[k]) : median;
+    }
+    return median;
+}
+
+/* The errors of the cells at a singularity are in proportion to the integral of the absolute value there, so they fall
+ * if and only if that exists. They scatter where cuts pass the singularity at random, and so medians are compared. */
+static void take_limit(const tally *self, double tolerance, xgi_integral *integral) {
+    const size_t span = self->rounds / 3 < LOOK_BACK ? self->rounds / 3 : LOOK_BACK;
+    const double *latest = self->errors + self->rounds - span;
+    const double gain = span > 0 ? median_of(latest, span) / median_of(latest - span, span) : 1;
+    if (!(gain < 0.9)) {
+        integral->diverges = integral->error > 1000 * tolerance * integral->size;
+        return;
+    }
+    const xgi_limit limit = xgi_limit_of(self->rounds, self->sums, self->final_errors);
+    const double remainder = integral->error * fmax(1, 0.3 / (1 - pow(gain, 1 / (double)span)));
+    const bool better = limit.error < 0.01 * remainder && fabs(limit.value - integral->value) < 3 * remainder;
+    integral->value = better ? limit.value : integral->value;
+    integral->error = better ? limit.error + tolerance * integral->size : remainder;
+    integral->diverges = integral->error > 0.1 * integral->size;
+}
+
+static bool refine(tally *self, const xgi_integrand *integrand, xgi_integral *integral) {
+    const double tolerance = integrand->tolerance;
+    const size_t budget = 2 * self->points + SPARE_POINTS;
+    double best = INFINITY, first_size = 0, final_error;
+    const piece *worst = NULL;
+    for (size_t round = 1, fruitless = 0, cut = 1; cut > 0; round++) {
+        worst = add_up(self, integral, &final_error);
+        const double error = integral->error, wanted = tolerance * integral->size;
+        if (!(error > wanted))
+            return true;
+        first_size = round == 1 ? integral->size : first_size;
+        if (final_error < 0.01 * error && self->rounds + 1 == round) {
+            self->sums[self->rounds] = integral->value;
+            self->final_errors[self->rounds] = final_error;
+            self->errors[self->rounds++] = error;
         }
-        const double reached = integral->reached = size > 0 ? error / size : 0;
-        integral->diverges = reached > 1e-4 && self->quadrature->size(self->quadrature->context, &worst->cell) < 1e-12;
-        fruitless = reached < 0.8 * best || reached > 1e-3 ? 0 : fruitless + 1;
-        best = fmin(best, reached);
-        if (!(reached > tolerance) || round == MAX_ROUNDS || self->points > budget || fruitless == FRUITLESS_ROUNDS)
+        fruitless = error < 0.8 * best || worst->sum.error > 0.01 * error ? 0 : fruitless + 1;
+        best = fmin(best, error);
+        if (round == MOST_ROUNDS || self->points > budget || error < 1.1 * final_error ||
+            (fruitless >= FRUITLESS_ROUNDS && error < 1e-3 * integral->size))
             break;
-        if (!split_worst(self, fmax(worst->error / 30, tolerance * size / (double)self->count), &mesh))
+        cut = 0;
+        if (!cut_pieces(self, wanted / (double)self->count, &cut))
             return false;
     }
+    if (worst->sum.width < fmax(closed_in * self->diameter, 1e4 * DBL_EPSILON * self->reach))
+        take_limit(self, tolerance, integral);
+    else if (!integrand->features.may_jump) /* A pole along a curve grows; noise, as uncertain, does not. */
+        integral->diverges = integral->error > 0.1 * integral->size && integral->size > 1.5 * first_size;
     return true;
 }
 
-bool xgi_refine_integral(xgi_arena *arena, const xgi_quadrature *quadrature, xgi_mesh mesh, double tolerance,
-                         xgi_integral *integral) {
-    return refine(&(tally){.arena = arena, .quadrature = quadrature}, mesh, tolerance, integral);
+bool xgi_integrate_on_cells(xgi_arena *arena, const xgi_domain *domain, const xgi_cell_family *family,
+                            const xgi_integrand *integrand, xgi_mesh mesh, xgi_integral *integral) {
+    tally self = {.arena = arena,
+                  .family = family,
+                  .summer = xgi_cell_summer_new(arena, family, integrand->evaluator, integrand->features.may_jump),
+                  .diameter = domain->diameter,
+                  .reach = domain->diameter};
+    for (size_t axis = 0; axis < domain->dimension; axis++)
+        self.reach = fmax(self.reach, fmax(fabs(domain->low[axis]), fabs(domain->high[axis])));
+    if (!self.summer || !xgi_grade_to_features(arena, family, &integrand->features, &mesh))
+        return false;
+    xgi_cell_sum *sums = XGI_NEW(arena, xgi_cell_sum, mesh.count);
+    bool done = sums != NULL;
+    self.points = done ? xgi_sum_cells(self.summer, &mesh, sums) : 0;
+    for (size_t k = 0; done && k < mesh.count; k++)
+        done = add_piece(&self, (piece){mesh.cells[k], sums[k], false});
+    return done && (mesh.count == 0 || refine(&self, integrand, integral));
 }
 
 size_t xgi_first_order(size_t dimension, double tolerance) {
-    return 2 * (size_t)fmax(2, fmin(dimension == 3 ? 4 : 6, -0.5 * log10(tolerance)));
+    return 2 * (size_t)fmax(3, fmin(dimension == 3 ? 4 : 6, -0.5 * log10(tolerance)));
 }
 
 /* The domain's own cells. */
 typedef struct {
-    const xg_problem *problem;
-    const xgi_evaluator *integrand;
-    size_t order; /* of the first rule */
-} domain_rule;
+    const xgi_domain *domain;
+    size_t order;
+} domain_cells;
 
-static bool sum_cells(void *context, const xgi_mesh *mesh, bool finer, xgi_cell_sum *sums) {
-    const domain_rule *self = context;
-    const size_t order = self->order + (!finer ? 0 : self->order > 8 ? 4 : 2);
-    xgi_arena scratch = {.error = self->problem->error};
-    xgi_rule rule;
-    double *values = xgi_rule_new(&scratch, self->problem->domain, mesh, order, 0, &rule)
-                         ? XGI_NEW(&scratch, double, rule.count)
-                         : NULL;
-    if (values)
-        xgi_evaluator_run(self->integrand, rule.count, rule.places, values);
-    for (size_t k = 0; values && k < mesh->count; k++)
-        sums[k] =
-            xgi_weighted_sum(rule.first[k + 1] - rule.first[k], rule.weights + rule.first[k], values + rule.first[k]);
-    xgi_arena_clear(&scratch);
-    return values != NULL;
+static xgi_cell_rule rule_of(const void *context, const xgi_cell *cell) {
+    const domain_cells *self = context;
+    return (xgi_cell_rule){self->order, (1U << xgi_cell_kind(self->domain, cell).dimension) - 1, false};
 }
 
-static size_t split_cell(void *context, const xgi_cell *cell, xgi_cell children[8]) {
-    return xgi_cell_split(((const domain_rule *)context)->problem->domain, cell, children);
+static void map_points(const void *context, const xgi_cell *cell, const xgi_cell_points *points) {
+    for (size_t p = 0; p < points->count; p++) {
+        const xgi_sample sample = xgi_cell_sample(((const domain_cells *)context)->domain, cell, points->fractions[p]);
+        points->places[p] = sample.place;
+        points->jacobians[p] = sample.jacobian;
+    }
 }
 
-static double relative_size(void *context, const xgi_cell *cell) {
-    const xgi_domain *domain = ((const domain_rule *)context)->problem->domain;
-    return xgi_cell_size(domain, cell) / domain->diameter;
+static size_t split_cell(const void *context, const xgi_cell *cell, unsigned axes, xgi_cell children[8]) {
+    return xgi_cell_cut(((const domain_cells *)context)->domain, cell, axes, children);
 }
 
-bool xgi_integrate(const xg_problem *problem, const xgi_evaluator *integrand, xg_region region, double tolerance,
+bool xgi_integrate(const xg_problem *problem, const xgi_integrand *integrand, xg_region region,
                    xgi_integral *integral) {
     xgi_arena scratch = {.error = problem->error};
-    domain_rule self = {problem, integrand, xgi_first_order(problem->dimension, tolerance)};
+    const xgi_domain *domain = problem->domain;
+    const domain_cells cells = {domain, xgi_first_order(problem->dimension, integrand->tolerance)};
+    const xgi_cell_family family = {&cells, rule_of, map_points, split_cell, cells.order, false};
     xgi_mesh mesh;
     xgi_rule point;
     *integral = (xgi_integral){0};
     if (region.kind != XGI_REGION_POINT) {
-        if (xgi_region_cover(&scratch, problem->domain, region, problem->domain->diameter / 2, NULL, &mesh))
-            xgi_refine_integral(&scratch, &(xgi_quadrature){&self, sum_cells, split_cell, relative_size, SPARE_POINTS},
-                                mesh, tolerance, integral);
+        if (xgi_region_cover(&scratch, domain, region, domain->diameter / 2, NULL, &mesh))
+            xgi_integrate_on_cells(&scratch, domain, &family, integrand, mesh, integral);
     } else if (xgi_region_rule(&scratch, problem, region, &point))
-        xgi_evaluator_run(integrand, 1, point.places, &integral->value);
+        xgi_evaluator_run(integrand->evaluator, 1, point.places, &integral->value);
     xgi_arena_clear(&scratch);
     return xgi_usable(problem);
 }

@@ -2,41 +2,27 @@
 #ifndef XGNN_PDE_MODEL_INTEGRATE_H
 #define XGNN_PDE_MODEL_INTEGRATE_H
 
-#include "pde/model/places.h"
+#include "pde/model/features.h"
 
 typedef struct {
-    double value;
-    double reached; /* the relative error that is estimated */
-    bool diverges;  /* whether refinement closed in on a point, and still got nowhere */
+    const xgi_evaluator *evaluator; /* of one scalar */
+    double tolerance;               /* beside the integral of the absolute value */
+    xgi_features features;
+} xgi_integrand;
+
+typedef struct {
+    double value, size, error; /* the integral, that of the absolute value, and the estimated error of the first */
+    bool diverges;             /* whether refinement closed in on a point or a line, and got nowhere */
 } xgi_integral;
 
-/* The integral over a region of the evaluator's one scalar, to about `tolerance` times that of its absolute value;
- * for a point, the value. */
-bool xgi_integrate(const xg_problem *problem, const xgi_evaluator *integrand, xg_region region, double tolerance,
-                   xgi_integral *integral);
+/* The integral over a region, on the domain's own cells; for a point, the value. */
+bool xgi_integrate(const xg_problem *problem, const xgi_integrand *integrand, xg_region region, xgi_integral *integral);
 
-/* The same refinement, on cells of any kind */
-
-typedef struct {
-    double value, size; /* the integral over a cell, and that of the absolute value */
-    size_t points;
-} xgi_cell_sum;
-
-xgi_cell_sum xgi_weighted_sum(size_t count, const double *weights, const double *values);
-
-typedef struct {
-    void *context;
-    /* Writes the sum of each cell, by the first or the finer of two rules. */
-    bool (*sum)(void *context, const xgi_mesh *mesh, bool finer, xgi_cell_sum *sums);
-    size_t (*split)(void *context, const xgi_cell *cell, xgi_cell children[8]); /* as xgi_cell_split */
-    double (*size)(void *context, const xgi_cell *cell);                        /* in diameters of the domain */
-    size_t spare_points; /* that refinement may use, beyond twice those of the first cells */
-} xgi_quadrature;
+/* The same, from a mesh of cells of any kind. */
+bool xgi_integrate_on_cells(xgi_arena *arena, const xgi_domain *domain, const xgi_cell_family *family,
+                            const xgi_integrand *integrand, xgi_mesh mesh, xgi_integral *integral);
 
 /* The even order of a Gauss rule that suits a tolerance. */
 size_t xgi_first_order(size_t dimension, double tolerance);
-
-bool xgi_refine_integral(xgi_arena *arena, const xgi_quadrature *quadrature, xgi_mesh mesh, double tolerance,
-                         xgi_integral *integral);
 
 #endif

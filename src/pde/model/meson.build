@@ -1,3 +1,3 @@
 library_sources += files(
-  'corners.c', 'describe.c', 'integrate.c', 'loops.c', 'names.c', 'operators.c', 'peaks.c', 'places.c', 'portable.c',
-  'problem.c', 'regions.c', 'terms.c')
+  'cell_sums.c', 'corners.c', 'describe.c', 'features.c', 'integrate.c', 'limit.c', 'loops.c', 'names.c',
+  'operators.c', 'peaks.c', 'places.c', 'portable.c', 'problem.c', 'regions.c', 'terms.c')

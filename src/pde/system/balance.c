@@ -61,11 +61,12 @@ static bool add_integral(xgi_arena *arena, const xg_problem *problem, xg_region 
         return true;
     const xgi_evaluator *integrand = xgi_evaluator_new(arena, problem, 1, &f, 1);
     xgi_integral found;
-    if (!integrand || !xgi_integrate(problem, integrand, region, 1e-11, &found))
+    if (!integrand ||
+        !xgi_integrate(problem, &(xgi_integrand){.evaluator = integrand, .tolerance = 1e-11}, region, &found))
         return false;
     const double size =
         fmax(fabs(found.value), xgi_region_measure(problem->domain, region) * size_on(arena, problem, region, f));
-    *sum = (total){sum->value + found.value, sum->size + size, sum->error + found.reached * size};
+    *sum = (total){sum->value + found.value, sum->size + size, sum->error + found.error};
     return true;
 }
 

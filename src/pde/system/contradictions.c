@@ -108,16 +108,20 @@ static const double *find_conflict(const comparison *self, double limit) {
     return NULL;
 }
 
-static bool refuse(const comparison *self, const double *multiples, size_t part, const xgi_place *place) {
-    const xg_problem *problem = self->system->problem;
+static bool report(const comparison *self, const double *multiples, size_t part, const xgi_place *place) {
+    xg_problem *problem = self->system->problem;
     xgi_term_list terms = {0};
     for (size_t i = 0; i < self->count; i++)
         if (fabs(multiples[i]) > cancelled)
             xgi_list_term(&terms, self->equations[i]->term);
-    return XGI_FAIL(problem->error, "xg_solve: %s contradict each other %s, as at %s%s",
-                    xgi_describe_terms(problem, &terms).text,
-                    part == XGI_INSIDE ? "inside the domain" : xgi_describe_edge(problem, "on ", part).text,
-                    xgi_describe_place(problem->dimension, place).text, xgi_boundary_hint(problem, &terms));
+    xgi_error cause = {0};
+    xgi_error_set(&cause, "%s contradict each other %s, as at %s%s", xgi_describe_terms(problem, &terms).text,
+                  part == XGI_INSIDE ? "inside the domain" : xgi_describe_edge(problem, "on ", part).text,
+                  xgi_describe_place(problem->dimension, place).text, xgi_boundary_hint(problem, &terms));
+    if (problem->terms[terms.terms[0]].line > 0)
+        return XGI_FAIL(problem->error, "xg_solve: %s", cause.message);
+    xgi_warn(problem, "%s", cause.message);
+    return xgi_usable(problem);
 }
 
 static bool check_part(xgi_arena *arena, const xgi_system *system, size_t part, double limit) {
@@ -138,16 +142,16 @@ static bool check_part(xgi_arena *arena, const xgi_system *system, size_t part, 
         fill_rows(&self, values + p, rule.count);
         const double *multiples = find_conflict(&self, limit);
         if (multiples)
-            return refuse(&self, multiples, part, &rule.places[p]);
+            return report(&self, multiples, part, &rule.places[p]);
     }
     return true;
 }
 
 bool xgi_check_contradictions(const xgi_system *system, double tolerance) {
-    const size_t edges = system->problem->domain->edge_count;
+    const size_t edges = system->problem->domain->edge_count, warnings = system->problem->warning_count;
     const double limit = fmax(rounding, agreement * tolerance) * system->data_size;
     bool done = true;
-    for (size_t k = 0; done && k <= edges; k++) {
+    for (size_t k = 0; done && k <= edges && system->problem->warning_count == warnings; k++) {
         const size_t part = k < edges ? k : XGI_INSIDE;
         xgi_arena scratch = {.error = system->problem->error};
         done = xgi_equations_on(system, part).count < 2 || check_part(&scratch, system, part, limit);

@@ -108,7 +108,9 @@ bool xgi_warn_of_crowded_edge(const xgi_system *system) {
         xgi_term_list terms = {0};
         for (size_t i = 0; i < given.count; i++)
             xgi_list_term(&terms, system->equations[given.indices[i]].term);
-        xgi_warn(problem, "there may be a condition too many: %s has %zu, from %s, but the equations inside take %zu%s",
+        xgi_warn(problem,
+                 "there may be a condition too many, which contradicts the others: %s has %zu, from %s, but the "
+                 "equations inside take %zu%s",
                  xgi_describe_edge(problem, "", edge).text, given.count, xgi_describe_terms(problem, &terms).text,
                  needed, xgi_boundary_hint(problem, &terms));
         break;

@@ -12,7 +12,8 @@ bool xgi_warn_of_open_edge(const xgi_system *system, bool *found);
 /* Warns of the first edge with more than that. */
 bool xgi_warn_of_crowded_edge(const xgi_system *system);
 
-/* An error if linear equations on one part ask for different values of the same quantity. */
+/* Whether linear equations on one part ask for different values of the same quantity. In a problem file that is an
+ * error. A program gets a warning, and then the least-squares compromise that it may have meant. */
 bool xgi_check_contradictions(const xgi_system *system, double tolerance);
 
 /* An error if a principal coefficient jumps on this mesh of the inside. Derivatives take a jump for flat, so in

@@ -110,14 +110,14 @@ bool xgi_cover_with_patches(xgi_arena *arena, const xgi_patch_layout *layout, xg
     return true;
 }
 
-size_t xgi_split_patch_cell(const xgi_patch_layout *layout, const xgi_cell *cell, xgi_cell children[8]) {
+size_t xgi_split_patch_cell(const xgi_patch_layout *layout, const xgi_cell *cell, unsigned axes, xgi_cell children[8]) {
     const xgi_cell_map map = xgi_map_of_cell(layout, cell);
     size_t count = 1;
     children[0] = *cell;
     for (size_t axis = 0; axis < layout->domain->dimension; axis++) {
         const double width = cell->high[axis] - cell->low[axis];
         const double cut = cell->low[axis] + (map.is_at_vertex && width <= 0.5 ? grading : 0.5) * width;
-        if (width <= 0x1p-46 * cell->high[axis])
+        if (!(axes >> axis & 1) || width <= 0x1p-46 * cell->high[axis])
             continue;
         for (size_t k = 0; k < count; k++) {
             children[count + k] = children[k];

@@ -24,9 +24,11 @@ static inline size_t xgi_patch_of_cell(const xgi_cell *cell) {
 /* The patches, or their faces, that make up a region other than a point. */
 bool xgi_cover_with_patches(xgi_arena *arena, const xgi_patch_layout *layout, xg_region region, xgi_mesh *mesh);
 
-/* Cuts a cell along each of its axes. Returns the number of children: 0 for a point, or if doubles cannot tell them
- * apart. */
-size_t xgi_split_patch_cell(const xgi_patch_layout *layout, const xgi_cell *cell, xgi_cell children[8]);
+enum { XGI_EVERY_AXIS = 7 };
+
+/* Cuts a cell along the axes that have a bit. Returns the number of children: 0 for a point, or if doubles cannot tell
+ * them apart. */
+size_t xgi_split_patch_cell(const xgi_patch_layout *layout, const xgi_cell *cell, unsigned axes, xgi_cell children[8]);
 
 /* The map from the unit cube onto a cell. */
 typedef struct {

@@ -3,6 +3,7 @@
 #include "solver/solution/quadrature.h"
 #include "solver/solution/sampling.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The points that are located and evaluated at a time: so many for each patch that its vectors fill, within bounds. */
@@ -161,23 +162,57 @@ double xg_solution_value(const xg_solution *solution, xg_expr f, const double *p
     return value;
 }
 
-double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f) {
+/* A smooth function stands in for the unknowns, whose own features the cells already follow. */
+static bool find_features(xgi_arena *arena, const xg_solution *solution, xg_region region, xg_expr f,
+                          xgi_features *features) {
+    const xg_problem *problem = solution->problem;
+    const xgi_domain *domain = problem->domain;
+    xg_expr smooth = xg_const(1), fields[XGI_MAX_FIELDS];
+    for (size_t axis = 0; axis < problem->dimension; axis++) {
+        const xg_expr from_low = xg_sub(problem->place.coordinates[axis], xg_const(domain->low[axis]));
+        const xg_expr factor = xg_add(xg_const(2), xg_scale(1 / domain->diameter, from_low));
+        smooth = xg_mul(smooth, xg_mul(factor, factor));
+    }
+    for (size_t j = 0; j < problem->field_count; j++)
+        fields[j] = smooth;
+    const xg_expr imported = xgi_import(problem->tape, f, "xg_solution_integral");
+    return region.kind == XGI_REGION_POINT ||
+           xgi_find_features(arena, problem, region, xgi_insert_fields(problem, imported, fields, solution->parameters),
+                             features);
+}
+
+double xg_solution_integral_with_error(const xg_solution *solution, xg_region region, xg_expr f, double *error) {
+    static const char operation[] = "xg_solution_integral";
     xgi_integral integral = {.value = NAN};
+    if (error)
+        *error = NAN;
     if (!solution)
         return NAN;
     xgi_solution_lock(solution);
     xg_problem *problem = solution->problem;
+    xgi_arena scratch = {.error = problem->error};
     if (region.kind == XGI_REGION_POINT && region.first >= problem->point_count)
-        xgi_error_set(problem->error, "xg_solution_integral: the point was declared after the solve");
-    const xgi_evaluator *evaluator =
-        xgi_check_region(problem, region, __func__) ? evaluator_of(solution, f, __func__) : NULL;
+        xgi_error_set(problem->error, "%s: the point was declared after the solve", operation);
     /* Digits far beyond the solution's own would be wasted. */
-    const double tolerance = fmax(1e-14, fmin(1e-7, 0.3 * solution->estimate));
-    if (is_scalar(solution, evaluator, __func__) &&
-        (solution->piecewise ? xgi_integrate_on_patches(solution, evaluator, region, tolerance, &integral)
-                             : xgi_integrate(problem, evaluator, region, tolerance, &integral)) &&
-        (integral.diverges || !isfinite(integral.value)))
+    xgi_integrand integrand = {
+        .evaluator = xgi_check_region(problem, region, operation) ? evaluator_of(solution, f, operation) : NULL,
+        .tolerance = fmax(1e-14, fmin(1e-7, 0.3 * solution->estimate))};
+    const bool done = is_scalar(solution, integrand.evaluator, operation) &&
+                      find_features(&scratch, solution, region, f, &integrand.features) &&
+                      (solution->piecewise ? xgi_integrate_on_patches(solution, &integrand, region, &integral)
+                                           : xgi_integrate(problem, &integrand, region, &integral));
+    if (done && (integral.diverges || !isfinite(integral.value + integral.error)))
         xgi_error_set(problem->error,
-                      "xg_solution_integral: the integrand is not finite, or too singular to integrate");
-    return xgi_solution_unlock(solution) ? integral.value : NAN;
+                      "%s: the integral does not converge: the integrand is not finite, or too singular to integrate",
+                      operation);
+    xgi_arena_clear(&scratch);
+    if (!xgi_solution_unlock(solution))
+        return NAN;
+    if (error)
+        *error = integral.error + 4 * DBL_EPSILON * integral.size;
+    return integral.value;
+}
+
+double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f) {
+    return xg_solution_integral_with_error(solution, region, f, NULL);
 }

@@ -9,8 +9,8 @@
 /* The evaluators are those of xgi_compile_quantity. */
 
 /* As xgi_integrate. */
-bool xgi_integrate_on_patches(const xg_solution *solution, const xgi_evaluator *integrand, xg_region region,
-                              double tolerance, xgi_integral *integral);
+bool xgi_integrate_on_patches(const xg_solution *solution, const xgi_integrand *integrand, xg_region region,
+                              xgi_integral *integral);
 
 /* The root mean square of the Euclidean norm over the domain, by one fixed rule; NaN on failure. */
 double xgi_rms_on_patches(const xg_solution *solution, const xgi_evaluator *evaluator);

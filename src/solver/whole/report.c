@@ -82,7 +82,8 @@ static bool fix_gauge(xgi_solver *solver, const xgi_group *group) {
     const double tolerance = fmax(1e-14, 0.3 * fmax(solver->run->options.tolerance, solution->estimate));
     double coefficient = 1;
     xgi_integral integral;
-    if (!integrand || !xgi_integrate(context->problem, integrand, group->region, tolerance, &integral))
+    if (!integrand || !xgi_integrate(context->problem, &(xgi_integrand){.evaluator = integrand, .tolerance = tolerance},
+                                     group->region, &integral))
         return false;
     const double measure = xgi_region_measure(context->problem->domain, group->region);
     xgi_is_constant(row->entries[0].coefficient, &coefficient);

@@ -155,7 +155,11 @@ XG_API size_t xg_solution_values(const xg_solution *solution, xg_expr f, size_t 
 XG_API double xg_solution_integral(const xg_solution *solution, xg_region region, xg_expr f);
 /* The same, and the estimated absolute error of the quadrature, to which that of the solution adds. */
 XG_API double xg_solution_integral_with_error(const xg_solution *solution, xg_region region, xg_expr f, double *error);
-/* Writes the intensity factors of the first `count` exponents of xg_corner_exponents, and returns how many it wrote.
+/* xg_corner_exponents, but of the equations linearised at the solution, not at the guess. A corner that has none gives
+ * 0 and no error. */
+XG_API size_t xg_solution_exponents(const xg_solution *solution, xg_corner corner, size_t count, double *real,
+                                    double *imag);
+/* Writes the intensity factors of the first `count` exponents of xg_solution_exponents, and returns how many it wrote.
  * Near the corner u = sum Re(factor * r^exponent * F(theta)) + ..., where F has the largest size 1 over the opening and
  * is real and positive where it first reaches that: sin(2 theta / 3), say. A whole exponent has no factor, and gets
  * NaN, unless the data vanish near the corner. */

@@ -7,6 +7,7 @@
 #include "solver/adapt/marking.h"
 #include "solver/adapt/stopping.h"
 #include "solver/solution/piecewise.h"
+#include "solver/solution/states.h"
 
 #include <omp.h>
 
@@ -19,6 +20,10 @@ static const double trial_margin = 100;
 /* A residual above the first leaves any parameter uncertain. One that is uncertain below the second stays so. */
 static const double poor_fit = 1e-3, good_fit = 1e-8;
 
+/* The corners are first compared with the iterate at this estimate, and again each time that it has gained the second
+ * factor. Within the third factor of the tolerance it is cheaper to go on with the modes at hand. */
+static const double first_review = 2e-2, review_gain = 1e3, last_stretch = 100;
+
 typedef struct {
     xgi_run_record *run;
     xgi_space *space;
@@ -29,6 +34,9 @@ typedef struct {
     xgi_stability stability;
     bool is_tried;   /* whether the space of the softest function has grown since the stability was last in doubt */
     double estimate; /* of `now` */
+    const xgi_corner_state *states; /* at which the modes were derived */
+    double next_review;             /* the estimate at which those are next compared with the iterate */
+    bool are_modes_stale;
     /* Of the best stage, which is the solution. */
     xgi_place worst_place;
     size_t worst_term;
@@ -166,6 +174,21 @@ static void note_halt(const xgi_team *team, xg_solution *solution) {
     solution->stop = team->was_interrupted ? XG_CANCELLED : team->halted ? XG_TIME_LIMIT : XG_COLUMN_LIMIT;
 }
 
+/* Whether the iterate, if it is the solution, has exponents that differ from the modes' by more than its error. */
+static bool review_corners(patch_loop *self) {
+    const xg_solution *solution = self->run->solution;
+    const double estimate = self->estimate, tolerance = self->run->options.tolerance;
+    if (self->model->form->system->linear || self->run->options.manual_enrichment || estimate > self->next_review ||
+        estimate != solution->estimate || estimate < last_stretch * tolerance)
+        return false;
+    const double shift = xgi_follow_corners(solution) ? xgi_exponent_shift(solution->problem, self->states) : 0;
+    self->next_review = shift > 0 ? estimate / review_gain : 0;
+    self->are_modes_stale = shift > estimate;
+    if (self->are_modes_stale)
+        xgi_trace(self->run, "  exponents have moved by %.1e; deriving the corner modes again", shift);
+    return self->are_modes_stale;
+}
+
 static bool run_stages(patch_loop *self) {
     const xg_options *options = &self->run->options;
     xg_solution *solution = self->run->solution;
@@ -181,7 +204,7 @@ static bool run_stages(patch_loop *self) {
         self->model->team->deadline = self->run->deadline;
         if (!record_stage(self))
             return false;
-        if (should_stop(self, xgi_show_stage(self->run)))
+        if (should_stop(self, xgi_show_stage(self->run)) || review_corners(self))
             return true;
         if (!refine(self, &grown))
             return false;
@@ -262,13 +285,32 @@ static bool prepare(xgi_arena *arena, patch_loop *self, const xgi_analysis *anal
     return (self->model = xgi_model_new(arena, form, catalogue, self->space, team, options->tolerance)) != NULL;
 }
 
+/* Makes the solution the first iterate of a new loop, and analyses the corners there. NULL on failure. */
+static const xgi_analysis *start_again(xgi_arena *arena, patch_loop *self) {
+    const xg_solution *solution = self->run->solution;
+    xg_problem *problem = solution->problem;
+    for (xgi_unknown *one = problem->unknowns; one < problem->unknowns + problem->unknown_count; one++) {
+        one->saved = xg_vector(one->field_count, solution->fields + one->first_field);
+        one->has_saved = true;
+    }
+    problem->piecewise_guess = true;
+    self->states = problem->corner_states;
+    self->milestone = (xgi_milestone){.estimate = INFINITY};
+    self->are_modes_stale = self->is_tried = false;
+    xgi_arena_clear(&self->now.arena);
+    xgi_arena_clear(&self->before.arena);
+    self->now = self->before = (xgi_approximant){.arena.error = arena->error};
+    return xgi_analyse(arena, self->model->form->system);
+}
+
 bool xgi_solve_on_patches(xgi_arena *arena, xgi_run_record *run, const xgi_analysis *analysis) {
     xg_solution *solution = run->solution;
     xg_problem *problem = solution->problem;
     patch_loop self = {.run = run,
                        .now.arena.error = arena->error,
                        .before.arena.error = arena->error,
-                       .milestone.estimate = INFINITY};
+                       .milestone.estimate = INFINITY,
+                       .next_review = first_review};
     xgi_team *team = xgi_team_new(arena, run->options.threads);
     if (!team)
         return false;
@@ -278,10 +320,14 @@ bool xgi_solve_on_patches(xgi_arena *arena, xgi_run_record *run, const xgi_analy
     solution->estimate = solution->stage_count > 0 ? solution->estimate : 1;
     for (size_t k = 0; solution->stage_count == 0 && k < problem->parameter_count; k++)
         solution->parameters[k] = problem->parameters[k].start;
-    const bool prepared =
+    bool prepared =
         xgi_note_parameters(problem, &solution->path, solution->parameters) && prepare(arena, &self, analysis, team);
     note_halt(team, solution);
-    const bool done = prepared ? run_stages(&self) && explain_stop(&self, analysis->system) : xgi_usable(problem);
+    while (prepared && run_stages(&self) && self.are_modes_stale) {
+        prepared = (analysis = start_again(arena, &self)) && prepare(arena, &self, analysis, team);
+        note_halt(team, solution);
+    }
+    const bool done = xgi_usable(problem) && (!prepared || explain_stop(&self, analysis->system));
     xgi_arena_clear(&self.now.arena);
     xgi_arena_clear(&self.before.arena);
     return done;

@@ -244,6 +244,7 @@ xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     clone->arena = empty.arena;
     clone->original = problem;
     clone->kept = NULL;
+    clone->corner_states = NULL;
     clone->warning_count = 0;
     clone->warnings = NULL;
     clone->held_count = 0;

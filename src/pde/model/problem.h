@@ -56,6 +56,13 @@ typedef struct {
     xg_expr piece; /* of a piecewise function, which only xgi_evaluator_run_on gives */
 } xgi_place_leaves;
 
+/* What an iterate adds to the guess at a vertex, for the analysis of that corner. */
+typedef struct {
+    bool is_set;
+    double jets[XGI_MAX_FIELDS][3]; /* the value and the gradient */
+    const double *changes;          /* of the parameters */
+} xgi_corner_state;
+
 /* An object that counts its holders. */
 typedef struct {
     void *object;
@@ -86,7 +93,8 @@ struct xg_problem {
     double (*points)[XGI_MAX_DIMENSION];
     size_t *manual_corners;
 
-    struct xgi_kept_analysis *kept; /* for questions about single corners; NULL until the first */
+    struct xgi_kept_analysis *kept;        /* for questions about single corners; NULL until the first */
+    const xgi_corner_state *corner_states; /* by vertex, on the clone of a solution; or NULL */
 
     size_t held_count;
     xgi_shared *held;     /* what primitives on the tape refer to */

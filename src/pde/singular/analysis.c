@@ -86,7 +86,8 @@ static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, xgi_e
                            const xgi_vertex *vertex, bool jump, xgi_corner_analysis *corner) {
     const xgi_system *system = analysis->system;
     corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
-    corner->pencil = xgi_expand_wedge(arena, expander, vertex, 0, jump);
+    const size_t index = (size_t)(vertex - system->problem->domain->vertices);
+    corner->pencil = xgi_expand_wedge(arena, expander, vertex, 0, jump, xgi_state_of(system->problem, index));
     const double unweighted = system->top_order - 1;
     corner->beta_low = -INFINITY;
     corner->beta_high = INFINITY;
@@ -116,7 +117,7 @@ static bool analyse_breaks(xgi_arena *arena, xgi_analysis *analysis, xgi_expande
         xgi_outward_normal(&point->place, normal);
         const xgi_vertex straight = {
             .leaving = found[k].edge, .arriving = found[k].edge, .direction = {-normal[1], normal[0]}, .opening = M_PI};
-        point->pencil = xgi_expand_wedge(arena, expander, &straight, found[k].fraction, found[k].jump);
+        point->pencil = xgi_expand_wedge(arena, expander, &straight, found[k].fraction, found[k].jump, NULL);
     }
     return analysis->breaks != NULL;
 }

@@ -42,6 +42,17 @@ xgi_analysis xgi_analysis_units(const xgi_system *system);
  * NULL on failure. */
 const xgi_analysis *xgi_problem_analysis(xg_problem *problem, const char *operation);
 
+static inline const xgi_corner_state *xgi_state_of(const xg_problem *problem, size_t vertex) {
+    return problem->corner_states ? &problem->corner_states[vertex] : NULL;
+}
+
+/* xg_corner_exponents at a state, which may be NULL. False without an error if there are none. */
+bool xgi_corner_exponents(xg_problem *problem, size_t vertex, const xgi_corner_state *state, size_t count, double *real,
+                          double *imag);
+
+/* Whether a coefficient of a principal part depends on an unknown or a parameter. */
+bool xgi_exponents_may_move(xg_problem *problem);
+
 /* The default weight of a row that is `deficit` derivatives short of its equation's natural order: the product over
  * corners and singular sources of (r / hypot(r, length))^(beta - deficit), where that power is positive. */
 xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit);

@@ -27,11 +27,15 @@ struct xgi_expander {
     const xgi_analysis *analysis;
     unsigned degree;
     taylor_plan *plans; /* for each equation: where the normal is constant, and on arcs */
+    /* At which the equations are linearised. */
+    xg_expr fields[XGI_MAX_FIELDS];
+    const double *changes;
 };
 
 xgi_expander *xgi_expander_new(xgi_arena *arena, const xgi_analysis *analysis, unsigned degree) {
-    const xgi_expander expander = {arena, analysis, degree,
-                                   XGI_NEW(arena, taylor_plan, 2 * analysis->system->equation_count)};
+    xgi_expander expander = {arena, analysis, degree,
+                             .plans = XGI_NEW(arena, taylor_plan, 2 * analysis->system->equation_count)};
+    xgi_guessed_fields(analysis->system->problem, expander.fields);
     return expander.plans ? xgi_duplicate(arena, &expander, 1, sizeof expander) : NULL;
 }
 
@@ -97,7 +101,8 @@ static const taylor_plan *plan_of(const xgi_expander *self, size_t equation, boo
     for (const xgi_entry *entry = linearised->entries; entry < linearised->entries + linearised->count; entry++) {
         if (entry->jet.field >= problem->field_count)
             continue;
-        const xg_expr coefficient = xgi_at_start(problem, entry->coefficient), zero = xg_const(0);
+        const xg_expr coefficient = xgi_insert_fields(problem, entry->coefficient, self->fields, self->changes),
+                      zero = xg_const(0);
         if (!add_entry(self, plan, &entry->jet,
                        curved ? coefficient : xgi_substitute(coefficient, 1, &problem->place.curvature, &zero)))
             return NULL;
@@ -175,8 +180,25 @@ bool xgi_expand_equations(xgi_arena *arena, xgi_expander *expander, size_t part,
     return true;
 }
 
+static xgi_expander *at_state(xgi_arena *arena, const xgi_expander *usual, const xgi_vertex *vertex,
+                              const xgi_corner_state *state) {
+    const xg_problem *problem = usual->analysis->system->problem;
+    xgi_expander *self = xgi_expander_new(arena, usual->analysis, usual->degree);
+    if (!self)
+        return NULL;
+    self->changes = state->changes;
+    for (size_t j = 0; j < problem->field_count; j++) {
+        self->fields[j] = xg_add(self->fields[j], xg_const(state->jets[j][0]));
+        for (size_t axis = 0; axis < 2; axis++) {
+            const xg_expr offset = xg_sub(problem->place.coordinates[axis], xg_const(vertex->at[axis]));
+            self->fields[j] = xg_add(self->fields[j], xg_scale(state->jets[j][1 + axis], offset));
+        }
+    }
+    return self;
+}
+
 xgi_pencil *xgi_expand_wedge(xgi_arena *arena, xgi_expander *expander, const xgi_vertex *vertex, double fraction,
-                             bool data_jump) {
+                             bool data_jump, const xgi_corner_state *state) {
     const xgi_domain *domain = expander->analysis->system->problem->domain;
     const xgi_edge *leaving = &domain->edges[vertex->leaving], *arriving = &domain->edges[vertex->arriving];
     const double scale = expander->analysis->scale;
@@ -189,7 +211,9 @@ xgi_pencil *xgi_expand_wedge(xgi_arena *arena, xgi_expander *expander, const xgi
     const xgi_place end = xgi_edge_place(domain, vertex->arriving, fraction > 0 ? fraction : 1);
     xgi_arena scratch = {.error = arena->error};
     bool finite = true;
-    const bool expanded = xgi_expand_equations(&scratch, expander, XGI_INSIDE, &start, &wedge.interior, &finite) &&
+    expander = state && state->is_set ? at_state(&scratch, expander, vertex, state) : expander;
+    const bool expanded = expander &&
+                          xgi_expand_equations(&scratch, expander, XGI_INSIDE, &start, &wedge.interior, &finite) &&
                           xgi_expand_equations(&scratch, expander, vertex->leaving, &start, &wedge.sides[0], &finite) &&
                           xgi_expand_equations(&scratch, expander, vertex->arriving, &end, &wedge.sides[1], &finite);
     xgi_pencil *pencil = expanded && finite ? xgi_pencil_new(arena, &wedge) : NULL;

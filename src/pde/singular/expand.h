@@ -17,8 +17,8 @@ bool xgi_expand_equations(xgi_arena *arena, xgi_expander *expander, size_t part,
                           xgi_symbol *symbol, bool *finite);
 
 /* The pencil at a vertex; or, at a fraction of the way along an edge, of a vertex that has that edge on both sides.
- * NULL without an error if there is none. */
+ * The state may be NULL. NULL without an error if there is none. */
 xgi_pencil *xgi_expand_wedge(xgi_arena *arena, xgi_expander *expander, const xgi_vertex *vertex, double fraction,
-                             bool data_jump);
+                             bool data_jump, const xgi_corner_state *state);
 
 #endif

@@ -12,6 +12,7 @@ typedef struct xgi_kept_analysis {
     xgi_analysis units;
     xgi_expander *principal; /* of degree 0, which is all that exponents depend on; NULL if nothing is kept */
     const xgi_analysis *whole;
+    const xgi_corner_state *states; /* of `whole` */
 } kept_analysis;
 
 static void release(void *kept) {
@@ -60,9 +61,41 @@ static kept_analysis *keep(xg_problem *problem, const char *operation) {
 
 const xgi_analysis *xgi_problem_analysis(xg_problem *problem, const char *operation) {
     kept_analysis *kept = keep(problem, operation);
-    if (kept && !kept->whole)
+    if (kept && (!kept->whole || kept->states != problem->corner_states)) {
         kept->whole = xgi_analyse(&kept->arena, kept->units.system);
+        kept->states = problem->corner_states;
+    }
     return kept ? kept->whole : NULL;
+}
+
+bool xgi_exponents_may_move(xg_problem *problem) {
+    const kept_analysis *kept = keep(problem, "xg_solve");
+    const xgi_system *system = kept ? kept->units.system : NULL;
+    xgi_arena scratch = {.error = problem->error};
+    size_t variables = 0;
+    for (size_t i = 0; system && !system->linear && i < system->equation_count; i++) {
+        const xgi_equation *equation = &system->equations[i];
+        for (size_t k = 0; variables == 0 && k < equation->linearised.count; k++) {
+            const xgi_entry *entry = &equation->linearised.entries[k];
+            if (entry->jet.field < problem->field_count &&
+                system->orders[entry->jet.field] - (int)xgi_jet_order(&entry->jet) == equation->slack)
+                xgi_list_variables(&scratch, problem, 1, &entry->coefficient, &variables);
+        }
+    }
+    xgi_arena_clear(&scratch);
+    return variables > 0;
+}
+
+bool xgi_corner_exponents(xg_problem *problem, size_t vertex, const xgi_corner_state *state, size_t count, double *real,
+                          double *imag) {
+    const kept_analysis *kept = keep(problem, "xg_corner_exponents");
+    xgi_arena scratch = {.error = problem->error};
+    xgi_pencil *pencil =
+        kept ? xgi_expand_wedge(&scratch, kept->principal, &problem->domain->vertices[vertex], 0, false, state) : NULL;
+    size_t skipped;
+    const bool found = pencil && xgi_finite_energy_exponents(&scratch, pencil, count, real, imag, &skipped);
+    xgi_arena_clear(&scratch);
+    return found;
 }
 
 size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double *imag) {
@@ -73,17 +106,11 @@ size_t xg_corner_exponents(xg_corner corner, size_t count, double *real, double 
         xgi_error_set(problem->error, "xg_corner_exponents: an array is NULL");
         return 0;
     }
-    const kept_analysis *kept = keep(problem, __func__);
-    const xgi_vertex *vertex = &problem->domain->vertices[corner.vertex];
-    xgi_arena scratch = {.error = problem->error};
-    xgi_pencil *pencil = kept ? xgi_expand_wedge(&scratch, kept->principal, vertex, 0, false) : NULL;
-    size_t skipped;
-    const bool found = pencil && xgi_finite_energy_exponents(&scratch, pencil, count, real, imag, &skipped);
-    if (!found)
-        xgi_error_set(problem->error,
-                      "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "
-                      "conditions",
-                      xgi_describe_point(2, vertex->at).text);
-    xgi_arena_clear(&scratch);
-    return found ? count : 0;
+    if (xgi_corner_exponents(problem, corner.vertex, NULL, count, real, imag))
+        return count;
+    xgi_error_set(problem->error,
+                  "xg_corner_exponents: at %s the equations are not elliptic, or an edge does not have the right "
+                  "conditions",
+                  xgi_describe_point(2, problem->domain->vertices[corner.vertex].at).text);
+    return 0;
 }

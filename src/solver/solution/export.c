@@ -3,6 +3,7 @@
 
 #include "solver/solution/quadrature.h"
 #include "solver/solution/sampling.h"
+#include "solver/solution/states.h"
 
 #include <math.h>
 
@@ -58,9 +59,8 @@ double xgi_solution_patch_rms(const xg_solution *solution, xg_expr f, xgi_error 
 
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,
                          double *intensities) {
-    const xg_corner corner = {solution->problem, vertex};
     xgi_solution_lock(solution);
-    const size_t found = xg_corner_exponents(corner, count, exponents, exponents + count);
+    const size_t found = xgi_solution_exponents(solution, vertex, count, exponents, exponents + count) ? count : 0;
     const size_t measured =
         found > 0 && xgi_find_intensities(solution, vertex, found, intensities, intensities + count) ? found : 0;
     xgi_solution_release(solution, NULL);

@@ -30,7 +30,7 @@ const xgi_pieces *xgi_solution_pieces(const xg_solution *solution);
 /* xg_solution_rms, for such a solution. */
 double xgi_solution_patch_rms(const xg_solution *solution, xg_expr f, xgi_error *error);
 
-/* As xg_corner_exponents and xg_solution_intensities, each as real parts and then imaginary parts. What the corner
+/* As xg_solution_exponents and xg_solution_intensities, each as real parts and then imaginary parts. What the corner
  * does not have is NaN. */
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,
                          double *intensities);

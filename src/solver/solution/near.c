@@ -2,6 +2,7 @@
  * r^lambda; the corner's own expansion keeps the relative accuracy of its leading terms however small r is. */
 #include "pde/system/linearise.h"
 #include "solver/solution/expansion.h"
+#include "solver/solution/states.h"
 #include "solver/solution/twins.h"
 
 #include <math.h>
@@ -118,6 +119,10 @@ static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const x
     return true;
 }
 
+static const xgi_analysis *analysis_of(const xg_solution *solution, const char *operation) {
+    return xgi_follow_corners(solution) ? xgi_problem_analysis(solution->problem, operation) : NULL;
+}
+
 bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selection *chosen) {
     xg_problem *problem = solution->problem;
     xgi_arena scratch = {.error = problem->error};
@@ -129,7 +134,7 @@ bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selectio
         for (size_t p = 0; !wanted && p < chosen->count; p++)
             wanted = is_near_vertex(solution, &chosen->places[chosen->indices[p]], k);
         if (wanted && !analysis)
-            analysis = xgi_problem_analysis(problem, "xg_solution_value");
+            analysis = analysis_of(solution, "xg_solution_value");
         if (wanted && analysis)
             add_expansion(&scratch, solution, analysis, k);
     }
@@ -147,7 +152,7 @@ xg_expr xgi_solution_insert(const xg_solution *solution, xg_expr f, const xg_exp
 
 static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,
                              double *imag) {
-    const xgi_analysis *analysis = xgi_problem_analysis(solution->problem, "xg_solution_intensities");
+    const xgi_analysis *analysis = analysis_of(solution, "xg_solution_intensities");
     if (!analysis)
         return false;
     const xgi_point_text where = xgi_describe_point(2, solution->problem->domain->vertices[vertex].at);
@@ -189,18 +194,31 @@ bool xgi_find_intensities(const xg_solution *solution, size_t vertex, size_t cou
     return found;
 }
 
+static bool check_query(xg_problem *problem, xg_corner corner, const double *real, const double *imag,
+                        const char *operation) {
+    if (!real || !imag)
+        return XGI_FAIL(problem->error, "%s: an array is NULL", operation);
+    if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
+        corner.vertex >= problem->domain->vertex_count)
+        return XGI_FAIL(problem->error, "%s: the corner is not one of this problem", operation);
+    return true;
+}
+
+size_t xg_solution_exponents(const xg_solution *solution, xg_corner corner, size_t count, double *real, double *imag) {
+    if (!solution || count == 0)
+        return 0;
+    xgi_solution_lock(solution);
+    const bool found = check_query(solution->problem, corner, real, imag, __func__) &&
+                       xgi_solution_exponents(solution, corner.vertex, count, real, imag);
+    return xgi_solution_unlock(solution) && found ? count : 0;
+}
+
 size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
                                double *imag) {
     if (!solution || count == 0)
         return 0;
     xgi_solution_lock(solution);
-    xg_problem *problem = solution->problem;
-    if (!real || !imag)
-        xgi_error_set(problem->error, "xg_solution_intensities: an array is NULL");
-    else if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
-             corner.vertex >= problem->domain->vertex_count)
-        xgi_error_set(problem->error, "xg_solution_intensities: the corner is not one of this problem");
-    else
+    if (check_query(solution->problem, corner, real, imag, __func__))
         xgi_find_intensities(solution, corner.vertex, count, real, imag);
     const bool found = xgi_solution_unlock(solution);
     for (size_t k = 0; !found && real && imag && k < count; k++)

@@ -46,6 +46,7 @@ void xgi_solution_changed(xg_solution *solution) {
     const xgi_domain *domain = solution->problem->domain;
     memcpy(solution->evaluation->near_fields, solution->problem->fields, sizeof solution->fields);
     memset(solution->evaluation->expanded, 0, (domain ? domain->vertex_count : 0) * sizeof(bool));
+    solution->evaluation->has_states = false;
     xgi_solution_forget(solution, false);
     xgi_solution_forget(solution, true);
 }

@@ -26,7 +26,8 @@ typedef struct {
     /* The fields with each expanded corner's own expansion in their place close to it. Point values come from these.
      * In them, the problem's own leaves stand for the fields as fitted. */
     xg_expr near_fields[XGI_MAX_FIELDS];
-    bool *expanded; /* by vertex */
+    bool *expanded;  /* by vertex */
+    bool has_states; /* whether the problem's corner states are those of these fields */
     size_t next;
     xgi_cached_expression cache[XGI_CACHED_EXPRESSIONS];
 } xgi_evaluation;

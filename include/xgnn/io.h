@@ -95,6 +95,11 @@ XG_API bool xg_write_history(const xg_solution *solution, const char *path, xg_m
 XG_API bool xg_write_report(const xg_solution *solution, const char *path, xg_message *error);
 /* The points x, y, x, y, ... of a CSV file, which the caller passes to free(). NULL on failure. */
 XG_API double *xg_read_points(const char *path, size_t dimension, size_t *count, xg_message *error);
+/* The same for any columns of a table, row by row. Each has a name from the header, where "x", "y" and "z" also match
+ * decorated names; or all have numbers, from "1". `taken`, unless NULL, says which columns were read, and opens with
+ * "warning" if a line above them was not understood. */
+XG_API double *xg_read_table(const char *path, size_t column_count, const char *const *names, size_t *row_count,
+                             xg_message *taken, xg_message *error);
 
 /* Pictures. Each xg_plot function but the last adds a panel to a figure, and xg_figure_save writes the panels out.
  * The first error sticks to the figure, and later calls do nothing; nor do calls on a NULL figure. One thread uses a

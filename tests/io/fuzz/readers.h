@@ -3,9 +3,9 @@
 #define XGNN_TESTS_IO_FUZZ_READERS_H
 
 #include "io/files/json.h"
-#include "io/files/points.h"
 #include "io/script/reader.h"
 #include "io/support/text.h"
+#include "io/table/table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,7 +43,11 @@ static inline bool fuzz_points(const char *bytes, size_t size) {
     xgi_arena arena = {.error = &error};
     size_t count;
     const char *text = xgi_decode_text(&arena, size, bytes);
-    const bool taken = outcome(text && xgi_parse_points(&arena, text, 1 + size % 3, &count), error.message);
+    static const char *const names[][3] = {{"x", "y", "z"}, {"x", "y", "z"}, {"r", "z", "T (K)"}, {"3", "1", "2"}};
+    const xgi_wanted wanted = {1 + size % 3, names[size % 4]};
+    double *numbers = text ? xgi_parse_table(&error, text, wanted, &count, &(xg_message){""}) : NULL;
+    const bool taken = outcome(numbers != NULL, error.message);
+    free(numbers);
     xgi_arena_clear(&arena);
     return taken;
 }

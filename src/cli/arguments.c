@@ -35,6 +35,7 @@ static const option options[] = {
     {"resume", "SOLUTION", SOLVE, ONCE(resume), "continue from a saved solution"},
     {"at", "X,Y", SOLVE | EVAL, MANY(at), "give the fields at a point"},
     {"points", "FILE", SOLVE | EVAL, ONCE(points), "give the fields at the points of a CSV file"},
+    {"columns", "A,B", SOLVE | EVAL, ONCE(columns), "the names or numbers of its coordinates' columns"},
     {"field", "FORMULA", SOLVE | EVAL, MANY(field), "a field to give and draw, in place of the unknowns"},
     {"integral", "FORMULA", SOLVE | EVAL, MANY(integral), "give an integral over the domain"},
     {"csv", "FILE", SOLVE | EVAL, ONCE(csv), "write the point values there"},

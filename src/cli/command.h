@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     const char *file;
     const char *tolerance, *seed, *max_stages, *time_limit, *threads, *resume;
-    const char *points, *csv, *vtu, *json, *history, *save, *out, *svg, *zoom, *zooms, *plot;
+    const char *points, *columns, *csv, *vtu, *json, *history, *save, *out, *svg, *zoom, *zooms, *plot;
     const char *operator_name, *angle, *edges, *poisson, *count, *corner, *starts;
     const char *quiet, *trace, *help;
     value_list at, field, integral, set, range;
@@ -53,8 +53,6 @@ bool set_value(xg_script *script, const char *name, double value);
 bool declare_again(xg_script *script);
 /* The script's options, and over them those of the command line. */
 bool read_options(const arguments *given, const xg_script *script, xg_options *options);
-/* Whether the folder of each file to be written exists, which is better known before a long solve. */
-bool check_destinations(const arguments *given);
 /* From now on, Ctrl-C sets a flag; a second one ends the program. */
 void catch_interrupt(void);
 bool was_interrupted(void);
@@ -84,14 +82,38 @@ typedef struct {
 bool read_requests(const arguments *given, xg_problem *problem, size_t name_count, const xg_named *names,
                    requests *wanted);
 void free_requests(requests *wanted);
-/* The standard output, unless a file goes there. */
-FILE *summary_stream(const arguments *given);
+/* The first field that is a plane vector, or NULL. */
+const xg_named *find_flow(const requests *wanted);
 /* How the solve went, and the parameters. */
 void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *problem);
 /* Writes the files, integrals and values; returns the exit code. */
 int write_outputs(const arguments *given, const requests *wanted, const xg_solution *solution);
-/* Writes the panels that have been plotted to the folder of --out, as PNG or SVG. */
-void save_picture(xg_figure *figure, const arguments *given, const char *name);
+
+/* files.c */
+
+/* Makes the folder of --out, which needs `wanted`, and refuses outputs that would fail or destroy something. Returns
+ * the exit code. */
+int check_files(const arguments *given, const requests *wanted);
+/* The standard output, unless a file goes there. */
+FILE *summary_stream(const arguments *given);
+/* If there are files to write, a closed pipe ends the program only at end_if_pipe_closed. */
+void defer_closed_pipes(const arguments *given);
+void end_if_pipe_closed(void);
+/* Whether such a pipe is the cause of the error, which then needs no message. */
+bool is_deferred(const xg_message *error);
+
+/* pictures.c */
+
+/* The pictures of the fields come after these. */
+enum { STREAMLINES, EDDIES, PATCHES, HISTORY, RESIDUAL, BASIS, ERROR };
+
+/* Of picture k, such as "field-u.png"; empty past the last. */
+typedef struct {
+    char text[64];
+} picture_name;
+picture_name name_picture(const arguments *given, const requests *wanted, size_t k);
+/* Writes the panels that have been plotted as picture k. */
+void save_picture(xg_figure *figure, const arguments *given, const requests *wanted, size_t k);
 /* The pictures of the fields and the history, in a figure for more; NULL without --out. */
 xg_figure *draw_pictures(const arguments *given, const requests *wanted, const xg_solution *solution,
                          const double *errors);

@@ -10,8 +10,8 @@ int run_eval(const arguments *given) {
         return BAD_INPUT;
     }
     requests wanted;
-    int code = BAD_INPUT;
-    if (read_requests(given, problem, 0, NULL, &wanted)) {
+    int code = read_requests(given, problem, 0, NULL, &wanted) ? check_files(given, &wanted) : BAD_INPUT;
+    if (code == SUCCESS) {
         const bool idle = wanted.point_count + given->integral.count == 0 && !given->vtu && !given->json &&
                           !given->history && !given->out;
         if (idle || !xg_solution_converged(solution) || xg_solution_warning(solution, 0))

@@ -118,6 +118,9 @@ int run_exponents(const arguments *given) {
     if (!check_choice(given) || !read_whole("count", given->count, 1, MOST_EXPONENTS, &count) ||
         (given->angle && !read_angles(given->angle, range)))
         return BAD_INPUT;
+    const int refusal = check_files(given, NULL);
+    if (refusal != SUCCESS)
+        return refusal;
     char description[512];
     xg_script *script = given->file ? open_script(given) : wedge_script(given, description, sizeof description);
     int code = BAD_INPUT;

@@ -163,7 +163,8 @@ int run_learn(const arguments *given) {
     study work = {.given = given, .script = open_script(given), .start_count = 12};
     const bool ready = work.script && read_options(given, work.script, &work.options) &&
                        read_whole("starts", given->starts, 1, MOST_STARTS, &work.start_count) && find_parameters(&work);
-    const int code = ready ? learn(&work) : BAD_INPUT;
+    int code = ready ? check_files(given, NULL) : BAD_INPUT;
+    code = code == SUCCESS ? learn(&work) : code;
     for (size_t k = 0; k < work.solved; k++)
         xg_solution_free(work.solutions[k]);
     xg_script_free(work.script);

@@ -18,7 +18,8 @@ static int run_subcommand(size_t k, int count, char **words) {
     if (read_arguments(subcommands[k].bit, count, words, &given)) {
         if (given.help)
             print_help(subcommands[k].bit);
-        code = given.help ? SUCCESS : check_destinations(&given) ? subcommands[k].run(&given) : CANNOT_WRITE;
+        defer_closed_pipes(&given);
+        code = given.help ? SUCCESS : subcommands[k].run(&given);
     }
     free_arguments(&given);
     return code;
@@ -44,7 +45,10 @@ static int run(int count, char **words) {
 
 int main(int count, char **words) {
     const int code = run(count, words);
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    const bool written = fflush(stdout) == 0 && !ferror(stdout);
+    if (code != CANNOT_WRITE)
+        end_if_pipe_closed();
+    if (written)
         return code;
     complain("cannot write to the standard output");
     return CANNOT_WRITE;

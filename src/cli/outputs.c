@@ -1,7 +1,6 @@
-/* The values, files and pictures that solve and eval give of a solution. */
+/* The values and files that solve and eval give of a solution. */
 #include "command.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,15 +27,49 @@ static bool read_fields(const arguments *given, size_t name_count, const xg_name
     return true;
 }
 
+static bool read_points_file(const arguments *given, size_t dimension, requests *wanted) {
+    const char *names[3] = {"x", "y", "z"};
+    char *list = given->columns ? strdup(given->columns) : NULL, *rest = NULL;
+    size_t count = given->columns ? 0 : dimension;
+    for (char *name = list ? strtok_r(list, ",", &rest) : NULL; name; name = strtok_r(NULL, ",", &rest))
+        names[count++ % 3] = name + strspn(name, " ");
+    xg_message taken, error;
+    if (count == dimension)
+        wanted->points = xg_read_table(given->points, dimension, names, &wanted->point_count, &taken, &error);
+    free(list);
+    if (count != dimension)
+        return complain("--columns: expected %zu names or numbers, but found '%s'", dimension, given->columns);
+    if (!wanted->points)
+        return complain("%s%s", error.text, !given->columns && strstr(error.text, "choose") ? " (--columns)" : "");
+    complain("%s: %s", given->points, taken.text);
+    return true;
+}
+
+/* Only a declared point can be located without a solution. One that no equation uses changes nothing. */
+static bool check_inside(const arguments *given, const requests *wanted) {
+    const size_t dimension = xg_problem_dimension(wanted->problem), in_file = wanted->point_count - given->at.count;
+    for (size_t k = 0; k < wanted->point_count && !xg_problem_error(wanted->problem); k++) {
+        const double *point = wanted->points + k * dimension;
+        xg_point(xg_problem_domain(wanted->problem), point);
+        if (!xg_problem_error(wanted->problem) || !strstr(xg_problem_error(wanted->problem), "outside the domain"))
+            continue;
+        if (k >= in_file)
+            return complain("--at %s: the point is outside the domain", given->at.values[k - in_file]);
+        char text[80] = "";
+        for (size_t axis = 0, used = 0; axis < dimension; axis++)
+            used += (size_t)snprintf(text + used, sizeof text - used, "%s%.15g", axis ? ", " : "", point[axis]);
+        return complain("%s: point %zu of %zu, (%s), is outside the domain", given->points, k + 1, in_file, text);
+    }
+    return true;
+}
+
 /* Those of the file come first. */
 static bool read_points(const arguments *given, requests *wanted) {
     const size_t dimension = xg_problem_dimension(wanted->problem);
-    xg_message error;
-    if (given->points) {
-        wanted->points = xg_read_points(given->points, dimension, &wanted->point_count, &error);
-        if (!wanted->points)
-            return complain("%s", error.text);
-    }
+    if (given->columns && !given->points)
+        return complain("--columns needs --points");
+    if (given->points && !read_points_file(given, dimension, wanted))
+        return false;
     double *points = realloc(wanted->points, (wanted->point_count + given->at.count + 1) * dimension * sizeof *points);
     if (!points)
         return complain("out of memory");
@@ -47,8 +80,7 @@ static bool read_points(const arguments *given, requests *wanted) {
     return wanted->point_count > 0 || !given->csv || complain("--csv needs points: --at or --points");
 }
 
-/* The first field that is a plane vector, or NULL. */
-static const xg_named *find_flow(const requests *wanted) {
+const xg_named *find_flow(const requests *wanted) {
     for (size_t k = 0; xg_problem_dimension(wanted->problem) == 2 && k < wanted->field_count; k++)
         if (xg_rows(wanted->fields[k].value) == 2 && xg_columns(wanted->fields[k].value) == 1)
             return &wanted->fields[k];
@@ -71,7 +103,7 @@ static bool read_zoom(const arguments *given, requests *wanted) {
 bool read_requests(const arguments *given, xg_problem *problem, size_t name_count, const xg_named *names,
                    requests *wanted) {
     *wanted = (requests){.problem = problem};
-    return read_fields(given, name_count, names, wanted) && read_points(given, wanted) &&
+    return read_fields(given, name_count, names, wanted) && read_points(given, wanted) && check_inside(given, wanted) &&
            (xg_problem_error(problem) || read_zoom(given, wanted)) &&
            (!xg_problem_error(problem) || complain("%s", xg_problem_error(problem)));
 }
@@ -80,14 +112,6 @@ void free_requests(requests *wanted) {
     free(wanted->fields);
     free(wanted->integrands);
     free(wanted->points);
-}
-
-FILE *summary_stream(const arguments *given) {
-    const char *const paths[] = {given->csv, given->vtu, given->json, given->history, given->save};
-    for (size_t k = 0; k < sizeof paths / sizeof *paths; k++)
-        if (paths[k] && strcmp(paths[k], "-") == 0)
-            return stderr;
-    return stdout;
 }
 
 void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *problem) {
@@ -117,85 +141,22 @@ static bool print_integrals(const arguments *given, const requests *wanted, cons
     return true;
 }
 
-static bool are_inside(const requests *wanted, const xg_solution *solution) {
-    double *values = calloc(wanted->point_count, sizeof *values);
-    const bool inside = values && xg_solution_values(solution, xg_const(0), wanted->point_count, wanted->points,
-                                                     values) == wanted->point_count;
-    free(values);
-    return inside;
+static bool report_failure(const xg_message *error) {
+    return is_deferred(error) || complain("%s", error->text);
 }
 
 /* One failure does not cost the other outputs. */
 int write_outputs(const arguments *given, const requests *wanted, const xg_solution *solution) {
     xg_message error;
-    bool written = !given->save || xg_solution_save(solution, given->save, &error) || complain("%s", error.text);
-    written &= !given->json || xg_write_report(solution, given->json, &error) || complain("%s", error.text);
-    written &= !given->history || xg_write_history(solution, given->history, &error) || complain("%s", error.text);
+    bool written = !given->save || xg_solution_save(solution, given->save, &error) || report_failure(&error);
+    written &= !given->json || xg_write_report(solution, given->json, &error) || report_failure(&error);
+    written &= !given->history || xg_write_history(solution, given->history, &error) || report_failure(&error);
     written &= !given->vtu || xg_write_vtu(solution, wanted->field_count, wanted->fields, given->vtu, &error) ||
-               complain("%s", error.text);
-    bool sound = print_integrals(given, wanted, solution);
-    if (wanted->point_count > 0 && !xg_write_samples(solution, wanted->field_count, wanted->fields, wanted->point_count,
-                                                     wanted->points, given->csv ? given->csv : "-", &error))
-        *(are_inside(wanted, solution) ? &written : &sound) = complain("%s", error.text);
+               report_failure(&error);
+    const bool sound = print_integrals(given, wanted, solution);
+    written &= wanted->point_count == 0 ||
+               xg_write_samples(solution, wanted->field_count, wanted->fields, wanted->point_count, wanted->points,
+                                given->csv ? given->csv : "-", &error) ||
+               report_failure(&error);
     return !written ? CANNOT_WRITE : sound ? SUCCESS : BAD_INPUT;
-}
-
-void save_picture(xg_figure *figure, const arguments *given, const char *name) {
-    char file[96];
-    snprintf(file, sizeof file, "%s.%s", name, given->svg ? "svg" : "png");
-    xg_figure_save(figure, file);
-}
-
-/* A panel for each entry. */
-static void draw_field(xg_figure *figure, const xg_solution *solution, xg_named field) {
-    const size_t rows = xg_rows(field.value), columns = xg_columns(field.value);
-    for (size_t k = 0; k < rows * columns; k++) {
-        char title[160];
-        if (columns > 1)
-            snprintf(title, sizeof title, "%.100s[%zu,%zu]", field.name, k / columns, k % columns);
-        else
-            snprintf(title, sizeof title, "%.100s[%zu]", field.name, k);
-        xg_plot_field(figure, solution, xg_entry(field.value, k / columns, k % columns), XG_LINEAR_SCALE,
-                      rows * columns > 1 ? title : field.name);
-    }
-}
-
-/* "field-u", or "field-2" where the name would not do in a path. */
-static void name_picture(const char *name, size_t k, char *file, size_t size) {
-    size_t plain = 0;
-    while (isalnum((unsigned char)name[plain]) || name[plain] == '_')
-        plain++;
-    if (name[plain] == '\0' && plain < 40 && !isdigit((unsigned char)name[0]))
-        snprintf(file, size, "field-%s", name);
-    else
-        snprintf(file, size, "field-%zu", k + 1);
-}
-
-xg_figure *draw_pictures(const arguments *given, const requests *wanted, const xg_solution *solution,
-                         const double *errors) {
-    xg_figure *figure = given->out ? xg_figure_new(given->out) : NULL;
-    for (size_t k = 0; figure && k < wanted->field_count; k++) {
-        char name[64];
-        name_picture(wanted->fields[k].name, k, name, sizeof name);
-        draw_field(figure, solution, wanted->fields[k]);
-        save_picture(figure, given, name);
-    }
-    const xg_named *flow = find_flow(wanted);
-    if (flow && given->zoom)
-        xg_plot_eddies(figure, solution, flow->value, wanted->zoom_corner, wanted->zooms);
-    else if (flow)
-        xg_plot_streamlines(figure, solution, flow->value, flow->name);
-    if (flow)
-        save_picture(figure, given, given->zoom ? "eddies" : "streamlines");
-    xg_plot_patches(figure, solution);
-    save_picture(figure, given, "patches");
-    xg_plot_history(figure, solution, errors);
-    save_picture(figure, given, "history");
-    return figure;
-}
-
-int finish_pictures(const arguments *given, xg_figure *figure) {
-    const bool drawn = !given->out || !xg_figure_error(figure) || complain("%s", xg_figure_error(figure));
-    xg_figure_free(figure);
-    return drawn ? SUCCESS : CANNOT_WRITE;
 }

@@ -2,7 +2,6 @@
 #include "command.h"
 
 #include <errno.h>
-#include <libgen.h>
 #include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -79,28 +78,6 @@ bool read_options(const arguments *given, const xg_script *script, xg_options *o
                        read_whole("threads", given->threads, 1, 1024, &options->threads);
     options->seed = given->seed ? seed : options->seed;
     return sound;
-}
-
-static bool check_destination(const char *path) {
-    if (!path || strcmp(path, "-") == 0 || access(path, W_OK) == 0)
-        return true;
-    char *copy = strdup(path);
-    const bool writable = copy && access(dirname(copy), W_OK) == 0;
-    if (!writable)
-        complain("%s: cannot write the file: %s", path, strerror(errno));
-    free(copy);
-    return writable;
-}
-
-bool check_destinations(const arguments *given) {
-    const char *const paths[] = {given->csv, given->vtu, given->json, given->history, given->save, given->plot};
-    for (size_t k = 0; k < sizeof paths / sizeof *paths; k++)
-        if (!check_destination(paths[k]))
-            return false;
-    xg_figure *figure = given->out || given->plot ? xg_figure_new(NULL) : NULL;
-    const bool can_draw = !figure || !xg_figure_error(figure) || complain("%s", xg_figure_error(figure));
-    xg_figure_free(figure);
-    return can_draw;
 }
 
 int print_complex(FILE *stream, bool fixed, double real, double imag) {

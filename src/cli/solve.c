@@ -148,14 +148,14 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
     if (!figure)
         return finish_pictures(work->given, figure);
     xg_plot_residual(figure, solution);
-    save_picture(figure, work->given, "residual");
+    save_picture(figure, work->given, wanted, RESIDUAL);
     if (xg_script_options(work->script, NULL)->method != XG_ADAPTIVE) {
         xg_plot_basis(figure, solution, XG_WHOLE, wanted->fields[0].value);
-        save_picture(figure, work->given, "basis");
+        save_picture(figure, work->given, wanted, BASIS);
     }
     if (work->has_exact) {
         xg_plot_field(figure, solution, error_of(work), XG_LOG_SCALE, "error");
-        save_picture(figure, work->given, "error");
+        save_picture(figure, work->given, wanted, ERROR);
     }
     return finish_pictures(work->given, figure);
 }
@@ -165,6 +165,9 @@ static int solve(job *work, const requests *wanted) {
     xg_options options;
     if (!read_options(given, work->script, &options) || (given->resume && !resume(wanted->problem, given->resume)))
         return BAD_INPUT;
+    const int refusal = check_files(given, wanted);
+    if (refusal != SUCCESS)
+        return refusal;
     options.progress = show_progress;
     options.interrupt = poll_interrupt;
     options.trace = given->trace ? print_trace : NULL;

@@ -2,7 +2,7 @@ library_dependencies += dependency('jansson', version: '>=2.11') # reads and wri
 cairo = dependency('cairo', required: get_option('pictures')) # draws PNG and SVG
 
 library_sources += files(
-  'rms.c', 'support/call.c', 'support/file.c', 'support/text.c',
+  'rms.c', 'support/call.c', 'support/file.c', 'support/output.c', 'support/text.c',
   'formula/formula.c', 'formula/functions.c', 'formula/lexer.c', 'formula/names.c', 'formula/parser.c',
   'script/conditions.c', 'script/declarations.c', 'script/options.c', 'script/script.c', 'script/shapes.c',
   'files/csv.c', 'files/json.c', 'files/load.c', 'files/load_pieces.c', 'files/packed.c',

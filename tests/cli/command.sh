@@ -1,28 +1,6 @@
 #!/bin/bash
-# The xgnn command, as a user runs it. Arguments: the command, the folder of problem files, and whether it can draw.
-set -eu
-xgnn=$(realpath "$1") problems=$2 draws=$3
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
-
-fail() {
-    echo "FAILED: $*" >&2
-    cat out err >&2
-    exit 1
-}
-
-# Runs xgnn with the words after the exit code that is expected.
-run() {
-    local expected=$1 code=0
-    shift
-    "$xgnn" "$@" >out 2>err || code=$?
-    [ "$code" = "$expected" ] || fail "xgnn $* gave $code, not $expected"
-}
-
-has() {
-    grep -qE -- "$2" "$1" || fail "$1 lacks /$2/"
-}
+# The xgnn command, as a user runs it.
+. "$(dirname "$0")/common.sh"
 
 run 0 --version && has out '^xgnn [0-9]+\.[0-9]+\.[0-9]+$'
 run 0 --help && has out 'xgnn exponents --operator stokes --angle 90'
@@ -40,11 +18,17 @@ run 0 exponents "$problems/anisotropic.xgnn" --angle 270 && has out '^0\.3000000
 [ "$(wc -l <"$problems/lshape.xgnn")" -le 10 ] || fail "the L-shape takes over ten lines"
 printf 'x;y\r\n0,5;0,5\r\n' >points.csv
 run 0 solve "$problems/lshape.xgnn" --points points.csv --at −0.5,0.5 --csv solved.csv --save saved.json --integral u
+has err "points.csv: 1 row: x from column 1 'x', y from column 2 'y'"
 has err '^stage +1 ' && has out '^converged' && has out 'integral of u = 0\.21407580268'
 has out '^\(0, 0\) +270 +0\.666666666667 +0\.401931'
 has solved.csv '^0\.5,0\.5,0\.131052962' && has solved.csv '^-0\.5,0\.5,0\.102362157'
 run 0 eval saved.json --points solved.csv
 cmp out solved.csv || fail "a new process gives other values"
+printf 'T,b,a\n7,0.5,-0.5\n' >named.csv
+run 2 eval saved.json --points named.csv && has err "line 1: 'T,b,a' does not show which columns.*--columns"
+run 0 eval saved.json --points named.csv --columns a,b && has out '^-0\.5,0\.5,0\.102362157'
+run 0 eval saved.json --points named.csv --columns 3,2 && has out '^-0\.5,0\.5,0\.102362157'
+run 2 eval saved.json --points named.csv --columns a,b,T,u && has err 'expected 2 names'
 run 0 solve "$problems/wedge.xgnn" --quiet --at 0,-1 --csv - --count 0 && has out '^0,-1,-0\.150393'
 [ "$(wc -l <out)" = 2 ] || fail "the standard output holds more than the data"
 

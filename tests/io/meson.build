@@ -1,7 +1,7 @@
 leak_suppressions = {'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp'}
 io_test_arguments = ['-DDATA="@0@/"'.format(meson.current_source_dir() / 'data')]
 io_tests = {'formula': [], 'script': [], 'points': [], 'saving': [], 'writers': [], 'locale': [], 'mutations': [],
-  'patches': [], 'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
+  'output': [], 'patches': [], 'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
 io_tests += cairo.found() ? {'pictures': []} : {'no_pictures': []}
 foreach name, link_arguments : io_tests
   program = executable(name, name + '.c',

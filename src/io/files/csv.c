@@ -1,7 +1,7 @@
 /* Samples and history as CSV, after RFC 4180 but with "\n" ending each row. */
 #include "io/files/fields.h"
 #include "io/support/call.h"
-#include "io/support/file.h"
+#include "io/support/output.h"
 #include "io/support/text.h"
 #include "pde/model/places.h"
 

@@ -1,7 +1,7 @@
 /* The JSON report of a solve. */
 #include "io/files/json.h"
 #include "io/support/call.h"
-#include "io/support/file.h"
+#include "io/support/output.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #include "io/files/json.h"
 #include "io/files/pieces.h"
 #include "io/support/call.h"
-#include "io/support/file.h"
+#include "io/support/output.h"
 
 static json_t *describe_domain(const xg_problem *problem, const xgi_solution_parts *parts) {
     json_t *object = xgi_json_set(json_object(), "dimension", xgi_json_size(problem->dimension));

@@ -3,7 +3,7 @@
  * can hold NaN. */
 #include "io/files/fields.h"
 #include "io/support/call.h"
-#include "io/support/file.h"
+#include "io/support/output.h"
 #include "io/support/text.h"
 #include "solver/solution/cells.h"
 

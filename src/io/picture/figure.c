@@ -3,6 +3,7 @@
 
 #include "io/support/call.h"
 #include "io/support/file.h"
+#include "io/support/output.h"
 #include "io/support/text.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
 quick_tests += [
+  'ad/support/threads',
   'ad/closed/forms',
   'ad/graph/bessel', 'ad/graph/primitives', 'ad/graph/symbolic', 'ad/graph/user_primitives',
   'ad/modes/edge_cases', 'ad/modes/random_graphs',

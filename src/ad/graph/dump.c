@@ -13,8 +13,11 @@ static void write_name(FILE *stream, const char *name) {
 }
 
 static void write_constant(FILE *stream, const xg_tape *tape, xgi_id id) {
-    for (size_t e = 0; e < xgi_size(tape, id) && e < ENTRIES_SHOWN; e++)
-        fprintf(stream, "%s%.15g", e > 0 ? ", " : "", xgi_number(tape, id, e));
+    for (size_t e = 0; e < xgi_size(tape, id) && e < ENTRIES_SHOWN; e++) {
+        char text[32];
+        xgi_format(text, sizeof text, "%s%.15g", e > 0 ? ", " : "", xgi_number(tape, id, e));
+        fputs(text, stream);
+    }
     fputs(xgi_size(tape, id) > ENTRIES_SHOWN ? ", ..." : "", stream);
 }
 

@@ -205,8 +205,8 @@ xgi_point_text xgi_describe_point(size_t dimension, const double *point) {
     xgi_point_text result = {""};
     for (size_t axis = 0; axis < dimension && axis < XGI_MAX_DIMENSION; axis++) {
         const size_t used = strlen(result.text);
-        snprintf(result.text + used, sizeof result.text - used, "%s%.9g%s", axis ? ", " : "(", point[axis],
-                 axis + 1 == dimension ? ")" : "");
+        xgi_format(result.text + used, sizeof result.text - used, "%s%.9g%s", axis ? ", " : "(", point[axis],
+                   axis + 1 == dimension ? ")" : "");
     }
     return result;
 }

@@ -63,7 +63,7 @@ void xgi_warn(xg_problem *problem, const char *format, ...) {
     char text[sizeof problem->error->message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    xgi_format_list(text, sizeof text, format, arguments);
     va_end(arguments);
     for (size_t k = 0; k < problem->warning_count; k++)
         if (strcmp(problem->warnings[k], text) == 0)

@@ -45,7 +45,7 @@ void xgi_trace(const xgi_run_record *run, const char *format, ...) {
     char line[400];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    xgi_format_list(line, sizeof line, format, arguments);
     va_end(arguments);
     run->options.trace(line, run->options.context);
 }

@@ -31,6 +31,8 @@ static void assert_is_the_triangle(const char *path) {
     xg_script_free(script);
 }
 
+#define AFTER_THE_TRIANGLE "unknown u\ninside: -laplacian(u) = 1\ntolerance 1e-3"
+
 static void files_are_read_as_people_save_them(void **state) {
     (void)state;
     static const char *const forms[] = {
@@ -39,7 +41,13 @@ static void files_are_read_as_people_save_them(void **state) {
         "# caf\xE9\n\n\tPOLYGON\t(0,\t0)\t(0,-1.5) (1,0) \nUnknown u # it\nINSIDE : -Laplacian(u)=1\nTolerance: .001",
         "polygon (0,0) (0,-1.5) (1,0); unknown u;\ninside: -laplacian(u) = 1; tolerance 1e-3;",
         "polygon\xC2\xA0(0,0) (0,−1.5) (1,0)\nunknown u\ninside: –laplacian(u) = 1\ntolerance 1e−3",
-        "polygon (0,0),\n (0,\n-1.5), # bottom\n (1,0)\nunknown u\ninside: -laplacian(u) =\n 1\ntolerance 1e-3"};
+        "polygon (0,0),\n (0,\n-1.5), # bottom\n (1,0)\nunknown u\ninside: -laplacian(u) =\n 1\ntolerance 1e-3",
+        "polygon (0,0) (0,-0.15D+1) (10d-1,0)\nunknown u\ninside: -laplacian(u) = 1.D0\ntolerance 1.0D-3",
+        "polygon\n(0, 0)\n\n(0, -1.5) # bottom\n(1, 0)\n" AFTER_THE_TRIANGLE,
+        "polygon (0, 0)\narc(0)\n[0, -1.5],\n(1, 0),\n" AFTER_THE_TRIANGLE,
+        "polygon\n0 0\n0 -1.5\n+1\t-0 # right\n0 0\n" AFTER_THE_TRIANGLE,
+        "polygon\n0,0\n0, -1.5D0,\n1,0,\n\n" AFTER_THE_TRIANGLE,
+        "let a = (0, -1.5)\npolygon (0, 0),\na\n-1*(-1, 0)\n" AFTER_THE_TRIANGLE};
     for (size_t k = 0; k < sizeof forms / sizeof *forms; k++) {
         write_text("form", forms[k]);
         assert_is_the_triangle("form");
@@ -107,6 +115,11 @@ static void values_can_be_set(void **state) {
 static void doubtful_files_are_refused_with_line_and_cause(void **state) {
     (void)state;
     static const char *const cases[][2] = {
+        {"let d = 3; interval 0 to 2d-1", "'d' is a name here"},
+        {"polygon\n0 0\n0,5 1,5\n1 0\n", "line 3, column 1: expected a point"},
+        {"polygon\n0 0\n1-1\n1 0\n", "line 3, column 1: expected a point"},
+        {"polygon\n0 0 0\n", "line 2, column 1: expected a point"},
+        {"polygon\nunknown u\n", "line 1, column 8: expected a point"},
         {"My problem\n" SQUARE, "line 1, column 1: expected a keyword"},
         {"polygon (0,0) (0,5, 1) (1,0)", "column 15: expected a point (x, y), but this has 3 entries"},
         {"polygon (0;0) (1;0) (1;1)", "found ';'"},

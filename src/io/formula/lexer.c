@@ -106,13 +106,13 @@ static uint32_t peek(const char *text) {
     return xgi_next_character(&text);
 }
 
-/* The length of digits[.digits][e[sign]digits]; the sign may be a typographic minus. */
+/* The length of digits[.digits][e[sign]digits]; the sign may be a typographic minus, and the e Fortran's d. */
 static size_t number_length(const char *start) {
     static const char digits[] = "0123456789";
     const char *end = start + strspn(start, digits);
     if (*end == '.')
         end += 1 + strspn(end + 1, digits);
-    if (*end != 'e' && *end != 'E')
+    if (strspn(end, "eEdD") == 0)
         return (size_t)(end - start);
     const char *exponent = end + 1;
     const uint32_t sign = xgi_plain_character(peek(exponent));
@@ -131,8 +131,10 @@ static void read_number(xgi_lexer *lexer) {
         return;
     }
     size_t used = 0;
-    for (const char *c = token->start; c < token->start + token->length;)
-        plain[used++] = (char)xgi_plain_character(xgi_next_character(&c));
+    for (const char *c = token->start; c < token->start + token->length;) {
+        const uint32_t character = xgi_plain_character(xgi_next_character(&c));
+        plain[used++] = (char)(character == 'd' || character == 'D' ? 'e' : character);
+    }
     token->number = strtod(plain, NULL);
     if (isinf(token->number))
         xgi_fail_at(lexer, *token, "the number is too large for a double");

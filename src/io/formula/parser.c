@@ -76,10 +76,21 @@ static xgi_value parse_name(xgi_parser *parser) {
     return value;
 }
 
+/* Where d is a name, "2d-1" is as likely a product without its '*' as Fortran's 0.2. */
+static xgi_value take_number(xgi_parser *parser, xgi_token token) {
+    const xgi_token letter = {.start = token.start + strspn(token.start, "0123456789."), .length = 1};
+    xgi_value hidden;
+    if (letter.start < token.start + token.length && strspn(letter.start, "dD") > 0 &&
+        xgi_find_declared(parser, letter, &hidden))
+        xgi_fail_at(&parser->lexer, token, "'%c' is a name here: write a product with '*', or an exponent with 'e'",
+                    *letter.start);
+    return xgi_real(xg_const(token.number));
+}
+
 static xgi_value parse_primary(xgi_parser *parser) {
     const xgi_token token = parser->lexer.token;
     if (xgi_accept(&parser->lexer, XGI_TOKEN_NUMBER))
-        return xgi_real(xg_const(token.number));
+        return take_number(parser, token);
     if (token.kind == XGI_TOKEN_NAME)
         return parse_name(parser);
     if (token.kind == '(' || token.kind == '[')

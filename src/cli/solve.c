@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000 };
+enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000, MOST_REDECLARED_CORNERS = 20000 };
 
 typedef struct {
     size_t count;
@@ -22,7 +22,7 @@ typedef struct {
     double errors[MOST_STAGES];
 } job;
 
-/* Before all else, as a corner without exponents costs the problem. */
+/* Before all else, as a corner without exponents costs the problem, which must then be declared again. */
 static bool find_exponents(job *work) {
     size_t count = 2;
     work->corner_count = xg_corner_count(xg_problem_domain(xg_script_problem(work->script)));
@@ -31,12 +31,19 @@ static bool find_exponents(job *work) {
         return complain("out of memory");
     if (!read_whole("count", work->given->count, 0, MOST_EXPONENTS, &count))
         return false;
-    for (size_t k = 0; count > 0 && k < work->corner_count; k++) {
+    for (size_t k = 0, redeclared = 0; count > 0 && k < work->corner_count; k++) {
         xg_problem *problem = xg_script_problem(work->script);
         corner_exponents *found = &work->corners[k];
         found->count = xg_corner_exponents(xg_vertex(xg_problem_domain(problem), k), count, found->real, found->imag);
-        if (xg_problem_error(problem) && !declare_again(work->script))
+        if (!xg_problem_error(problem))
+            continue;
+        if (!declare_again(work->script))
             return false;
+        redeclared += work->corner_count;
+        if (redeclared > MOST_REDECLARED_CORNERS) {
+            complain("warning: several corners have no exponents, so those after vertex %zu are not listed", k);
+            break;
+        }
     }
     return true;
 }

@@ -22,6 +22,22 @@ static void vertices(void **state) {
     assert_refused(torsion_on(SIZE_MAX, circle).problem, "limit of 20000 vertices");
 }
 
+/* Holes that are tiny, or slender, must not each cost a new tiling. */
+static void holes(void **state) {
+    (void)state;
+    enum { ROWS = 90 };
+    static const double sizes[][2] = {{0.4, 0.4}, {1e-4, 1e-4}, {0.4, 1e-4}};
+    for (size_t kind = 0; kind < 3; kind++) {
+        const plane self = torsion_on(4, AT(0, 0, ROWS, 0, ROWS, ROWS, 0, ROWS));
+        for (size_t row = 0; row < ROWS; row++)
+            for (size_t column = 0; column < ROWS; column++) {
+                const double x = (double)column + 0.3, y = (double)row + 0.3;
+                xg_hole(self.domain, 3, AT(x, y, x + sizes[kind][0], y, x, y + sizes[kind][1]), NULL);
+            }
+        assert_refused(self.problem, "limit of 20000 vertices");
+    }
+}
+
 static void unknowns(void **state) {
     (void)state;
     const plane self = torsion_on(4, square_vertices);
@@ -80,8 +96,12 @@ int main(void) {
     /* A sanitizer reserves terabytes of addresses. */
     if (!SANITIZED && setrlimit(RLIMIT_AS, &(struct rlimit){(rlim_t)4 << 30, (rlim_t)4 << 30}) != 0)
         return 1;
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(vertices),          cmocka_unit_test(unknowns), cmocka_unit_test(order_of_derivatives),
-        cmocka_unit_test(width_and_threads), cmocka_unit_test(arrays),   cmocka_unit_test(memory)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(vertices),
+                                       cmocka_unit_test(holes),
+                                       cmocka_unit_test(unknowns),
+                                       cmocka_unit_test(order_of_derivatives),
+                                       cmocka_unit_test(width_and_threads),
+                                       cmocka_unit_test(arrays),
+                                       cmocka_unit_test(memory)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

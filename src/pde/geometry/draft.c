@@ -5,8 +5,10 @@
 
 #include "pde/geometry/tiling.h"
 
-/* Across a gap that is this fraction of the domain, or in a corner this sharp, the tiling might fail. */
+/* Across a gap that is this fraction of the domain, or in a corner this sharp, the tiling might fail. A small domain
+ * is then tiled at once, so that the error comes with its hole. For a large one that would take quadratic time. */
 static const double NARROW_GAP = 1e-5, SHARP_OPENING = 1e-2;
+enum { MOST_EDGES_TILED_AT_ONCE = 200 };
 
 enum { BOX_EDGES = 4, DIGITS = 16 };
 _Static_assert(XGI_MAX_VERTICES < 1 << DIGITS, "the trees must hold all holes");
@@ -81,9 +83,9 @@ static xgi_bounds typed_bounds(const xgi_outline *hole) {
     return bounds;
 }
 
-static bool is_coarse(const xgi_outline *hole, double gap) {
+static bool is_coarse(const xgi_outline *hole, double gap, double opening) {
     for (size_t k = BOX_EDGES; k < hole->count; k++)
-        if (hole->vertices[k].reach < gap || hole->vertices[k].opening < SHARP_OPENING)
+        if (hole->vertices[k].reach < gap || hole->vertices[k].opening < opening)
             return false;
     return true;
 }
@@ -115,9 +117,10 @@ static bool is_clear_of(const xgi_outline *hole, const xgi_bounds *bounds, const
 }
 
 static bool has_room(const xgi_draft *draft, const xgi_outline *hole) {
-    const double gap = NARROW_GAP * draft->domain.diameter + 1e3 * hole->tolerance;
+    const bool small = draft->domain.edge_count <= MOST_EDGES_TILED_AT_ONCE;
+    const double gap = (small ? NARROW_GAP * draft->domain.diameter : 0) + 1e3 * hole->tolerance;
     const xgi_bounds bounds = typed_bounds(hole);
-    if (!is_coarse(hole, gap) || !is_clear_of(hole, &bounds, draft->base, 0, gap))
+    if (!is_coarse(hole, gap, small ? SHARP_OPENING : 0) || !is_clear_of(hole, &bounds, draft->base, 0, gap))
         return false;
     for (size_t digit = 0; digit < DIGITS; digit++) {
         if (!(draft->count >> digit & 1))

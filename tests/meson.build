@@ -1,5 +1,6 @@
 cmocka = dependency('cmocka', required: get_option('tests'))
-if not cmocka.found()
+jansson = dependency('jansson', required: get_option('tests')) # checks our JSON, and alters saved files
+if not cmocka.found() or not jansson.found()
   subdir_done()
 endif
 

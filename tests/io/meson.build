@@ -1,7 +1,8 @@
 leak_suppressions = {'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp'}
-io_test_arguments = ['-DDATA="@0@/"'.format(meson.current_source_dir() / 'data')]
-io_tests = {'formula': [], 'script': [], 'points': [], 'saving': [], 'writers': [], 'locale': [], 'mutations': [],
-  'output': [], 'patches': [], 'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
+io_test_arguments = ['-DDATA="@0@/"'.format(meson.current_source_dir() / 'data'),
+  '-DSANITIZED=' + (get_option('b_sanitize') == 'none' ? '0' : '1')]
+io_tests = {'formula': [], 'json': [], 'script': [], 'points': [], 'saving': [], 'writers': [], 'locale': [],
+  'mutations': [], 'output': [], 'large': [], 'patches': [], 'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
 io_tests += cairo.found() ? {'pictures': []} : {'no_pictures': []}
 foreach name, link_arguments : io_tests
   program = executable(name, name + '.c',
@@ -9,8 +10,9 @@ foreach name, link_arguments : io_tests
     c_args: io_test_arguments,
     link_args: link_arguments,
     link_with: xgnn.get_static_lib(),
-    dependencies: [library_dependencies, cmocka])
-  test('io/' + name, program, env: leak_suppressions, suite: 'io', timeout: 300, is_parallel: false)
+    dependencies: [library_dependencies, cmocka, jansson])
+  test('io/' + name, program, env: leak_suppressions, suite: name == 'large' ? 'long' : 'io', timeout: 300,
+    is_parallel: false)
 endforeach
 
 if cairo.found()

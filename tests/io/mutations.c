@@ -3,6 +3,8 @@
 #include "io/fuzz/readers.h"
 #include "io/scratch.h"
 
+#include <jansson.h>
+
 enum { TRIALS = 1500 };
 
 static size_t below(xgi_random *random, size_t bound) {
@@ -37,6 +39,13 @@ static void readers_take_or_refuse_anything(void **state) {
     mutate_and_read(fuzz_points, "Title\n\"x\";y;z\n0,5;−1,25;3\n\n1;2;3e-1\n");
     mutate_and_read(fuzz_solution, contents(DATA "operations-v1.json"));
     mutate_and_read(fuzz_solution, contents(DATA "corner-v2.json"));
+}
+
+static bool fuzz_document(const json_t *document) {
+    char *text = json_dumps(document, JSON_COMPACT);
+    const bool taken = fuzz_solution(text, strlen(text));
+    free(text);
+    return taken;
 }
 
 /* Most bytes of such a file are packed numbers, so here each value under "patches" changes in turn. */

@@ -1,10 +1,11 @@
 /* Saved solutions come back whole, in this release and later ones, or are refused with the cause. */
 #include "ad/graph/primitives.h"
-#include "io/files/json.h"
+#include "io/files/format.h"
 #include "io/files/packed.h"
 #include "io/scratch.h"
 #include "solver/solution/solution.h"
 
+#include <jansson.h>
 #include <signal.h>
 #include <sys/resource.h>
 
@@ -61,7 +62,10 @@ static void values_and_record_come_back_to_the_bit(void **state) {
 }
 
 static void write_sealed(json_t *document, const char *path) {
-    json_object_set_new(document, "checksum", json_string(xgi_json_checksum(document).text));
+    xgi_arena arena = {.error = &(xgi_error){0}};
+    char *text = xgi_adopt(&arena, json_dumps(document, 0), free);
+    json_object_set_new(document, "checksum", json_string(xgi_json_checksum(xgi_json_parse(&arena, text)).text));
+    xgi_arena_clear(&arena);
     assert_int_equal(json_dump_file(document, path, JSON_INDENT(1)), 0);
 }
 
@@ -185,6 +189,12 @@ static void a_file_of_version_2_opens(void **state) {
     free_solved(s);
 }
 
+static char *pack(xgi_arena *arena, size_t count, const double *numbers) {
+    xgi_json_writer *writer = xgi_json_writer_new(arena, 0, 1);
+    xgi_put_packed(writer, NULL, count, numbers);
+    return writer->text;
+}
+
 static void packed_numbers_are_base64(void **state) {
     (void)state;
     static const char *const texts[] = {"",
@@ -193,8 +203,8 @@ static void packed_numbers_are_base64(void **state) {
     xgi_error error = {0};
     xgi_arena arena = {.error = &error};
     for (size_t count = 0, found; count < 4; count++) {
-        const json_t *text = xgi_json_adopt(&arena, xgi_pack(count, numbers));
-        assert_string_equal(json_string_value(text), texts[count]);
+        const xgi_json text = xgi_json_parse(&arena, pack(&arena, count, numbers));
+        assert_string_equal(xgi_json_text(text), texts[count]);
         assert_memory_equal(xgi_unpack(&arena, text, "numbers", &found), numbers, count * sizeof *numbers);
         assert_int_equal(found, count);
     }
@@ -333,10 +343,14 @@ static void a_costly_series_is_refused(void **state) {
         json_t *document = json_load_file(DATA "corner-v2.json", 0, NULL), *indices = json_array();
         for (size_t m = 0; m < count; m++) {
             numbers[5 * m + 2] = count == 1 ? 1001 : 1e-4 * (double)m;
-            indices = xgi_json_add_sizes(indices, 4, (size_t[4]){0});
+            for (size_t k = 0; k < 4; k++)
+                json_array_append_new(indices, json_integer(0));
         }
         replace(document, "patches/sources/3/indices", indices);
-        replace(document, "patches/sources/3/monomials", xgi_pack(5 * count, numbers));
+        xgi_arena arena = {.error = &(xgi_error){0}};
+        replace(document, "patches/sources/3/monomials",
+                json_loads(pack(&arena, 5 * count, numbers), JSON_DECODE_ANY, NULL));
+        xgi_arena_clear(&arena);
         write_sealed(document, "bad");
         json_decref(document);
         assert_unreadable("monomials");

@@ -17,13 +17,13 @@ static const double *take(const double *next, size_t count, double *numbers) {
 }
 
 /* Exactly `count` packed numbers; NULL on failure. */
-static double *unpack_exactly(xgi_arena *arena, const json_t *value, size_t count, const char *what) {
+static double *unpack_exactly(xgi_arena *arena, xgi_json value, size_t count, const char *what) {
     size_t found;
     double *numbers = xgi_unpack(arena, value, what, &found);
     return found == count || xgi_malformed(arena, what) ? numbers : NULL;
 }
 
-static bool read_point(xgi_arena *arena, const json_t *object, const char *key, size_t dimension, double *point) {
+static bool read_point(xgi_arena *arena, xgi_json object, const char *key, size_t dimension, double *point) {
     const double *numbers = xgi_get_numbers(arena, object, key, dimension);
     for (size_t axis = 0; numbers && axis < dimension; axis++)
         if (!isfinite(point[axis] = numbers[axis]))
@@ -31,18 +31,18 @@ static bool read_point(xgi_arena *arena, const json_t *object, const char *key, 
     return numbers != NULL;
 }
 
-static bool read_tile(xgi_arena *arena, const json_t *item, const xgi_domain *domain, xgi_tile *tile) {
+static bool read_tile(xgi_arena *arena, xgi_json item, const xgi_domain *domain, xgi_tile *tile) {
     static const char what[] = "tiles";
-    const size_t count = tile->count = json_array_size(item) - 1;
+    const size_t count = tile->count = xgi_json_length(item) - 1;
     if (count != 3 && count != 4)
         return xgi_malformed(arena, what);
-    const double *numbers = unpack_exactly(arena, json_array_get(item, count), XGI_CORNER_NUMBERS * count, what);
+    const double *numbers = unpack_exactly(arena, xgi_json_item(item, count), XGI_CORNER_NUMBERS * count, what);
     for (size_t k = 0; numbers && k < count; k++) {
         const double *own = numbers + XGI_CORNER_NUMBERS * k, *next = numbers + XGI_CORNER_NUMBERS * ((k + 1) % count);
-        const json_t *edge = json_array_get(item, k);
+        const xgi_json edge = xgi_json_item(item, k);
         tile->sides[k] = xgi_curve_between(xgi_xy(own[0], own[1]), xgi_xy(next[0], next[1]), own[4]);
         tile->anchors[k] = xgi_xy(own[2], own[3]);
-        tile->on_boundary[k] = !json_is_null(edge);
+        tile->on_boundary[k] = edge.kind != XGI_JSON_NULL;
         tile->corners[k].at = tile->sides[k].from;
         tile->corners[k].edge = tile->on_boundary[k] ? xgi_index_of(arena, edge, domain->edge_count, what) : XGI_NONE;
         if (!(fabs(own[4]) <= 2 * XGI_TILE_SWEEP && tile->sides[k].length > 0))
@@ -60,12 +60,12 @@ static double area_of(const xgi_tile *tile) {
     return area;
 }
 
-static bool read_tiles(xgi_arena *arena, const json_t *object, const xgi_domain *domain, xgi_partition *partition) {
-    const json_t *items = xgi_get_array(arena, object, "tiles", domain->tiling ? 8 * domain->tile_count + 1024 : 0);
-    xgi_tile *tiles = XGI_NEW(arena, xgi_tile, partition->tile_count = json_array_size(items));
+static bool read_tiles(xgi_arena *arena, xgi_json object, const xgi_domain *domain, xgi_partition *partition) {
+    const xgi_json items = xgi_get_array(arena, object, "tiles", domain->tiling ? 8 * domain->tile_count + 1024 : 0);
+    xgi_tile *tiles = XGI_NEW(arena, xgi_tile, partition->tile_count = xgi_json_length(items));
     double measure = domain->tiling ? 0 : 1;
     for (size_t t = 0;
-         tiles && t < partition->tile_count && read_tile(arena, json_array_get(items, t), domain, &tiles[t]); t++)
+         tiles && t < partition->tile_count && read_tile(arena, xgi_json_item(items, t), domain, &tiles[t]); t++)
         measure += area_of(&tiles[t]) > 0 ? area_of(&tiles[t]) : NAN;
     for (size_t axis = 0; !domain->tiling && axis < partition->dimension; axis++)
         measure *= partition->extent[axis] > 0 ? partition->extent[axis] : NAN;
@@ -81,12 +81,12 @@ typedef struct {
     xgi_box box;
 } descent;
 
-static bool read_cut(xgi_arena *arena, const json_t *item, xgi_partition *partition, size_t n, descent *from) {
+static bool read_cut(xgi_arena *arena, xgi_json item, xgi_partition *partition, size_t n, descent *from) {
     static const char what[] = "tree";
     xgi_tree_node *node = &partition->nodes[n];
-    node->children = xgi_index_of(arena, json_array_get(item, 0), partition->node_count - 1, what);
-    node->axis = xgi_index_of(arena, json_array_get(item, 1), partition->dimension, what);
-    node->cut = xgi_number_of(arena, json_array_get(item, 2), what);
+    node->children = xgi_index_of(arena, xgi_json_item(item, 0), partition->node_count - 1, what);
+    node->axis = xgi_index_of(arena, xgi_json_item(item, 1), partition->dimension, what);
+    node->cut = xgi_number_of(arena, xgi_json_item(item, 2), what);
     if (arena->error->failed || node->children <= n || from[n].depth == MOST_TREE_DEPTH ||
         !(node->cut > from[n].box.low[node->axis] && node->cut < from[n].box.high[node->axis]))
         return xgi_malformed(arena, what);
@@ -101,10 +101,10 @@ static bool read_cut(xgi_arena *arena, const json_t *item, xgi_partition *partit
 }
 
 /* Each node but a root's has one parent, which comes before it, so there is no cycle; and each patch has one leaf. */
-static bool read_tree(xgi_arena *arena, const json_t *object, size_t patch_count, xgi_partition *partition) {
+static bool read_tree(xgi_arena *arena, xgi_json object, size_t patch_count, xgi_partition *partition) {
     static const char what[] = "tree";
-    const json_t *items = xgi_get_array(arena, object, what, SIZE_MAX);
-    const size_t count = partition->node_count = json_array_size(items);
+    const xgi_json items = xgi_get_array(arena, object, what, SIZE_MAX);
+    const size_t count = partition->node_count = xgi_json_length(items);
     if (patch_count < partition->root_count || count != 2 * patch_count - partition->root_count)
         return xgi_malformed(arena, what);
     partition->nodes = XGI_NEW(arena, xgi_tree_node, count);
@@ -115,10 +115,10 @@ static bool read_tree(xgi_arena *arena, const json_t *object, size_t patch_count
     for (size_t r = 0; r < partition->root_count; r++)
         from[r] = (descent){1, {{0, 0, 0}, {1, 1, 1}}};
     for (size_t n = 0; n < count && !arena->error->failed; n++) {
-        const json_t *item = json_array_get(items, n);
+        const xgi_json item = xgi_json_item(items, n);
         if (from[n].depth == 0)
             return xgi_malformed(arena, what);
-        if (json_is_array(item)) {
+        if (item.kind == XGI_JSON_ARRAY) {
             read_cut(arena, item, partition, n, from);
             continue;
         }
@@ -130,19 +130,19 @@ static bool read_tree(xgi_arena *arena, const json_t *object, size_t patch_count
     return !arena->error->failed;
 }
 
-static bool read_monomials(xgi_arena *arena, const json_t *item, size_t field_count, xgi_series *series) {
+static bool read_monomials(xgi_arena *arena, xgi_json item, size_t field_count, xgi_series *series) {
     static const char what[] = "indices";
-    const json_t *indices = xgi_get_array(arena, item, what, (size_t)4 * XGI_MAX_MONOMIALS);
-    const size_t count = series->monomial_count = (json_array_size(indices) + 3) / 4;
+    const xgi_json indices = xgi_get_array(arena, item, what, (size_t)4 * XGI_MAX_MONOMIALS);
+    const size_t count = series->monomial_count = (xgi_json_length(indices) + 3) / 4;
     const double *next =
-        unpack_exactly(arena, json_object_get(item, "monomials"), XGI_MONOMIAL_NUMBERS * count, "monomials");
+        unpack_exactly(arena, xgi_json_member(item, "monomials"), XGI_MONOMIAL_NUMBERS * count, "monomials");
     series->monomials = next ? XGI_NEW(arena, xgi_monomial, count) : NULL;
     for (size_t m = 0; series->monomials && m < count; m++, next += XGI_MONOMIAL_NUMBERS) {
         xgi_monomial *one = &series->monomials[m];
-        one->column = xgi_index_of(arena, json_array_get(indices, 4 * m), series->column_count, what);
-        one->field = xgi_index_of(arena, json_array_get(indices, 4 * m + 1), field_count, what);
-        one->branch = xgi_index_of(arena, json_array_get(indices, 4 * m + 2), series->branch_count, what);
-        one->log = xgi_index_of(arena, json_array_get(indices, 4 * m + 3), XGI_MAX_SERIES_LOGS + 1, what);
+        one->column = xgi_index_of(arena, xgi_json_item(indices, 4 * m), series->column_count, what);
+        one->field = xgi_index_of(arena, xgi_json_item(indices, 4 * m + 1), field_count, what);
+        one->branch = xgi_index_of(arena, xgi_json_item(indices, 4 * m + 2), series->branch_count, what);
+        one->log = xgi_index_of(arena, xgi_json_item(indices, 4 * m + 3), XGI_MAX_SERIES_LOGS + 1, what);
         one->coefficient = xgi_xy(next[0], next[1]);
         one->exponent = xgi_xy(next[2], next[3]);
         one->conjugate_exponent = next[4];
@@ -176,16 +176,16 @@ static bool has_few_stems(const xgi_series *series) {
 }
 
 /* In 3D a series belongs to an edge of the box. */
-static bool read_edge(xgi_arena *arena, const json_t *item, xgi_source *source) {
-    source->along = xgi_index_of(arena, json_object_get(item, "along"), XGI_MAX_DIMENSION, "along");
-    source->multiples = xgi_index_of(arena, json_object_get(item, "multiples"), XGI_MAX_DEGREE + 2, "multiples");
+static bool read_edge(xgi_arena *arena, xgi_json item, xgi_source *source) {
+    source->along = xgi_index_of(arena, xgi_json_member(item, "along"), XGI_MAX_DIMENSION, "along");
+    source->multiples = xgi_index_of(arena, xgi_json_member(item, "multiples"), XGI_MAX_DEGREE + 2, "multiples");
     return (source->multiples > 0 && source->columns % source->multiples == 0) || xgi_malformed(arena, "multiples");
 }
 
-static bool read_series(xgi_arena *arena, const json_t *item, xgi_source *source) {
+static bool read_series(xgi_arena *arena, xgi_json item, xgi_source *source) {
     xgi_series *series = &source->series;
     size_t count;
-    const double *next = xgi_unpack(arena, json_object_get(item, "branches"), "branches", &count);
+    const double *next = xgi_unpack(arena, xgi_json_member(item, "branches"), "branches", &count);
     series->branch_count = count / XGI_BRANCH_NUMBERS;
     series->column_count = source->multiples > 0 ? source->columns / source->multiples : source->columns;
     if (!next || count % XGI_BRANCH_NUMBERS != 0 || series->branch_count > XGI_MAX_BRANCHES)
@@ -199,16 +199,16 @@ static bool read_series(xgi_arena *arena, const json_t *item, xgi_source *source
            (has_few_stems(series) || xgi_malformed(arena, "monomials"));
 }
 
-static bool read_lags(xgi_arena *arena, const json_t *item, xgi_source *source) {
-    const json_t *lags = xgi_get_array(arena, item, "lags", source->field_count);
+static bool read_lags(xgi_arena *arena, xgi_json item, xgi_source *source) {
+    const xgi_json lags = xgi_get_array(arena, item, "lags", source->field_count);
     for (size_t j = 0; j < source->field_count; j++)
-        source->lags[j] = xgi_index_of(arena, json_array_get(lags, j), XGI_MAX_DEGREE + 1, "lags");
+        source->lags[j] = xgi_index_of(arena, xgi_json_item(lags, j), XGI_MAX_DEGREE + 1, "lags");
     return !arena->error->failed;
 }
 
-static bool read_neurons(xgi_arena *arena, const json_t *item, size_t dimension, xgi_source *source) {
+static bool read_neurons(xgi_arena *arena, xgi_json item, size_t dimension, xgi_source *source) {
     size_t count;
-    source->neurons.weights = xgi_unpack(arena, json_object_get(item, "weights"), "weights", &count);
+    source->neurons.weights = xgi_unpack(arena, xgi_json_member(item, "weights"), "weights", &count);
     source->neurons.count = count / (dimension + 1);
     source->columns = source->neurons.count * source->field_count;
     return (source->neurons.weights && count % (dimension + 1) == 0 && source->columns <= MOST_SOURCE_COLUMNS) ||
@@ -216,8 +216,8 @@ static bool read_neurons(xgi_arena *arena, const json_t *item, size_t dimension,
 }
 
 /* The polynomials are the first source, and no other is. */
-static bool read_source(xgi_arena *arena, const json_t *item, size_t dimension, xgi_source *source) {
-    const char *kind = xgi_text_of(arena, json_object_get(item, "kind"), "kind");
+static bool read_source(xgi_arena *arena, xgi_json item, size_t dimension, xgi_source *source) {
+    const char *kind = xgi_text_of(arena, xgi_json_member(item, "kind"), "kind");
     if (source->index == 0) {
         source->kind = XGI_POLYNOMIAL_SOURCE;
         return strcmp(kind, "polynomials") == 0 ? read_lags(arena, item, source) : xgi_malformed(arena, "kind");
@@ -230,18 +230,18 @@ static bool read_source(xgi_arena *arena, const json_t *item, size_t dimension, 
     if (!series && strcmp(kind, "given") != 0)
         return xgi_malformed(arena, "kind");
     source->kind = series ? XGI_SERIES_SOURCE : XGI_EXPRESSION_SOURCE;
-    source->columns = xgi_index_of(arena, json_object_get(item, "columns"), MOST_SOURCE_COLUMNS + 1, "columns");
+    source->columns = xgi_index_of(arena, xgi_json_member(item, "columns"), MOST_SOURCE_COLUMNS + 1, "columns");
     return !arena->error->failed &&
            (!series || ((dimension == 2 || read_edge(arena, item, source)) && read_series(arena, item, source)));
 }
 
-static bool read_sources(xgi_arena *arena, const json_t *object, const xgi_domain *domain, xgi_pieces *pieces) {
-    const json_t *items = xgi_get_array(arena, object, "sources", 8 * domain->vertex_count + 10000);
-    pieces->source_count = json_array_size(items);
+static bool read_sources(xgi_arena *arena, xgi_json object, const xgi_domain *domain, xgi_pieces *pieces) {
+    const xgi_json items = xgi_get_array(arena, object, "sources", 8 * domain->vertex_count + 10000);
+    pieces->source_count = xgi_json_length(items);
     xgi_source *sources = XGI_NEW(arena, xgi_source, pieces->source_count);
     for (size_t s = 0; sources && s < pieces->source_count; s++) {
         sources[s] = (xgi_source){.index = s, .field_count = pieces->field_count};
-        if (!read_source(arena, json_array_get(items, s), domain->dimension, &sources[s]))
+        if (!read_source(arena, xgi_json_item(items, s), domain->dimension, &sources[s]))
             return false;
     }
     pieces->sources = sources;
@@ -250,12 +250,12 @@ static bool read_sources(xgi_arena *arena, const json_t *object, const xgi_domai
 }
 
 /* A patch uses a source once at most, and all or none of its neurons, or of the functions of an edge. */
-static bool read_use(xgi_arena *arena, const json_t *item, const xgi_pieces *pieces, xgi_local_basis *basis) {
+static bool read_use(xgi_arena *arena, xgi_json item, const xgi_pieces *pieces, xgi_local_basis *basis) {
     static const char what[] = "functions";
     const size_t first = 2 * basis->use_count;
     const xgi_source *source =
-        &pieces->sources[xgi_index_of(arena, json_array_get(item, first), pieces->source_count, what)];
-    const size_t columns = xgi_index_of(arena, json_array_get(item, first + 1), source->columns + 1, what);
+        &pieces->sources[xgi_index_of(arena, xgi_json_item(item, first), pieces->source_count, what)];
+    const size_t columns = xgi_index_of(arena, xgi_json_item(item, first + 1), source->columns + 1, what);
     bool sound = columns > 0 && (columns == source->columns || source->kind == XGI_EXPRESSION_SOURCE ||
                                  (source->kind == XGI_SERIES_SOURCE && source->multiples == 0));
     for (size_t k = 0; k < basis->use_count; k++)
@@ -264,20 +264,19 @@ static bool read_use(xgi_arena *arena, const json_t *item, const xgi_pieces *pie
     return sound || xgi_malformed(arena, what);
 }
 
-static bool read_function(xgi_arena *arena, const json_t *item, const xgi_pieces *pieces,
-                          xgi_local_function *function) {
+static bool read_function(xgi_arena *arena, xgi_json item, const xgi_pieces *pieces, xgi_local_function *function) {
     static const char what[] = "functions";
-    const size_t size = json_array_size(item), uses = size / 2, dimension = pieces->partition.dimension;
+    const size_t size = xgi_json_length(item), uses = size / 2, dimension = pieces->partition.dimension;
     if (size % 2 == 0 || uses == 0 || uses > XGI_MAX_USES)
         return xgi_malformed(arena, what);
     xgi_local_basis *basis = &function->basis;
     *basis = xgi_polynomial_basis(pieces->sources, &(xgi_affine_frame){.dimension = dimension},
-                                  xgi_index_of(arena, json_array_get(item, 0), XGI_MAX_DEGREE + 1, what));
+                                  xgi_index_of(arena, xgi_json_item(item, 0), XGI_MAX_DEGREE + 1, what));
     while (basis->use_count < uses)
         if (!read_use(arena, item, pieces, basis))
             return false;
     const size_t head = xgi_frame_numbers(dimension) + uses - 1;
-    double *numbers = unpack_exactly(arena, json_array_get(item, size - 1), head + basis->columns, what);
+    double *numbers = unpack_exactly(arena, xgi_json_item(item, size - 1), head + basis->columns, what);
     if (!numbers)
         return false;
     const double *next = take(take(numbers, dimension, basis->frame.anchor), dimension, basis->frame.centre);
@@ -290,18 +289,19 @@ static bool read_function(xgi_arena *arena, const json_t *item, const xgi_pieces
 }
 
 /* Before anything is allocated for them: each has a packed list at its end. */
-static bool are_patches(const json_t *items, size_t dimension) {
-    for (size_t k = 0; k < json_array_size(items); k++) {
-        const json_t *item = json_array_get(items, k);
-        if (json_string_length(json_array_get(item, json_array_size(item) - 1)) < 8 * xgi_frame_numbers(dimension))
+static bool are_patches(xgi_json items, size_t dimension) {
+    for (size_t k = 0; k < xgi_json_length(items); k++) {
+        const xgi_json item = xgi_json_item(items, k);
+        const xgi_json packed = xgi_json_item(item, xgi_json_length(item) - 1);
+        if (packed.kind != XGI_JSON_TEXT || packed.count < 8 * xgi_frame_numbers(dimension))
             return false;
     }
-    return json_array_size(items) > 0;
+    return xgi_json_length(items) > 0;
 }
 
-const xgi_pieces *xgi_pieces_from_json(xgi_arena *arena, const json_t *object, const xg_problem *problem) {
-    const json_t *items = xgi_get_array(arena, object, "functions", SIZE_MAX);
-    const size_t count = json_array_size(items), dimension = problem->dimension;
+const xgi_pieces *xgi_pieces_from_json(xgi_arena *arena, xgi_json object, const xg_problem *problem) {
+    const xgi_json items = xgi_get_array(arena, object, "functions", SIZE_MAX);
+    const size_t count = xgi_json_length(items), dimension = problem->dimension;
     if (!are_patches(items, dimension)) {
         xgi_malformed(arena, "functions");
         return NULL;
@@ -322,8 +322,8 @@ const xgi_pieces *xgi_pieces_from_json(xgi_arena *arena, const json_t *object, c
                  read_tiles(arena, object, problem->domain, partition) && read_tree(arena, object, count, partition) &&
                  read_sources(arena, object, problem->domain, pieces);
     for (size_t k = 0; sound && k < count; k++) {
-        const json_t *item = json_array_get(items, k);
-        errors[k] = xgi_number_of(arena, json_array_get(item, 1), "functions");
+        const xgi_json item = xgi_json_item(items, k);
+        errors[k] = xgi_number_of(arena, xgi_json_item(item, 1), "functions");
         sound = read_function(arena, item, pieces, &functions[k]);
     }
     return arena->error->failed ? NULL : pieces;

@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -14,12 +13,12 @@ static size_t packed_length(size_t count) {
     return (8 * count + 2) / 3 * 4;
 }
 
-json_t *xgi_pack(size_t count, const double *numbers) {
+void xgi_put_packed(xgi_json_writer *writer, const char *key, size_t count, const double *numbers) {
     const size_t length = packed_length(count);
-    char *text = malloc(length + 1), *next = text;
-    if (!text)
-        return NULL;
-    memset(text, '=', length);
+    char *next = xgi_put_blank_text(writer, key, length);
+    if (!next)
+        return;
+    memset(next, '=', length);
     uint32_t queue = 0, queued = 0; /* bits, and how many */
     for (size_t k = 0; k < count; k++) {
         uint64_t bits;
@@ -32,9 +31,6 @@ json_t *xgi_pack(size_t count, const double *numbers) {
     }
     if (queued > 0)
         *next = digits[queue << (6 - queued) & 63];
-    json_t *value = json_stringn_nocheck(text, length);
-    free(text);
-    return value;
 }
 
 static bool decode(const char *text, size_t count, double *numbers) {
@@ -60,11 +56,11 @@ static bool decode(const char *text, size_t count, double *numbers) {
     return text[strspn(text, "=")] == '\0';
 }
 
-double *xgi_unpack(xgi_arena *arena, const json_t *value, const char *what, size_t *count) {
-    const size_t length = json_string_length(value), found = length / 4 * 3 / 8;
-    const bool fits = json_is_string(value) && length == packed_length(found);
+double *xgi_unpack(xgi_arena *arena, xgi_json value, const char *what, size_t *count) {
+    const size_t length = value.count, found = length / 4 * 3 / 8;
+    const bool fits = value.kind == XGI_JSON_TEXT && length == packed_length(found);
     double *numbers = fits ? XGI_NEW(arena, double, found) : NULL;
-    if (!fits || (numbers && !decode(json_string_value(value), found, numbers)))
+    if (!fits || (numbers && !decode(xgi_json_text(value), found, numbers)))
         xgi_malformed(arena, what);
     *count = arena->error->failed ? 0 : found;
     return arena->error->failed ? NULL : numbers;

@@ -3,14 +3,12 @@
 #ifndef XGNN_IO_FILES_PACKED_H
 #define XGNN_IO_FILES_PACKED_H
 
-#include "ad/support/arena.h"
+#include "io/json/parser.h"
+#include "io/json/writer.h"
 
-#include <jansson.h>
-
-/* NULL if memory runs out. */
-json_t *xgi_pack(size_t count, const double *numbers);
+void xgi_put_packed(xgi_json_writer *writer, const char *key, size_t count, const double *numbers);
 
 /* The numbers of such a text, which must be finite; NULL on failure, with an error that names `what`. */
-double *xgi_unpack(xgi_arena *arena, const json_t *value, const char *what, size_t *count);
+double *xgi_unpack(xgi_arena *arena, xgi_json value, const char *what, size_t *count);
 
 #endif

@@ -1,61 +1,71 @@
 /* The JSON report of a solve. */
-#include "io/files/json.h"
+#include "io/files/format.h"
 #include "io/support/call.h"
 #include "io/support/output.h"
 
 #include <math.h>
 
-enum { MODES = 3 };
+enum { MODES = 3, LIMIT_IN_MEBIBYTES = 1024 };
 
-static json_t *describe_complex(const double *parts, size_t k) {
-    return isnan(parts[k]) ? json_null() : xgi_json_numbers(2, (double[]){parts[k], parts[MODES + k]});
+static void put_complex(xgi_json_writer *writer, const char *key, const double *parts, size_t k) {
+    if (isnan(parts[k]))
+        xgi_put_word(writer, key, "null");
+    else
+        xgi_put_numbers(writer, key, 2, (double[]){parts[k], parts[MODES + k]});
 }
 
-static json_t *describe_corner(const xg_solution *solution, const xgi_domain *domain, size_t vertex) {
+static void put_corner(xgi_json_writer *writer, const xg_solution *solution, const xgi_domain *domain, size_t vertex) {
     double exponents[2 * MODES], intensities[2 * MODES];
     xgi_solution_corner(solution, vertex, MODES, exponents, intensities);
-    json_t *modes = json_array();
+    xgi_put_open(writer, NULL, '{');
+    xgi_put_size(writer, "vertex", vertex);
+    xgi_put_numbers(writer, "position", 2, domain->vertices[vertex].at);
+    xgi_put_number(writer, "opening", domain->vertices[vertex].opening);
+    xgi_put_open(writer, "modes", '[');
     for (size_t k = 0; k < MODES && !isnan(exponents[k]); k++) {
-        json_t *mode = xgi_json_set(json_object(), "exponent", describe_complex(exponents, k));
-        modes = xgi_json_append(modes, xgi_json_set(mode, "intensity", describe_complex(intensities, k)));
+        xgi_put_open(writer, NULL, '{');
+        put_complex(writer, "exponent", exponents, k);
+        put_complex(writer, "intensity", intensities, k);
+        xgi_put_close(writer, '}');
     }
-    json_t *object = xgi_json_set(json_object(), "vertex", xgi_json_size(vertex));
-    object = xgi_json_set(object, "position", xgi_json_numbers(2, domain->vertices[vertex].at));
-    object = xgi_json_set(object, "opening", xgi_json_number(domain->vertices[vertex].opening));
-    return xgi_json_set(object, "modes", modes);
+    xgi_put_close(writer, ']');
+    xgi_put_close(writer, '}');
 }
 
-static json_t *describe(xgi_arena *arena, const xg_solution *solution, const xg_problem *problem,
-                        const xgi_solution_parts *parts) {
-    json_t *unknowns = json_array(), *corners = json_array();
+static void put_report(xgi_json_writer *writer, const xg_solution *solution, const xg_problem *problem,
+                       const xgi_solution_parts *parts) {
+    xgi_put_open(writer, NULL, '{');
+    xgi_put_text(writer, "format", "xgnn report");
+    xgi_put_size(writer, "version", 1);
+    xgi_put_text(writer, "written_by", "xgnn " XGI_VERSION);
+    xgi_put_open(writer, "unknowns", '[');
     for (size_t k = 0; k < problem->unknown_count; k++)
-        unknowns = xgi_json_append(unknowns, xgi_json_text(arena, problem->unknowns[k].name));
-    for (size_t vertex = 0; corners && vertex < problem->domain->vertex_count; vertex++)
-        corners = xgi_json_append(corners, describe_corner(solution, problem->domain, vertex));
-    json_t *object = xgi_json_set(json_object(), "format", json_string("xgnn report"));
-    object = xgi_json_set(object, "version", json_integer(1));
-    object = xgi_json_set(object, "written_by", json_string("xgnn " XGI_VERSION));
-    object = xgi_json_set(object, "unknowns", unknowns);
-    object = xgi_json_set(object, "converged", json_boolean(parts->stop == XG_CONVERGED));
-    object = xgi_json_set(object, "reason", json_string(xg_stop_text(parts->stop)));
-    object = xgi_json_record(arena, object, problem, parts);
-    object = xgi_json_set(object, "exponents_of",
-                          problem->unknown_count ? xgi_json_text(arena, problem->unknowns[0].name) : json_null());
-    return xgi_json_set(object, "corners", corners);
+        xgi_put_text(writer, NULL, problem->unknowns[k].name);
+    xgi_put_close(writer, ']');
+    xgi_put_word(writer, "converged", parts->stop == XG_CONVERGED ? "true" : "false");
+    xgi_put_text(writer, "reason", xg_stop_text(parts->stop));
+    xgi_put_record(writer, problem, parts);
+    if (problem->unknown_count > 0)
+        xgi_put_text(writer, "exponents_of", problem->unknowns[0].name);
+    else
+        xgi_put_word(writer, "exponents_of", "null");
+    xgi_put_open(writer, "corners", '[');
+    for (size_t vertex = 0; !writer->error->failed && vertex < problem->domain->vertex_count; vertex++)
+        put_corner(writer, solution, problem->domain, vertex);
+    xgi_put_close(writer, ']');
+    xgi_put_close(writer, '}');
 }
 
 static void write_report(xgi_arena *arena, const xg_solution *solution, const char *path) {
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
+    xgi_json_writer *writer = xgi_json_writer_new(arena, SIZE_MAX, LIMIT_IN_MEBIBYTES);
     xgi_solution_parts parts;
-    if (!problem || !xgi_take_apart(arena, solution, false, &parts))
+    if (!problem || !writer || !xgi_take_apart(arena, solution, false, &parts))
         return;
-    const json_t *report = xgi_json_adopt(arena, describe(arena, solution, problem, &parts));
+    put_report(writer, solution, problem, &parts);
     xgi_output *output = xgi_output_open(arena, path);
-    if (!output)
-        return;
-    if (json_dumpf(report, output->stream, JSON_INDENT(2)) != 0 && !ferror(output->stream))
-        xgi_error_set(arena->error, "out of memory");
-    fputc('\n', output->stream);
+    if (output)
+        fputs(writer->text, output->stream);
     xgi_output_commit(output);
 }
 

@@ -1,115 +1,124 @@
 /* Writing a solution in the format of docs/files.md. */
-#include "io/files/json.h"
+#include "io/files/format.h"
 #include "io/files/pieces.h"
 #include "io/support/call.h"
 #include "io/support/output.h"
 
-static json_t *describe_domain(const xg_problem *problem, const xgi_solution_parts *parts) {
-    json_t *object = xgi_json_set(json_object(), "dimension", xgi_json_size(problem->dimension));
-    if (problem->dimension != 2) {
-        object = xgi_json_set(object, "low", xgi_json_numbers(problem->dimension, problem->domain->low));
-        return xgi_json_set(object, "high", xgi_json_numbers(problem->dimension, problem->domain->high));
-    }
-    json_t *loops = json_array();
+#include <string.h>
+
+static void put_loops(xgi_json_writer *writer, const xg_problem *problem, const xgi_solution_parts *parts) {
+    xgi_put_open(writer, "loops", '[');
     for (size_t k = 0; k < problem->loop_count; k++) {
         const xgi_loop *loop = &problem->loops[k];
-        json_t *item = xgi_json_set(json_object(), "vertices", xgi_json_numbers(2 * loop->count, loop->vertices));
+        xgi_put_open(writer, NULL, '{');
+        xgi_put_numbers(writer, "vertices", 2 * loop->count, loop->vertices);
         if (loop->sweeps)
-            item = xgi_json_set(item, "sweeps", xgi_json_numbers(loop->count, loop->sweeps));
+            xgi_put_numbers(writer, "sweeps", loop->count, loop->sweeps);
         if (k > 0)
-            item = xgi_json_set(item, "centre", xgi_json_numbers(2, parts->hole_centres + 2 * (k - 1)));
-        loops = xgi_json_append(loops, item);
+            xgi_put_numbers(writer, "centre", 2, parts->hole_centres + 2 * (k - 1));
+        xgi_put_close(writer, '}');
     }
-    return xgi_json_set(object, "loops", loops);
+    xgi_put_close(writer, ']');
 }
 
-static json_t *describe_unknowns(xgi_arena *arena, const xg_problem *problem, const xgi_solution_parts *parts) {
+static void put_domain(xgi_json_writer *writer, const xg_problem *problem, const xgi_solution_parts *parts) {
+    xgi_put_open(writer, "domain", '{');
+    xgi_put_size(writer, "dimension", problem->dimension);
+    if (problem->dimension == 2) {
+        put_loops(writer, problem, parts);
+    } else {
+        xgi_put_numbers(writer, "low", problem->dimension, problem->domain->low);
+        xgi_put_numbers(writer, "high", problem->dimension, problem->domain->high);
+    }
+    xgi_put_close(writer, '}');
+}
+
+static void put_unknowns(xgi_json_writer *writer, const xg_problem *problem, const xgi_solution_parts *parts) {
     const size_t *roots = parts->fields.roots, *point_roots = roots + parts->fields.root_count - problem->field_count;
-    json_t *array = json_array();
+    xgi_put_open(writer, "unknowns", '[');
     for (size_t k = 0; k < problem->unknown_count; k++) {
         const size_t count = problem->unknowns[k].field_count, first = problem->unknowns[k].first_field;
-        json_t *item = xgi_json_set(json_object(), "name", xgi_json_text(arena, problem->unknowns[k].name));
+        xgi_put_open(writer, NULL, '{');
+        xgi_put_text(writer, "name", problem->unknowns[k].name);
         if (!parts->pieces)
-            item = xgi_json_set(item, "fields", xgi_json_add_sizes(json_array(), count, roots + first));
-        item = xgi_json_set(item, "point_fields", xgi_json_add_sizes(json_array(), count, point_roots + first));
-        array = xgi_json_append(array, item);
+            xgi_put_sizes(writer, "fields", count, roots + first);
+        xgi_put_sizes(writer, "point_fields", count, point_roots + first);
+        xgi_put_close(writer, '}');
     }
-    return array;
+    xgi_put_close(writer, ']');
 }
 
-static json_t *describe_operation(const xgi_operation *operation) {
-    json_t *array = xgi_json_append(json_array(), json_string(operation->name));
-    array = xgi_json_add_sizes(array, 2, (size_t[]){operation->rows, operation->columns});
+static void put_operation(xgi_json_writer *writer, const xgi_operation *operation) {
+    xgi_put_open(writer, NULL, '[');
+    xgi_put_text(writer, NULL, operation->name);
+    xgi_add_sizes(writer, 2, (size_t[]){operation->rows, operation->columns});
     if (xgi_operation_has_index(operation))
-        array = xgi_json_add_sizes(array, 1, &operation->index);
+        xgi_put_size(writer, NULL, operation->index);
     for (size_t e = 0; operation->numbers && e < operation->rows * operation->columns; e++)
-        array = xgi_json_append(array, xgi_json_number(operation->numbers[e]));
-    return xgi_json_add_sizes(array, operation->arity, operation->operands);
+        xgi_put_number(writer, NULL, operation->numbers[e]);
+    xgi_add_sizes(writer, operation->arity, operation->operands);
+    xgi_put_close(writer, ']');
 }
 
-static json_t *describe_solution(xgi_arena *arena, const xg_problem *problem, const xgi_solution_parts *parts) {
-    json_t *operations = json_array();
-    for (size_t place = 0; operations && place < parts->fields.count; place++)
-        operations = xgi_json_append(operations, describe_operation(&parts->fields.operations[place]));
-    json_t *object = xgi_json_set(json_object(), "format", json_string(XGI_FORMAT_NAME));
-    object = xgi_json_set(object, "version", xgi_json_size(parts->pieces ? XGI_PATCHES_VERSION : XGI_FORMULAS_VERSION));
-    object = xgi_json_set(object, "written_by", json_string("xgnn " XGI_VERSION));
-    object = xgi_json_set(object, "domain", describe_domain(problem, parts));
-    object = xgi_json_set(object, "unknowns", describe_unknowns(arena, problem, parts));
-    object = xgi_json_set(object, "near_radii", xgi_json_numbers(problem->domain->vertex_count, parts->near_radii));
-    object = xgi_json_record(arena, object, problem, parts);
+/* The checksum comes last, and is blank. */
+static void put_solution(xgi_arena *arena, xgi_json_writer *writer, const xg_problem *problem,
+                         const xgi_solution_parts *parts) {
+    xgi_put_open(writer, NULL, '{');
+    xgi_put_text(writer, "format", XGI_FORMAT_NAME);
+    xgi_put_size(writer, "version", parts->pieces ? XGI_PATCHES_VERSION : XGI_FORMULAS_VERSION);
+    xgi_put_text(writer, "written_by", "xgnn " XGI_VERSION);
+    put_domain(writer, problem, parts);
+    put_unknowns(writer, problem, parts);
+    xgi_put_numbers(writer, "near_radii", problem->domain->vertex_count, parts->near_radii);
+    xgi_put_record(writer, problem, parts);
     if (parts->pieces) {
-        const size_t given = parts->fields.root_count - problem->field_count;
-        object = xgi_json_set(object, "given", xgi_json_add_sizes(json_array(), given, parts->fields.roots));
-        object = xgi_json_set(object, "patches", xgi_json_pieces(arena, parts->pieces));
+        xgi_put_sizes(writer, "given", parts->fields.root_count - problem->field_count, parts->fields.roots);
+        xgi_put_pieces(arena, writer, parts->pieces);
     }
-    object = xgi_json_set(object, "operations", operations);
-    return object ? xgi_json_set(object, "checksum", json_string(xgi_json_checksum(object).text)) : NULL;
+    xgi_put_open(writer, "operations", '[');
+    for (size_t place = 0; !writer->error->failed && place < parts->fields.count; place++)
+        put_operation(writer, &parts->fields.operations[place]);
+    xgi_put_close(writer, ']');
+    xgi_put_text(writer, "checksum", "????????????????");
+    xgi_put_close(writer, '}');
 }
 
-/* A member to a line, so that the head of a file can be read. */
-static bool write_document(xgi_output *output, json_t *document) {
-    const size_t flags = JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(17);
-    bool written = true;
-    char opening = '{';
-    for (void *member = json_object_iter(document); member; member = json_object_iter_next(document, member)) {
-        fprintf(output->stream, "%c\n\"%s\": ", opening, json_object_iter_key(member));
-        written &= json_dumpf(json_object_iter_value(member), output->stream, flags) == 0;
-        opening = ',';
-    }
-    fputs("\n}\n", output->stream);
-    if (!written && !ferror(output->stream))
-        return XGI_FAIL(output->error, "out of memory");
-    if (output->temporary && ftell(output->stream) > (long)XGI_SOLUTION_MEBIBYTES << 20)
-        return XGI_FAIL(output->error, "the solution is larger than the limit of %d MiB", XGI_SOLUTION_MEBIBYTES);
-    return xgi_output_commit(output);
+/* A member to a line, so that the head of a file can be read. NULL on failure. */
+static xgi_json_writer *describe(xgi_arena *arena, const xg_solution *solution, const xg_problem *problem) {
+    xgi_json_writer *writer = xgi_json_writer_new(arena, 1, XGI_SOLUTION_MEBIBYTES);
+    xgi_arena scratch = {.error = arena->error};
+    xgi_solution_parts parts;
+    if (writer && xgi_take_apart(&scratch, solution, true, &parts))
+        put_solution(&scratch, writer, problem, &parts);
+    xgi_arena_clear(&scratch);
+    return arena->error->failed ? NULL : writer;
 }
 
-/* What could not be loaded is not saved. */
-static bool check_loadable(xgi_arena *arena, const json_t *document) {
-    xg_problem *problem = NULL;
-    xg_solution *solution = xgi_solution_from_json(arena, document, &problem);
-    const bool loaded = solution != NULL;
-    xg_solution_free(solution);
-    xg_problem_free(problem);
-    return loaded;
+static bool refuse(xgi_error *error) {
+    const xgi_error cause = *error;
+    error->failed = false;
+    return XGI_FAIL(error, "the solution cannot be saved: %s", cause.message);
 }
 
+/* Reading the text back gives the checksum, and spoils the text. What could not be loaded is not saved. */
 static bool save(xgi_arena *arena, const xg_solution *solution, const char *path) {
     const xg_problem *problem = xgi_solution_problem(solution, arena->error);
-    xgi_solution_parts parts;
     if (!problem)
         return false;
-    json_t *document = xgi_take_apart(arena, solution, true, &parts)
-                           ? xgi_json_adopt(arena, describe_solution(arena, problem, &parts))
-                           : NULL;
-    if (!document || !check_loadable(arena, document)) {
-        const xgi_error cause = *arena->error;
-        arena->error->failed = false;
-        return XGI_FAIL(arena->error, "the solution cannot be saved: %s", cause.message);
-    }
+    const xgi_json_writer *writer = describe(arena, solution, problem);
+    if (!writer)
+        return refuse(arena->error);
     xgi_output *output = xgi_output_open(arena, path);
-    return output && write_document(output, document);
+    if (!output)
+        return false;
+    const size_t head = (size_t)(strrchr(writer->text, '?') + 1 - writer->text) - (sizeof(xgi_checksum) - 1);
+    if (fwrite(writer->text, 1, head, output->stream) < head)
+        return xgi_output_commit(output);
+    const xgi_json document = xgi_json_parse(arena, writer->text);
+    if (arena->error->failed || !xgi_check_loadable(arena, document))
+        return refuse(arena->error);
+    fprintf(output->stream, "%s\"\n}\n", xgi_json_checksum(document).text);
+    return xgi_output_commit(output);
 }
 
 bool xg_solution_save(const xg_solution *solution, const char *path, xg_message *error) {

@@ -25,7 +25,7 @@ static size_t read_utf8(const unsigned char *bytes, size_t room, uint32_t *chara
     return length;
 }
 
-static char *write_utf8(char *out, uint32_t character) {
+char *xgi_write_character(char *out, uint32_t character) {
     const unsigned extra = character >= 0x10000 ? 3 : character >= 0x800 ? 2 : character >= 0x80 ? 1 : 0;
     *out++ = (char)(extra ? (0xFF80U >> extra) | character >> (6 * extra) : character);
     for (unsigned k = extra; k-- > 0;)
@@ -109,7 +109,10 @@ char *xgi_decode_text(xgi_arena *arena, size_t size, const char *bytes) {
         xgi_error_set(arena->error, "the text is in UTF-%zu, but ends in the middle of a character", 8 * code.width);
         return NULL;
     }
-    char *text = XGI_NEW(arena, char, 3 * size + 1), *out = text;
+    size_t room = size + 1; /* a byte that is not ASCII gives at most three */
+    for (size_t k = 0; k < size; k++)
+        room += code.width > 1 || in[k] >= 0x80 ? 2 : 0;
+    char *text = XGI_NEW(arena, char, room), *out = text;
     uint32_t previous = 0, character;
     for (size_t k = 0, line = 1; text && k < size; previous = character) {
         k += read_character(code, in + k, size - k, &character);
@@ -122,7 +125,7 @@ char *xgi_decode_text(xgi_arena *arena, size_t size, const char *bytes) {
             continue;
         const bool ends_line = character == '\n' || character == '\r' || character == 0x2028 || character == 0x85;
         line += ends_line;
-        out = write_utf8(out, ends_line ? '\n' : character);
+        out = xgi_write_character(out, ends_line ? '\n' : character);
     }
     return text;
 }
@@ -133,7 +136,7 @@ char *xgi_printable(xgi_arena *arena, const char *text) {
     for (uint32_t c; copy && (c = xgi_next_character(&text)) != 0;) {
         const bool control = c < ' ' || (c >= 0x7F && c < 0xA0);
         const bool reserved = (c & 0xFFFE) == 0xFFFE || (c >= 0xFDD0 && c <= 0xFDEF);
-        out = write_utf8(out, control ? ' ' : reserved ? XGI_REPLACEMENT : c);
+        out = xgi_write_character(out, control ? ' ' : reserved ? XGI_REPLACEMENT : c);
     }
     return copy;
 }

@@ -12,6 +12,9 @@
 /* The character at `*text`, which moves past it unless it is the final 0. */
 uint32_t xgi_next_character(const char **text);
 
+/* Writes the character in UTF-8, and returns the place after it. */
+char *xgi_write_character(char *out, uint32_t character);
+
 /* The character in ASCII, if it is a typographic space, minus, times or division sign, or a full-width form. */
 uint32_t xgi_plain_character(uint32_t character);
 

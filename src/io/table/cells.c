@@ -126,7 +126,7 @@ static xgi_table_cell unquoted(xgi_table_cell cell) {
     return cell;
 }
 
-void xgi_split_row(const char *line, char separator, xgi_row *row) {
+void xgi_split_row(const char *line, char separator, xgi_table_row *row) {
     const xgi_table_cell inner = within_brackets(line);
     const char *at = inner.start ? inner.start : line, *limit = inner.start ? inner.start + inner.length : NULL;
     row->count = 0;
@@ -146,7 +146,7 @@ void xgi_split_row(const char *line, char separator, xgi_row *row) {
     row->end = at + strcspn(at, "\n");
 }
 
-xgi_table_cell xgi_cell_at(const xgi_row *row, size_t column) {
+xgi_table_cell xgi_cell_at(const xgi_table_row *row, size_t column) {
     return column < row->count ? row->cells[column] : (xgi_table_cell){.start = ""};
 }
 
@@ -197,7 +197,7 @@ bool xgi_read_cell(xgi_table_cell cell, xgi_cell_number *number) {
     return used > 0 && *end == '\0' && isfinite(value);
 }
 
-size_t xgi_count_numbers(const xgi_row *row) {
+size_t xgi_count_numbers(const xgi_table_row *row) {
     size_t count = 0;
     for (size_t k = 0; k < row->count; k++)
         count += xgi_read_cell(row->cells[k], NULL);

@@ -19,7 +19,7 @@ typedef struct {
     bool overflows;  /* whether it has more */
     const char *end; /* its final '\n' or 0 */
     xgi_table_cell cells[XGI_MAX_COLUMNS];
-} xgi_row;
+} xgi_table_row;
 
 /* The first of ';', '\t', ',' and '|' that the row has between cells, or else ' '. */
 char xgi_row_separator(const char *line);
@@ -29,10 +29,10 @@ const char *xgi_row_comment(const char *line);
 
 /* Splits the row that starts at `line`. The separator ' ' is any run of blanks. None counts within quotes, which may
  * also hold line breaks, or within brackets. Brackets round the whole row are dropped. */
-void xgi_split_row(const char *line, char separator, xgi_row *row);
+void xgi_split_row(const char *line, char separator, xgi_table_row *row);
 
 /* An empty cell past the row's end. */
-xgi_table_cell xgi_cell_at(const xgi_row *row, size_t column);
+xgi_table_cell xgi_cell_at(const xgi_table_row *row, size_t column);
 
 /* Whether the cell is one of the words, in any case. Those are in lower case, with a space after each. */
 bool xgi_cell_is_among(xgi_table_cell cell, const char *words);
@@ -52,6 +52,6 @@ typedef struct {
 /* Whether the cell is a finite decimal number, with either mark. `number` may be NULL. Needs the C locale. */
 bool xgi_read_cell(xgi_table_cell cell, xgi_cell_number *number);
 
-size_t xgi_count_numbers(const xgi_row *row);
+size_t xgi_count_numbers(const xgi_table_row *row);
 
 #endif

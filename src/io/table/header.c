@@ -14,7 +14,7 @@ static void extend(xgi_table_cell *name, xgi_table_cell word) {
     name->length = (size_t)(word.start + word.length - name->start);
 }
 
-void xgi_split_names(xgi_heading line, char separator, xgi_row *names) {
+void xgi_split_names(xgi_table_heading line, char separator, xgi_table_row *names) {
     xgi_split_row(line.text, separator, names);
     if (separator != ' ')
         return;
@@ -33,7 +33,7 @@ void xgi_split_names(xgi_heading line, char separator, xgi_row *names) {
 }
 
 /* Gives each wanted column the names that fit it best. */
-static bool assign(const xgi_row *names, bool in_comment, xgi_wanted wanted, xgi_layout *layout) {
+static bool assign(const xgi_table_row *names, bool in_comment, xgi_wanted wanted, xgi_layout *layout) {
     *layout = (xgi_layout){.width = names->count};
     size_t end = 0;
     for (size_t j = 0; j < wanted.count; j++) {
@@ -58,17 +58,17 @@ static bool assign(const xgi_row *names, bool in_comment, xgi_wanted wanted, xgi
 }
 
 /* The line after a label, as in "Columns: x y" or "VARIABLES = x, y"; or the line itself. */
-static xgi_heading without_label(xgi_heading line) {
+static xgi_table_heading without_label(xgi_table_heading line) {
     const char *mark = line.text + strcspn(line.text, ":=,;\t\"([\n");
     if ((*mark == ':' || *mark == '=') && (mark[1] == ' ' || mark[1] == '\t' || mark[1] == '"'))
         line.text = mark + 1 + strspn(mark + 1, " \t");
     return line;
 }
 
-bool xgi_names_all(xgi_heading line, xgi_wanted wanted) {
-    const xgi_heading forms[] = {line, without_label(line)};
+bool xgi_names_all(xgi_table_heading line, xgi_wanted wanted) {
+    const xgi_table_heading forms[] = {line, without_label(line)};
     for (size_t k = 0; k < 4; k++) {
-        xgi_row names;
+        xgi_table_row names;
         xgi_layout layout;
         xgi_split_names(forms[k / 2], (char)(k % 2 ? ' ' : xgi_row_separator(forms[k / 2].text)), &names);
         if (assign(&names, line.in_comment, wanted, &layout))
@@ -78,7 +78,7 @@ bool xgi_names_all(xgi_heading line, xgi_wanted wanted) {
 }
 
 /* In aligned columns, two blanks lie between names and one between their words. */
-static void join_close_words(xgi_row *names) {
+static void join_close_words(xgi_table_row *names) {
     size_t kept = names->count > 0;
     for (size_t k = 1; k < names->count; k++) {
         xgi_table_cell *last = &names->cells[kept - 1];
@@ -91,7 +91,7 @@ static void join_close_words(xgi_row *names) {
 }
 
 /* A unit, or a word that several names share, as in "X Position Y Position". */
-static bool may_belong_to_neighbour(const xgi_row *words, size_t k) {
+static bool may_belong_to_neighbour(const xgi_table_row *words, size_t k) {
     const xgi_table_cell word = words->cells[k];
     for (size_t j = 0; j < words->count; j++)
         if (j != k && words->cells[j].length == word.length &&
@@ -105,7 +105,7 @@ typedef struct {
 } column_range;
 
 /* How many columns the words from `first` to `end` may stand for. A wanted word is a column of its own. */
-static column_range count_columns(const xgi_row *words, const uint8_t *owners, size_t first, size_t end) {
+static column_range count_columns(const xgi_table_row *words, const uint8_t *owners, size_t first, size_t end) {
     column_range range = {0, 0};
     bool run_counted = false;
     for (size_t k = first; k < end; k++) {
@@ -125,7 +125,7 @@ static bool leads(const xgi_layout *layout, size_t count) {
 }
 
 /* There are more words than columns. Each wanted word must have the same column however the others group. */
-static bool group_words(const xgi_row *words, size_t wanted_count, size_t width, xgi_layout *layout) {
+static bool group_words(const xgi_table_row *words, size_t wanted_count, size_t width, xgi_layout *layout) {
     const xgi_layout by_word = *layout;
     if (leads(layout, wanted_count)) {
         memset(layout->owners + wanted_count, 0, XGI_MAX_COLUMNS - wanted_count);
@@ -151,12 +151,12 @@ static bool group_words(const xgi_row *words, size_t wanted_count, size_t width,
     return true;
 }
 
-static bool read_words(xgi_heading line, xgi_wanted wanted, size_t width, xgi_layout *layout) {
-    xgi_row words;
+static bool read_words(xgi_table_heading line, xgi_wanted wanted, size_t width, xgi_layout *layout) {
+    xgi_table_row words;
     xgi_split_names(line, ' ', &words);
     if (width == 0 || words.count <= width)
         return assign(&words, line.in_comment, wanted, layout);
-    xgi_row aligned = words;
+    xgi_table_row aligned = words;
     join_close_words(&aligned);
     if (aligned.count == width && assign(&aligned, line.in_comment, wanted, layout))
         return true;
@@ -164,8 +164,9 @@ static bool read_words(xgi_heading line, xgi_wanted wanted, size_t width, xgi_la
 }
 
 /* A tab after the mark of a comment may or may not end a column. */
-static bool read_separated(xgi_heading line, char separator, xgi_wanted wanted, size_t width, xgi_layout *layout) {
-    xgi_row names;
+static bool read_separated(xgi_table_heading line, char separator, xgi_wanted wanted, size_t width,
+                           xgi_layout *layout) {
+    xgi_table_row names;
     xgi_split_names(line, separator, &names);
     if (line.in_comment && separator == '\t' && names.count > width) {
         line.text += strspn(line.text, " \t");
@@ -174,7 +175,7 @@ static bool read_separated(xgi_heading line, char separator, xgi_wanted wanted, 
     return names.count > 1 && assign(&names, line.in_comment, wanted, layout);
 }
 
-static bool read_names(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout) {
+static bool read_names(xgi_table_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout) {
     const char own = xgi_row_separator(line.text);
     return (shape.separator != ' ' && read_separated(line, shape.separator, wanted, shape.width, layout)) ||
            (own != ' ' && read_separated(line, own, wanted, shape.width, layout) &&
@@ -183,7 +184,7 @@ static bool read_names(xgi_heading line, xgi_wanted wanted, xgi_table_shape shap
 }
 
 /* R, and pandas in print, give the column of row names no name. */
-bool xgi_read_header(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout) {
+bool xgi_read_header(xgi_table_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout) {
     if (!read_names(without_label(line), wanted, shape, layout) && !read_names(line, wanted, shape, layout))
         return false;
     if (shape.may_name_rows && layout->width + 1 == shape.width) {
@@ -195,8 +196,8 @@ bool xgi_read_header(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape,
 
 /* Where the names are as many as the columns, none may stand over another's column. Otherwise, unless the line is
  * prose, its words must not have them in another order. */
-bool xgi_contradicts_order(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape, size_t first) {
-    xgi_row names;
+bool xgi_contradicts_order(xgi_table_heading line, xgi_wanted wanted, xgi_table_shape shape, size_t first) {
+    xgi_table_row names;
     xgi_split_names(line, xgi_row_separator(line.text), &names);
     const bool by_column = names.count == shape.width || names.count + first == shape.width;
     if (!by_column)

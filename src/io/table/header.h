@@ -32,18 +32,18 @@ typedef struct {
 typedef struct {
     const char *text;
     bool in_comment;
-} xgi_heading;
+} xgi_table_heading;
 
 /* Whether it has a name for each wanted column. */
-bool xgi_names_all(xgi_heading line, xgi_wanted wanted);
+bool xgi_names_all(xgi_table_heading line, xgi_wanted wanted);
 
 /* Whether it also leaves no doubt which columns those are. */
-bool xgi_read_header(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout);
+bool xgi_read_header(xgi_table_heading line, xgi_wanted wanted, xgi_table_shape shape, xgi_layout *layout);
 
 /* Its names, with each unit in brackets as a part of the name before it. */
-void xgi_split_names(xgi_heading line, char separator, xgi_row *names);
+void xgi_split_names(xgi_table_heading line, char separator, xgi_table_row *names);
 
 /* Whether it gives reason to doubt that the columns from `first` on are the wanted ones, in order. */
-bool xgi_contradicts_order(xgi_heading line, xgi_wanted wanted, xgi_table_shape shape, size_t first);
+bool xgi_contradicts_order(xgi_table_heading line, xgi_wanted wanted, xgi_table_shape shape, size_t first);
 
 #endif

@@ -12,7 +12,7 @@
 /* These bound the search for a header, and so its time. */
 enum { MOST_TITLES = 100, MOST_HEADING_LINES = 2000, MOST_CANDIDATES = 16, SAMPLED_ROWS = 100 };
 
-xgi_table_line xgi_line_after(xgi_table_line line, const xgi_row *row) {
+xgi_table_line xgi_line_after(xgi_table_line line, const xgi_table_row *row) {
     do {
         line.text = strchr(line.text, '\n');
         line.text = line.text ? line.text + 1 : NULL;
@@ -21,9 +21,9 @@ xgi_table_line xgi_line_after(xgi_table_line line, const xgi_row *row) {
     return line;
 }
 
-static xgi_heading heading_of(xgi_table_line line) {
+static xgi_table_heading heading_of(xgi_table_line line) {
     const char *comment = xgi_row_comment(line.text);
-    return (xgi_heading){comment ? comment : line.text, comment != NULL};
+    return (xgi_table_heading){comment ? comment : line.text, comment != NULL};
 }
 
 xgi_cell_text xgi_show_line(xgi_table_line line) {
@@ -33,7 +33,7 @@ xgi_cell_text xgi_show_line(xgi_table_line line) {
 }
 
 /* Splits the line by its own separator, and returns the line after it. A comment has no cells. */
-static xgi_table_line split(xgi_table_line line, xgi_row *row) {
+static xgi_table_line split(xgi_table_line line, xgi_table_row *row) {
     const bool comment = xgi_row_comment(line.text) != NULL;
     xgi_split_row(comment ? "" : line.text, (char)(comment ? ' ' : xgi_row_separator(line.text)), row);
     return xgi_line_after(line, comment ? NULL : row);
@@ -56,7 +56,7 @@ static bool resembles_number(xgi_table_cell cell) {
 }
 
 /* Among words with blanks between, a number may stand after the first, if there are more of them than a row has. */
-static bool is_title(xgi_table_line line, const xgi_row *row, size_t wanted_count) {
+static bool is_title(xgi_table_line line, const xgi_table_row *row, size_t wanted_count) {
     const bool sentence = row->count > wanted_count && xgi_row_separator(line.text) == ' ';
     for (size_t k = 0; k < row->count && !(sentence && k > 0); k++)
         if (row->cells[k].length > 0 && resembles_number(row->cells[k]))
@@ -74,9 +74,9 @@ static bool is_rule(xgi_table_line line) {
 }
 
 /* The row's own separator, unless the header's finds numbers that it misses. Under "x y", "0,5 1,5" has two cells. */
-static char choose_separator(const char *line, const xgi_heading *header, size_t wanted_count) {
+static char choose_separator(const char *line, const xgi_table_heading *header, size_t wanted_count) {
     const char own = xgi_row_separator(line), above = (char)(header ? xgi_row_separator(header->text) : own);
-    xgi_row row, names;
+    xgi_table_row row, names;
     xgi_split_row(line, own, &row);
     if (above == own || (own != ',' && xgi_count_numbers(&row) >= wanted_count))
         return own;
@@ -90,11 +90,12 @@ static char choose_separator(const char *line, const xgi_heading *header, size_t
 }
 
 /* Of the rows from this line on. With `marked` they may open like comments, as those with the ids #1 and #2 do. */
-static xgi_table_shape sample_rows(xgi_table_line line, const xgi_heading *header, size_t wanted_count, bool marked) {
+static xgi_table_shape sample_rows(xgi_table_line line, const xgi_table_heading *header, size_t wanted_count,
+                                   bool marked) {
     xgi_table_shape shape = {.separator = ' '};
     bool labels = true, counting = true, has_point = false;
     double first_count = 0;
-    xgi_row row;
+    xgi_table_row row;
     for (size_t rows = 0, end = line.number + MOST_HEADING_LINES;
          line.text && rows < SAMPLED_ROWS && line.number < end;) {
         const char *comment = xgi_row_comment(line.text);
@@ -128,7 +129,7 @@ static xgi_table_shape sample_rows(xgi_table_line line, const xgi_heading *heade
     return shape;
 }
 
-static xgi_table_shape measure_under(xgi_heading header, xgi_table_line line, size_t wanted_count) {
+static xgi_table_shape measure_under(xgi_table_heading header, xgi_table_line line, size_t wanted_count) {
     xgi_table_shape shape = sample_rows(line, &header, wanted_count, false);
     shape = shape.width > 0 ? shape : sample_rows(line, &header, wanted_count, true);
     if (shape.width == 0)
@@ -136,7 +137,7 @@ static xgi_table_shape measure_under(xgi_heading header, xgi_table_line line, si
     return shape;
 }
 
-static bool has_only_units(const xgi_row *row, const xgi_layout *layout) {
+static bool has_only_units(const xgi_table_row *row, const xgi_layout *layout) {
     bool units = xgi_count_numbers(row) == 0;
     for (size_t k = 0; k < layout->width; k++)
         units &= !layout->owners[k] || xgi_is_unit(xgi_cell_at(row, k));
@@ -145,7 +146,7 @@ static bool has_only_units(const xgi_row *row, const xgi_layout *layout) {
 
 /* Past rules and units under a header, and past titles too if that is in a comment. */
 static void skip_subheading(xgi_table_plan *plan, size_t wanted_count, bool in_comment) {
-    xgi_row row;
+    xgi_table_row row;
     while (plan->first.text && !xgi_row_comment(plan->first.text)) {
         const xgi_table_line next = split(plan->first, &row);
         const bool title = in_comment && xgi_count_numbers(&row) == 0 && is_title(plan->first, &row, wanted_count);
@@ -159,10 +160,10 @@ static void skip_subheading(xgi_table_plan *plan, size_t wanted_count, bool in_c
 static xgi_table_line find_header(const char *text, xgi_wanted wanted, xgi_table_plan *plan) {
     xgi_table_line line = {text, 1}, doubtful = {0};
     bool in_comment = true;
-    xgi_row row;
+    xgi_table_row row;
     for (size_t titles = 0, candidates = 0; line.text && titles < MOST_TITLES && line.number <= MOST_HEADING_LINES;) {
         const xgi_table_line next = split(line, &row);
-        const xgi_heading heading = heading_of(line);
+        const xgi_table_heading heading = heading_of(line);
         const bool numbers = xgi_count_numbers(&row) >= wanted.count;
         if (numbers && plan->named && !in_comment)
             break;
@@ -188,14 +189,14 @@ static xgi_table_line find_header(const char *text, xgi_wanted wanted, xgi_table
 /* Moves to the first line of data, and returns the last line of text above it that holds more than units. */
 static xgi_table_line skip_titles(xgi_table_plan *plan, size_t wanted_count, bool any_width) {
     xgi_table_line last = {0};
-    xgi_row row;
+    xgi_table_row row;
     while (plan->first.text) {
         const xgi_table_line line = plan->first, next = split(line, &row);
         const bool title =
             is_title(line, &row, wanted_count) && !(any_width && xgi_count_numbers(&row) >= wanted_count);
         if (!title && !is_rule(line))
             break;
-        const xgi_heading heading = heading_of(line);
+        const xgi_table_heading heading = heading_of(line);
         xgi_split_row(heading.text, xgi_row_separator(heading.text), &row);
         if (row.count > 0 && !is_rule((xgi_table_line){heading.text, 0}) && !xgi_is_unit(row.cells[0]) &&
             strncmp(heading.text, "sep=", 4) != 0)
@@ -249,8 +250,8 @@ static bool refuse_header(xgi_error *error, xgi_table_line line, xgi_wanted want
 static bool take_in_order(xgi_error *error, xgi_wanted wanted, xgi_table_line above, xgi_table_plan *plan) {
     size_t first = 0;
     if (above.text) {
-        const xgi_heading heading = heading_of(above);
-        xgi_row names;
+        const xgi_table_heading heading = heading_of(above);
+        xgi_table_row names;
         xgi_split_names(heading, xgi_row_separator(heading.text), &names);
         first = !heading.in_comment && plan->shape.width == wanted.count + 1 && plan->shape.may_name_rows &&
                 names.count == wanted.count + (names.cells[0].length == 0) && names.cells[names.count - 1].quoted;

@@ -11,7 +11,7 @@ typedef struct {
 } xgi_table_line;
 
 /* The line after a row that was split from this one, or for NULL the next line. */
-xgi_table_line xgi_line_after(xgi_table_line line, const xgi_row *row);
+xgi_table_line xgi_line_after(xgi_table_line line, const xgi_table_row *row);
 
 /* The line without the mark of a comment, for a message. */
 xgi_cell_text xgi_show_line(xgi_table_line line);

@@ -113,7 +113,7 @@ static xgi_fit fit_axis(const header *all, const key *own, size_t axis) {
     return best;
 }
 
-void xgi_fit_names(const xgi_row *names, const char *wanted, bool in_comment, xgi_fit *fits) {
+void xgi_fit_names(const xgi_table_row *names, const char *wanted, bool in_comment, xgi_fit *fits) {
     const size_t length = strlen(wanted);
     const key sought = key_of((xgi_table_cell){.start = wanted, .length = length});
     const bool is_axis = length == 1 && strchr("xyz", *wanted);

@@ -17,7 +17,7 @@ typedef enum {
 
 /* Writes the fit of each name. Only "x", "y" and "z" have fits below XGI_WITH_UNIT. A comment may be prose, so there a
  * decorated name needs a partner for another axis. */
-void xgi_fit_names(const xgi_row *names, const char *wanted, bool in_comment, xgi_fit *fits);
+void xgi_fit_names(const xgi_table_row *names, const char *wanted, bool in_comment, xgi_fit *fits);
 
 /* Whether the cell is a unit of length, or anything in brackets. */
 bool xgi_is_unit(xgi_table_cell cell);

@@ -21,7 +21,7 @@ typedef struct {
     xgi_table_plan plan;
     size_t columns[XGI_MAX_WANTED], last_column; /* the first that gives each wanted one, and the last of those */
     xgi_table_line line;
-    xgi_row row;
+    xgi_table_row row;
     size_t row_count, marked_rows; /* the latter open like comments */
     char mark;                     /* the decimal mark, once a number has shown it */
     struct {

@@ -2,7 +2,7 @@
 #ifndef XGNN_TESTS_IO_FUZZ_READERS_H
 #define XGNN_TESTS_IO_FUZZ_READERS_H
 
-#include "io/files/json.h"
+#include "io/files/format.h"
 #include "io/script/reader.h"
 #include "io/support/text.h"
 #include "io/table/table.h"
@@ -53,11 +53,15 @@ static inline bool fuzz_points(const char *bytes, size_t size) {
 }
 
 /* Past the checksum, which would stop nearly all input, and on to a value and a gradient. */
-static inline bool fuzz_document(const json_t *document) {
+static inline bool fuzz_solution(const char *bytes, size_t size) {
     xgi_error error = {0};
     xgi_arena arena = {.error = &error};
-    xg_problem *problem;
-    xg_solution *solution = xgi_solution_from_json(&arena, document, &problem);
+    xg_problem *problem = NULL;
+    char *text = xgi_decode_text(&arena, size, bytes);
+    const xgi_json document = text ? xgi_json_parse(&arena, text) : (xgi_json){0};
+    if (!error.failed)
+        xgi_json_checksum(document);
+    xg_solution *solution = error.failed ? NULL : xgi_solution_from_json(&arena, document, &problem);
     const bool taken = outcome(solution != NULL, error.message);
     double values[9];
     for (size_t k = 0; taken && xg_problem_unknown(problem, k).name; k++) {
@@ -73,13 +77,6 @@ static inline bool fuzz_document(const json_t *document) {
     xg_solution_free(solution);
     xg_problem_free(problem);
     xgi_arena_clear(&arena);
-    return taken;
-}
-
-static inline bool fuzz_solution(const char *bytes, size_t size) {
-    json_t *document = json_loadb(bytes, size, 0, NULL);
-    const bool taken = document && fuzz_document(document);
-    json_decref(document);
     return taken;
 }
 

@@ -101,6 +101,8 @@ const char *xgi_row_comment(const char *line) {
     const char *start = whole_line(line).start;
     if (*start == '#')
         return is_error_cell(start) ? NULL : start + strspn(start, "#");
+    if (strncmp(start, "```", 3) == 0) /* Markdown's fence, with the name of a language or without */
+        return start + strcspn(start, "\n");
     return *start == '%' || *start == '!' ? start + 1 : strncmp(start, "//", 2) == 0 ? start + 2 : NULL;
 }
 
@@ -195,6 +197,21 @@ bool xgi_read_cell(xgi_table_cell cell, xgi_cell_number *number) {
     if (number)
         *number = (xgi_cell_number){value, mark, looks_grouped(plain)};
     return used > 0 && *end == '\0' && isfinite(value);
+}
+
+bool xgi_has_thousands(xgi_table_cell cell) {
+    size_t digits = 0;
+    bool grouped = false, marked = false;
+    for (const char *at = cell.start + (*cell.start == '-'); at < cell.start + cell.length;) {
+        const uint32_t c = xgi_plain_character(xgi_next_character(&at));
+        const bool digit = c >= '0' && c <= '9';
+        if (!digit && (digits == 0 || c > 0x7F || !strchr(",.' ", (int)c)))
+            return false;
+        digits = digit ? digits + 1 : 0;
+        marked |= !digit;
+        grouped |= marked && digits == 3;
+    }
+    return grouped;
 }
 
 size_t xgi_count_numbers(const xgi_table_row *row) {

@@ -52,6 +52,9 @@ typedef struct {
 /* Whether the cell is a finite decimal number, with either mark. `number` may be NULL. Needs the C locale. */
 bool xgi_read_cell(xgi_table_cell cell, xgi_cell_number *number);
 
+/* Such as "1,234.5" or "1 234": a group of three digits, and nothing but digits and marks. */
+bool xgi_has_thousands(xgi_table_cell cell);
+
 size_t xgi_count_numbers(const xgi_table_row *row);
 
 #endif

@@ -96,15 +96,24 @@ static bool check_twins(const table *t, const double *numbers) {
     return true;
 }
 
+static bool check_label(const table *t) {
+    const xgi_table_cell label = xgi_cell_at(&t->row, 0);
+    return t->plan.layout.owners[0] || t->row_count == 1 ||
+           !xgi_cell_is_among(label, "total totals total: subtotal sum ") ||
+           XGI_FAIL(t->error, "line %zu: the row '%s' may hold sums and no point: delete it, or give it another label",
+                    t->line.number, xgi_show_cell(label).text);
+}
+
 static bool read_row(table *t, double *numbers) {
-    if (!check_width(t))
+    if (!check_width(t) || !check_label(t))
         return false;
     for (size_t j = 0; j < t->wanted.count; j++) {
         const xgi_table_cell cell = xgi_cell_at(&t->row, t->columns[j]);
         xgi_cell_number number;
         if (!xgi_read_cell(cell, &number))
-            return XGI_FAIL(t->error, "line %zu: expected a number for %.40s, but found '%s'", t->line.number,
-                            t->wanted.names[j], xgi_show_cell(cell).text);
+            return XGI_FAIL(t->error, "line %zu: expected a number for %.40s, but found '%s'%s", t->line.number,
+                            t->wanted.names[j], xgi_show_cell(cell).text,
+                            xgi_has_thousands(cell) ? ": leave out the marks between thousands" : "");
         if (!check_mark(t, cell, number))
             return false;
         numbers[j] = number.value;

@@ -1,17 +1,20 @@
-/* Twenty seeds of each headline problem all reach their tolerance, and the references. */
+/* Twenty seeds of each headline problem all reach their tolerance, and the references. The defaults draw no random
+ * numbers, so each solve here asks for neurons. */
 #include "acceptance.h"
 
-enum { SEEDS = 20 };
+enum { SEEDS = 20, NEURONS = 4 };
 
-/* Frees the problem. */
+/* Frees the problem. Equal estimates would show that the seed is not used. */
 static void assert_every_seed(xg_problem *problem, xg_options options, xg_expr f, const double *point, double reference,
                               double allowed) {
-    double worst = 0;
+    double worst = 0, previous = 0;
     for (options.seed = 1; options.seed <= SEEDS; options.seed++) {
         xg_solution *solution = solve(problem, options);
         const double error = fabs(xg_solution_value(solution, f, point) - reference);
         assert_int_equal(xg_solution_stop(solution), XG_CONVERGED);
         assert_below(error, allowed);
+        assert_true(xg_solution_estimate(solution) != previous);
+        previous = xg_solution_estimate(solution);
         worst = fmax(worst, error);
         xg_solution_free(solution);
     }
@@ -22,8 +25,8 @@ static void assert_every_seed(xg_problem *problem, xg_options options, xg_expr f
 static void lshape(void **state) {
     (void)state;
     const plane self = torsion_on(6, lshape_vertices);
-    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-10}, self.u, lshape_values[2], lshape_values[2][2],
-                      1e-10);
+    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-10, .patch_neurons = NEURONS}, self.u,
+                      lshape_values[2], lshape_values[2][2], 1e-10);
 }
 
 static void lshape_by_hand(void **state) {
@@ -44,7 +47,8 @@ static void learned_exponent(void **state) {
     const plane self = torsion_on(6, lshape_vertices);
     const xg_expr mu = xg_parameter(self.problem, "mu", 0.3);
     xg_enrich(xg_vertex(self.domain, 0), self.u, wedge_mode(xg_vertex(self.domain, 0), mu));
-    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-6}, mu, NULL, 2.0 / 3, 1e-10);
+    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-6, .patch_neurons = NEURONS}, mu, NULL, 2.0 / 3,
+                      1e-10);
 }
 
 static void channel_with_a_cavity(void **state) {
@@ -57,7 +61,8 @@ static void channel_with_a_cavity(void **state) {
     xg_equation(xg_edges(channel, 0, 4), u, xg_const(0));
     xg_equation(xg_edges(channel, 4, 3), u, pair(xg_mul(y, xg_sub(xg_const(2), y)), xg_const(0)));
     xg_zero_mean(channel, p);
-    assert_every_seed(problem, (xg_options){.tolerance = 1e-8}, xg_component(u, 0), AT(0, -1), -0.005251681, 1e-8);
+    assert_every_seed(problem, (xg_options){.tolerance = 1e-8, .patch_neurons = NEURONS}, xg_component(u, 0), AT(0, -1),
+                      -0.005251681, 1e-8);
 }
 
 static void helmholtz_on_the_lshape(void **state) {
@@ -68,7 +73,8 @@ static void helmholtz_on_the_lshape(void **state) {
                                  xg_sin(xg_scale(2.0 / 3, xg_angle(corner))));
     xg_equation(self.domain, xg_laplacian(self.u), xg_scale(-25, self.u));
     xg_equation(xg_boundary(self.domain), self.u, exact);
-    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-7}, xg_sub(self.u, exact), AT(0.3, -0.4), 0, 1e-7);
+    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-7, .patch_neurons = NEURONS}, xg_sub(self.u, exact),
+                      AT(0.3, -0.4), 0, 1e-7);
 }
 
 static void narrow_peak(void **state) {
@@ -78,7 +84,8 @@ static void narrow_peak(void **state) {
     const xg_expr exact = xg_exp(xg_scale(-1000, xg_dot(offset, offset)));
     xg_equation(self.domain, xg_laplacian(self.u), xg_laplacian(exact));
     xg_equation(xg_boundary(self.domain), self.u, exact);
-    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-6}, self.u, AT(0.5, 0.5), 1, 1e-6);
+    assert_every_seed(self.problem, (xg_options){.tolerance = 1e-6, .patch_neurons = NEURONS}, self.u, AT(0.5, 0.5), 1,
+                      1e-6);
 }
 
 int main(void) {

@@ -34,6 +34,7 @@ static void tables_are_read_as_people_save_them(void **state) {
         "####\n# y x\n-1.25 0.5\n0.001 3\n",
         "```csv\n0.5,-1.25\n3,0.001\n```",
         "```\ny x\n-1.25 0.5\n0.001 3\n```\n",
+        "# y x\n-1.25 0.5\n# y x\n# x against y\n0.001 3\n",
         "(0.5, -1.25)\n(3, 0.001)\n"};
     assert_all_read(sizeof forms / sizeof *forms, forms);
     for (size_t k = 0; k < 4; k++) {
@@ -241,6 +242,7 @@ static void doubtful_tables_are_refused_with_line_and_cause(void **state) {
         {"id,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", "line 4: the row 'Total' may hold sums"},
         {"x;y\n1.234,5;2\n", "'1.234,5': leave out the marks between thousands"},
         {"x;y\n1;-2\u00A0000\n", "leave out the marks between thousands"},
+        {"# x y\n1 2\n# y x\n4 3\n", "line 3: 'y x' names other columns"},
         {"NA,NA\n1,2\n", "line 1"},
         {"u,x (m)\n1,2\n", "line 1: 'u,x (m)' does not show which columns are x and y"},
         {"# y/m u\n1 2\n", "line 1: 'y/m u' does not show"},

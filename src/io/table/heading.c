@@ -285,3 +285,9 @@ bool xgi_read_heading(xgi_error *error, const char *text, xgi_wanted wanted, xgi
                              "its words are not as many as the columns; quote the names, or choose by number");
     return take_in_order(error, wanted, above, plan);
 }
+
+bool xgi_moves_columns(xgi_table_line line, xgi_wanted wanted, const xgi_table_plan *plan) {
+    xgi_layout layout;
+    return !are_numbers(wanted) && xgi_read_header(heading_of(line), wanted, plan->shape, &layout) &&
+           layout.width == plan->layout.width && memcmp(layout.owners, plan->layout.owners, layout.width) != 0;
+}

@@ -27,4 +27,7 @@ typedef struct {
 /* Wanted names that are all whole numbers count the columns from 1. */
 bool xgi_read_heading(xgi_error *error, const char *text, xgi_wanted wanted, xgi_table_plan *plan);
 
+/* Whether the line is a header that has the wanted names over other columns than the plan's. */
+bool xgi_moves_columns(xgi_table_line line, xgi_wanted wanted, const xgi_table_plan *plan);
+
 #endif

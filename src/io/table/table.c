@@ -11,6 +11,8 @@
 #include <string.h>
 
 enum { LIMIT_IN_MEBIBYTES = 64 };
+/* Trying a comment as a header takes far longer than reading a row. */
+enum { MOST_TRIED_COMMENTS = 1000 };
 
 /* Two columns of one name are the same if they differ by less than this, relative to the largest number in the row. */
 static const double TWIN_TOLERANCE = 1e-9;
@@ -23,7 +25,8 @@ typedef struct {
     xgi_table_line line;
     xgi_table_row row;
     size_t row_count, marked_rows; /* the latter open like comments */
-    char mark;                     /* the decimal mark, once a number has shown it */
+    size_t tried_comments;
+    char mark; /* the decimal mark, once a number has shown it */
     struct {
         size_t line;
         xgi_table_cell cell;
@@ -131,6 +134,14 @@ static bool has_marked_label(const table *t, const char *comment) {
     return numbers == t->wanted.count || (numbers > 0 && *comment >= '0' && *comment <= '9');
 }
 
+/* Files that were joined end to end may each have brought a header. */
+static bool check_comment(table *t) {
+    return t->row_count == 0 || t->tried_comments++ >= MOST_TRIED_COMMENTS ||
+           !xgi_moves_columns(t->line, t->wanted, &t->plan) ||
+           XGI_FAIL(t->error, "line %zu: '%s' names other columns than the rows above have: split the file there",
+                    t->line.number, xgi_show_line(t->line).text);
+}
+
 /* A row takes a line, and two bytes for each number. */
 static size_t most_rows(const char *text, size_t wanted_count) {
     size_t lines = 1, size = 0;
@@ -145,6 +156,8 @@ static bool read_rows(table *t, double *numbers) {
         xgi_split_row(t->line.text, t->plan.shape.separator, &t->row);
         const bool data = (t->row.count > 0 || t->row.overflows) && (!comment || has_marked_label(t, comment));
         if (data && !read_row(t, numbers + t->row_count++ * t->wanted.count))
+            return false;
+        if (!data && comment && !check_comment(t))
             return false;
         t->marked_rows += data && comment;
         t->line = xgi_line_after(t->line, data ? &t->row : NULL);

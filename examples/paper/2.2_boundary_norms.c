@@ -62,6 +62,7 @@ static void draw(xg_figure *figure, int m, size_t count, const double *orders, d
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     const size_t count = run.quick ? 2 : ORDERS;
+    const double bound = run.paper ? (run.quick ? 2e-2 : 1e-3) : (run.quick ? 1e-5 : 1e-8);
     bool passed = true;
     printf("   m    s        L2        H1        H2\n");
     for (int m = 2; m <= (run.quick ? 2 : 16); m *= 2) {
@@ -75,7 +76,7 @@ int main(int argc, char **argv) {
                 errors[k][j] = found[k];
                 best[k] = found[k] < errors[k][best[k]] ? j : best[k];
             }
-            passed &= found[0] < (run.paper ? 1 : run.quick ? 1e-5 : 1e-8);
+            passed &= is_within("the error in L2", found[0], bound);
         }
         printf("   best s %9.1f %9.1f %9.1f\n", orders[best[0]], orders[best[1]], orders[best[2]]);
         draw(run.figure, m, count, orders, errors);

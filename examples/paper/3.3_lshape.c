@@ -17,7 +17,7 @@ static double point_error(const xg_solution *solution, const void *context) {
     for (size_t k = 0; k < sizeof reference / sizeof *reference; k++) {
         const double gap =
             fabs(xg_solution_value(solution, ((const model *)context)->u, reference[k]) - reference[k][2]);
-        error = gap <= error ? error : gap;
+        error = worse(error, gap);
     }
     return error;
 }

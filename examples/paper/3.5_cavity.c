@@ -22,7 +22,7 @@ static double point_error(const xg_solution *solution, const void *context) {
         xg_solution_values(solution, pair(self->u, self->p), 1, reference[k], values);
         values[2] -= level;
         for (size_t j = 0; j < 3; j++)
-            error = fabs(values[j] - reference[k][2 + j]) <= error ? error : fabs(values[j] - reference[k][2 + j]);
+            error = worse(error, fabs(values[j] - reference[k][2 + j]));
     }
     return error;
 }
@@ -51,6 +51,31 @@ static double solve(const example *run, const char *title, xg_options options, d
     return example_table(run, title, problem, options, point_error, &self);
 }
 
+/* The fluid at rest has the error 2.5. */
+static bool published_ranking_holds(const example *run, xg_options options) {
+    if (run->quick)
+        return is_within("the error", solve(run, "beta = 5/3", options, 5.0 / 3, true), 2);
+    const double plain = solve(run, "The network alone, beta = 0", options, 0, false);
+    const double weighted = solve(run, "The network alone, beta = 5/3", options, 5.0 / 3, false);
+    const double low = solve(run, "beta = 0", options, 0, true);
+    const double best = solve(run, "beta = 5/3", options, 5.0 / 3, true);
+    const double high = solve(run, "beta = 4", options, 4, true);
+    const double bounds_on_best[] = {0.5, plain, weighted, low, high};
+    bool holds = true;
+    for (size_t k = 0; k < sizeof bounds_on_best / sizeof *bounds_on_best; k++)
+        holds &= is_within("the error with modes and beta = 5/3", best, bounds_on_best[k]);
+    return holds;
+}
+
+static bool all_are_accurate(const example *run, xg_options options) {
+    static const char *const titles[] = {"beta = 0", "beta = 5/3", "beta = 4", "The defaults"};
+    const double betas[] = {0, 5.0 / 3, 4, NAN};
+    double error = 0;
+    for (size_t k = run->quick ? 3 : 0; k < 4; k++)
+        error = worse(error, solve(run, titles[k], options, betas[k], false));
+    return is_within("the error", error, 10 * options.tolerance);
+}
+
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
     const xg_options published = {.max_stages = 5,
@@ -60,16 +85,5 @@ int main(int argc, char **argv) {
                                   .boxes = AT(-2, 0, 0, 2, 0, 0, 2, 2, -1, -3, 1, 0)};
     const double tolerance = run.quick ? 1e-4 : 1e-8;
     const xg_options options = example_options(&run, published, (xg_options){.tolerance = tolerance});
-    if (run.quick)
-        return example_exit(&run, run.paper ? isfinite(solve(&run, "beta = 5/3", options, 5.0 / 3, true))
-                                            : solve(&run, "The defaults", options, NAN, false) < 10 * tolerance);
-    if (run.paper) {
-        solve(&run, "The network alone, beta = 0", options, 0, false);
-        solve(&run, "The network alone, beta = 5/3", options, 5.0 / 3, false);
-    }
-    const double errors[] = {solve(&run, "beta = 0", options, 0, run.paper),
-                             solve(&run, "beta = 5/3", options, 5.0 / 3, run.paper),
-                             solve(&run, "beta = 4", options, 4, run.paper)};
-    return example_exit(&run, run.paper ? isfinite(errors[0] + errors[1] + errors[2])
-                                        : solve(&run, "The defaults", options, NAN, false) < 1e-7);
+    return example_exit(&run, run.paper ? published_ranking_holds(&run, options) : all_are_accurate(&run, options));
 }

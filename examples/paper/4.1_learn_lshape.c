@@ -27,6 +27,8 @@ int main(int argc, char **argv) {
                                       .learning_rate = 4e-3,
                                       .box_count = 3,
                                       .boxes = lshape_squares},
+                        .published_bounds = {{1e-2, 0.3}, {INFINITY, 0.5}},
+                        .joint_bounds = {{1e-4, 1e-3}, {3e-2, 0.2}},
                         .declare = declare};
     return example_exit(&run, run_study(&run, &plan));
 }

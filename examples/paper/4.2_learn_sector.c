@@ -39,7 +39,7 @@ static bool outflow_is_reported(void) {
     const char *warning = xg_solution_warning(solution, 0);
     printf("With the data as printed: %s\n", warning ? warning : "no warning");
     example_end(self.problem, solution);
-    return warning != NULL;
+    return warning && strstr(warning, "flux of 3.052144");
 }
 
 int main(int argc, char **argv) {
@@ -58,6 +58,8 @@ int main(int argc, char **argv) {
                                       .width_growth = 1.9,
                                       .learning_rate = 3e-3,
                                       .edge_points = 171},
+                        .published_bounds = {{6e-2, 2e-2}, {INFINITY, 2e-2}},
+                        .joint_bounds = {{1e-5, 1e-3}, {2e-2, 5e-2}},
                         .declare = declare};
     const bool reported = outflow_is_reported();
     return example_exit(&run, run_study(&run, &plan) && reported);

@@ -46,6 +46,9 @@ int main(int argc, char **argv) {
                                 .width_growth = 1.9,
                                 .learning_rate = 3e-3,
                                 .edge_points = 256},
+                  .published_bounds = {{5e-2, 0.1}, {INFINITY, 0.7}},
+                  /* Other functions stand in for so smooth a mode, and its exponent runs off. */
+                  .joint_bounds = {{INFINITY, 1e-3}, {INFINITY, 1e-3}},
                   .declare = with_both_parts};
     const bool passed = run_study(&run, &plan);
     if (!run.paper)
@@ -53,5 +56,6 @@ int main(int argc, char **argv) {
     printf("\nAgain with the mode's real part alone, as printed in the paper.\n");
     plan.name = "real part";
     plan.declare = with_real_part;
+    plan.published_bounds[0] = (bounds){1, 0.3};
     return example_exit(&run, run_study(&run, &plan) && passed);
 }

@@ -65,6 +65,12 @@ int example_exit(const example *run, bool passed) {
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+bool is_within(const char *what, double value, double bound) {
+    if (!(value <= bound))
+        fprintf(stderr, "%s is %.1e, above its bound of %.1e\n", what, value, bound);
+    return value <= bound;
+}
+
 xg_options example_options(const example *run, xg_options published, xg_options ours) {
     xg_options options = run->paper ? published : ours;
     if (run->paper) {

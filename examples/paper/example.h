@@ -21,6 +21,14 @@ example example_begin(int argc, char **argv, const char *about);
 /* Frees the figure, and returns the exit status. */
 int example_exit(const example *run, bool passed);
 
+/* Says so if it is not. NaN is within no bound. */
+bool is_within(const char *what, double value, double bound);
+
+/* The larger error; a NaN stays. */
+static inline double worse(double a, double b) {
+    return isnan(a) || a > b ? a : b;
+}
+
 /* With --paper the published settings, otherwise ours, as the flags change them. */
 xg_options example_options(const example *run, xg_options published, xg_options ours);
 
@@ -65,6 +73,11 @@ static inline xg_expr pair(xg_expr a, xg_expr b) {
 
 /* Learning an exponent from many starts (starts.c) */
 
+/* On the largest error of the exponent, or the median with --paper; and on the largest estimate. */
+typedef struct {
+    double error, estimate;
+} bounds;
+
 typedef struct {
     const char *name;
     size_t starts;
@@ -72,6 +85,8 @@ typedef struct {
     double exact[2];        /* only to measure the error */
     double shift;           /* which the paper's exponent exceeds ours by */
     xg_options published;
+    /* Without and with --quick. The ten published epochs of that leave an exponent near its start. */
+    bounds published_bounds[2], joint_bounds[2];
     /* Declares the problem, with one parameter or two from `start`. It may set the network's mask. */
     xg_problem *(*declare)(const example *run, const double *start, xg_expr *mask);
 } study;

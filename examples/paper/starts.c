@@ -2,8 +2,7 @@
 #include "example.h"
 
 typedef struct {
-    double value[2], error, seconds;
-    bool lowered; /* whether the residual is below that of zero */
+    double value[2], error, estimate, seconds;
     xg_problem *problem;
     xg_solution *solution;
 } outcome;
@@ -16,8 +15,8 @@ static outcome learn(const example *run, const study *plan, const double *start,
     const xg_stage *last = xg_solution_stage(solution, xg_solution_stage_count(solution) - 1);
     const xg_stage *stage = run->paper ? xg_solution_stage(solution, 0) : last;
     outcome result = {{stage->parameters[0], stage->parameter_count > 1 ? stage->parameters[1] : 0},
+                      .estimate = last->estimate,
                       .seconds = last->seconds,
-                      .lowered = last->estimate < 1,
                       problem,
                       solution};
     result.error = hypot(result.value[0] - plan->exact[0], result.value[1] - plan->exact[1]);
@@ -52,10 +51,10 @@ static void draw(const example *run, const study *plan, const char *title, size_
     save_picture(run->figure, name);
 }
 
-/* Returns the largest error, or infinity if a solve achieved nothing. */
-static double run_starts(const example *run, const study *plan, const char *title, xg_options options) {
+/* Returns whether every exponent moved, and the bounds hold. */
+static bool run_starts(const example *run, const study *plan, const char *title, xg_options options, bounds allowed) {
     const size_t count = run->starts ? run->starts : run->quick ? 1 + !run->paper : plan->starts;
-    double *errors = calloc(count, sizeof *errors), seconds = 0;
+    double *errors = calloc(count, sizeof *errors), seconds = 0, largest = 0, estimate = 0;
     xg_problem **problems = calloc(count, sizeof(xg_problem *));
     xg_solution **solutions = calloc(count, sizeof(xg_solution *));
     if (!errors || !problems || !solutions) {
@@ -63,7 +62,7 @@ static double run_starts(const example *run, const study *plan, const char *titl
         exit(EXIT_FAILURE);
     }
     unsigned short random[3] = {(unsigned short)(run->seed >> 16), 0x330e, (unsigned short)run->seed};
-    bool lowered = true;
+    bool moved = true;
     printf("\n%s: start, end, error\n", title);
     for (size_t k = 0; k < count; k++, options.seed++) {
         double start[2];
@@ -74,21 +73,26 @@ static double run_starts(const example *run, const study *plan, const char *titl
         print_exponent(plan, 14, result.value);
         printf("  %.1e\n", errors[k] = result.error);
         seconds += result.seconds / (double)count;
-        lowered &= result.lowered;
+        moved &= result.value[0] != start[0];
+        largest = worse(largest, result.error);
+        estimate = worse(estimate, result.estimate);
         problems[k] = result.problem;
         solutions[k] = result.solution;
     }
     qsort(errors, count, sizeof *errors, by_size);
-    const double largest = errors[count - 1];
-    printf("%zu starts: errors from %.1e to %.1e, median %.1e; %.3f s a solve\n", count, errors[0], largest,
-           (errors[count / 2] + errors[(count - 1) / 2]) / 2, seconds);
+    const double median = (errors[count / 2] + errors[(count - 1) / 2]) / 2;
+    printf("%zu starts: errors from %.1e to %.1e, median %.1e; estimates up to %.1e; %.3f s a solve\n", count,
+           errors[0], largest, median, estimate, seconds);
     draw(run, plan, title, count, solutions, problems[0]);
     for (size_t k = 0; k < count; k++)
         example_end(problems[k], solutions[k]);
     free(solutions);
     free(problems);
     free(errors);
-    return lowered ? largest : INFINITY;
+    if (!moved)
+        fprintf(stderr, "an exponent stayed at its start\n");
+    return is_within("the error", run->paper ? median : largest, allowed.error) &&
+           is_within("the estimate", estimate, allowed.estimate) && moved;
 }
 
 bool run_study(const example *run, const study *plan) {
@@ -97,9 +101,10 @@ bool run_study(const example *run, const study *plan) {
     printf("\n");
     xg_options options = example_options(run, plan->published, (xg_options){.tolerance = 1e-3});
     if (run->paper)
-        return isfinite(run_starts(run, plan, "The published method", options));
-    const double sharp = run_starts(run, plan, "By the corner's residual, the default", options);
+        return run_starts(run, plan, "The published method", options, plan->published_bounds[run->quick]);
+    const bool sharp =
+        run_starts(run, plan, "By the corner's residual, the default", options, (bounds){1e-10, options.tolerance});
     options.joint_learning = 1;
     options.max_stages = run->stages ? run->stages : run->quick ? 1 : 4;
-    return isfinite(run_starts(run, plan, "By the joint objective", options)) && sharp < 1e-10;
+    return run_starts(run, plan, "By the joint objective", options, plan->joint_bounds[run->quick]) && sharp;
 }

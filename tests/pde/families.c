@@ -19,7 +19,7 @@ static double largest(const wedge *self, xg_expr f, double from, double to) {
     if (!xgi_evaluate_once(self->problem, 1, &f, POINTS, places, values))
         fail_msg("%s", xg_problem_error(self->problem));
     for (size_t k = 0; k < POINTS * xgi_entry_count(f); k++)
-        size = fabs(values[k]) <= size ? size : fabs(values[k]);
+        size = isnan(size) || fabs(values[k]) <= size ? size : fabs(values[k]);
     return size;
 }
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000 };
+enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000, MOST_REDECLARED_CORNERS = 20000 };
 
 typedef struct {
     size_t count;
@@ -22,7 +22,7 @@ typedef struct {
     double errors[MOST_STAGES];
 } job;
 
-/* Before all else, as a corner without exponents costs the problem. */
+/* Before all else, as a corner without exponents costs the problem, which must then be declared again. */
 static bool find_exponents(job *work) {
     size_t count = 2;
     work->corner_count = xg_corner_count(xg_problem_domain(xg_script_problem(work->script)));
@@ -31,12 +31,19 @@ static bool find_exponents(job *work) {
         return complain("out of memory");
     if (!read_whole("count", work->given->count, 0, MOST_EXPONENTS, &count))
         return false;
-    for (size_t k = 0; count > 0 && k < work->corner_count; k++) {
+    for (size_t k = 0, redeclared = 0; count > 0 && k < work->corner_count; k++) {
         xg_problem *problem = xg_script_problem(work->script);
         corner_exponents *found = &work->corners[k];
         found->count = xg_corner_exponents(xg_vertex(xg_problem_domain(problem), k), count, found->real, found->imag);
-        if (xg_problem_error(problem) && !declare_again(work->script))
+        if (!xg_problem_error(problem))
+            continue;
+        if (!declare_again(work->script))
             return false;
+        redeclared += work->corner_count;
+        if (redeclared > MOST_REDECLARED_CORNERS) {
+            complain("warning: several corners have no exponents, so those after vertex %zu are not listed", k);
+            break;
+        }
     }
     return true;
 }
@@ -148,14 +155,14 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
     if (!figure)
         return finish_pictures(work->given, figure);
     xg_plot_residual(figure, solution);
-    save_picture(figure, work->given, "residual");
+    save_picture(figure, work->given, wanted, RESIDUAL);
     if (xg_script_options(work->script, NULL)->method != XG_ADAPTIVE) {
         xg_plot_basis(figure, solution, XG_WHOLE, wanted->fields[0].value);
-        save_picture(figure, work->given, "basis");
+        save_picture(figure, work->given, wanted, BASIS);
     }
     if (work->has_exact) {
         xg_plot_field(figure, solution, error_of(work), XG_LOG_SCALE, "error");
-        save_picture(figure, work->given, "error");
+        save_picture(figure, work->given, wanted, ERROR);
     }
     return finish_pictures(work->given, figure);
 }
@@ -165,6 +172,9 @@ static int solve(job *work, const requests *wanted) {
     xg_options options;
     if (!read_options(given, work->script, &options) || (given->resume && !resume(wanted->problem, given->resume)))
         return BAD_INPUT;
+    const int refusal = check_files(given, wanted);
+    if (refusal != SUCCESS)
+        return refusal;
     options.progress = show_progress;
     options.interrupt = poll_interrupt;
     options.trace = given->trace ? print_trace : NULL;

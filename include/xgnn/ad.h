@@ -116,6 +116,10 @@ XG_API xg_expr xg_acosh(xg_expr a);
 XG_API xg_expr xg_atanh(xg_expr a);
 XG_API xg_expr xg_erf(xg_expr a);
 XG_API xg_expr xg_erfc(xg_expr a);
+XG_API xg_expr xg_lgamma(xg_expr a);
+/* 1 / (1 + e^-a) and log(1 + e^a), without overflow. */
+XG_API xg_expr xg_sigmoid(xg_expr a);
+XG_API xg_expr xg_softplus(xg_expr a);
 /* The Bessel function of the first kind, of any real order; a negative x needs a whole order. It has derivatives in x,
  * but none in the order. */
 XG_API xg_expr xg_bessel_j(xg_expr order, xg_expr x);
@@ -130,6 +134,8 @@ XG_API xg_expr xg_round(xg_expr a);
 XG_API xg_expr xg_less(xg_expr a, xg_expr b);
 /* `then` where the condition is not zero, else `otherwise`. The other one touches neither value nor derivatives. */
 XG_API xg_expr xg_select(xg_expr condition, xg_expr then, xg_expr otherwise);
+/* a, which every derivative takes for a constant. */
+XG_API xg_expr xg_stop_gradient(xg_expr a);
 
 /* Complex numbers, as pairs of real expressions of any shape */
 

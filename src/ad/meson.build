@@ -2,12 +2,12 @@ library_sources += files(
   'closed/operator.c', 'closed/ridges.c', 'closed/series.c',
   'drivers/check.c', 'drivers/drivers.c', 'drivers/evaluate.c', 'drivers/function.c', 'drivers/routines.c',
   'graph/arguments.c', 'graph/arrays.c', 'graph/bessel.c', 'graph/breaks.c', 'graph/complex.c', 'graph/dump.c',
-  'graph/entrywise.c',
+  'graph/entrywise.c', 'graph/gamma.c',
   'graph/functions.c', 'graph/handles.c', 'graph/leaves.c', 'graph/portable.c', 'graph/primitives.c', 'graph/rewrite.c',
   'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
-  'modes/forward.c', 'modes/laplacian.c', 'modes/reverse.c',
+  'modes/forward.c', 'modes/laplacian.c', 'modes/logistic.c', 'modes/reverse.c', 'modes/taylor.c',
   'replay/choose.c', 'replay/factor.c', 'replay/layout.c', 'replay/lower.c', 'replay/machine.c', 'replay/program.c',
-  'replay/schedule.c', 'replay/whole.c',
+  'replay/rescue.c', 'replay/schedule.c', 'replay/whole.c', 'replay/wide.c',
   'support/arena.c', 'support/error.c', 'support/random.c', 'support/team.c', 'support/threads.c')
 
 kernel_sources += files('closed/polynomials.c', 'closed/series_rows.c', 'replay/kernels.c')

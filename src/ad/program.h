@@ -9,7 +9,8 @@
 typedef struct xgi_program xgi_program;
 typedef struct xgi_workspace xgi_workspace;
 
-/* The leaves may be more than the outputs need; one that is needed and not listed is an error. */
+/* The leaves may be more than the outputs need; one that is needed and not listed is an error. Uniform arrays are
+ * taken for the weights of the solver's own networks, whose sums and products the compiler may rearrange. */
 typedef struct {
     size_t varying_count, uniform_count, output_count;
     const xg_expr *varying; /* leaves with a value at each point */

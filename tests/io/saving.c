@@ -30,6 +30,7 @@ static void values_and_record_come_back_to_the_bit(void **state) {
         {"u", LSHAPE "method adam; depth 2; epochs 2; first_width 12; box_points 16; edge_points 8; max_stages 2"},
         {"u", LSHAPE "patch_neurons 3; enrich u: exp(x); enrich u at (0,0): radius(0)^0.9*sin(angle(0)); max_stages 2"},
         {"u", LSHAPE "first_width 8; max_stages 2"},
+        {"u", LSHAPE "enrich u: sigmoid(3*x) + softplus(y)*diff(lgamma(x + 2), x)*stop_gradient(2); max_stages 1"},
         {"u", "interval -3 to 1; unknown u; inside: diff(u,x,x) = sin(x); boundary: u = 0; max_stages 2"},
         {"u", "box (-1,-3,0) to (1,1,1); unknown u; inside: laplacian(u) = 1; boundary: u = 0; max_stages 1"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
@@ -163,9 +164,9 @@ static void files_of_version_1_open(void **state) {
                     1e-14);
     free_solved(all);
 
-    /* A new primitive needs a new version of the format, and a file of its own here. */
+    /* Any other primitive must say how it is saved. */
     for (const xgi_primitive *p = xgi_primitives; p < xgi_primitives + XGI_PRIMITIVE_COUNT; p++)
-        if (p->arity > 0)
+        if (p->arity > 0 && p->saving == XGI_SAVED_BY_NAME)
             assert_mentions(contents(DATA "operations-v1.json"), p->name);
 }
 

@@ -1,10 +1,12 @@
-/* What each driver computes, composed from the two modes. With F for forward and R for reverse mode,
+/* What each driver computes, composed from the modes. With F for forward and R for reverse mode,
  *
- *   J v = F_v f,   v J = R_v f,   H v = F_v R_1 f,   Taylor coefficient k = F_v^k f / k!.
+ *   J v = F_v f,   v J = R_v f,   H v = F_v R_1 f.
  *
  * Here f is the one vector of all outputs. A constant v, such as a unit vector, folds into the expressions. */
 #include "ad/drivers/function.h"
 #include "ad/modes/modes.h"
+
+enum { MOST_REPEATED = 4 }; /* the order up to which repeated forward mode beats Taylor mode */
 
 typedef struct {
     xg_tape *tape;
@@ -32,12 +34,15 @@ static xgi_id take_v(deriver *d, size_t size) {
     return d->v = xgi_intern(d->tape, XGI_SEED, (xgi_shape){(uint32_t)size, 1}, 0, 0, NULL);
 }
 
-static xgi_id forward(deriver *d, xgi_id f, xgi_id v) {
+/* The part of v for each variable. */
+static const xgi_id *split(deriver *d, xgi_id v) {
     for (size_t k = 0, first = 0; k < d->variables.count; first += xgi_size(d->tape, d->variables.nodes[k++]))
         d->parts[k] = xgi_slice(d->tape, v, first, xgi_shape_of(d->tape, d->variables.nodes[k]));
-    xgi_id derivative = XGI_ZERO;
-    xgi_forward(d->tape, (xgi_ids){1, &f}, d->variables, d->parts, &derivative);
-    return derivative;
+    return d->parts;
+}
+
+static xgi_id forward(deriver *d, xgi_id f, xgi_id v) {
+    return xgi_forward(d->tape, f, d->variables, split(d, v));
 }
 
 static xgi_id reverse(deriver *d, xgi_id f, xgi_id v) {
@@ -60,21 +65,30 @@ static xgi_id jacobian(deriver *d, xgi_id f) {
 }
 
 static xgi_id taylor(deriver *d, xgi_id f, size_t order) {
-    const xgi_id v = take_v(d, d->n);
-    xgi_id coefficients[XG_MAX_ORDER + 1] = {f};
-    double factorial = 1;
-    for (size_t k = 1; k <= order; k++) {
-        f = forward(d, f, v);
-        factorial *= (double)k;
-        coefficients[k] = xgi_mul(d->tape, xgi_scalar(d->tape, 1 / factorial), f);
-    }
+    xgi_id coefficients[XG_MAX_ORDER + 1];
+    xgi_taylor(d->tape, f, d->variables, split(d, take_v(d, d->n)), order, coefficients);
     return joined(d->tape, order + 1, coefficients);
+}
+
+/* With a step h of at least k / e, coefficient k is no smaller than the derivative, and so underflows no sooner. */
+static xgi_id high_derivative(deriver *d, xgi_id f, size_t variable, unsigned order) {
+    const double step = 16;
+    const xgi_id v = xgi_pad(d->tape, xgi_scalar(d->tape, step), variable, (xgi_shape){(uint32_t)d->n, 1});
+    xgi_id coefficients[XG_MAX_ORDER + 1];
+    xgi_taylor(d->tape, f, d->variables, split(d, v), order, coefficients);
+    double factor = 1;
+    for (unsigned k = 1; k <= order; k++)
+        factor *= k / step;
+    return xgi_mul(d->tape, xgi_scalar(d->tape, factor), coefficients[order]);
 }
 
 static xgi_id partial(deriver *d, xgi_id f, const unsigned *orders) {
     for (size_t i = 0; i < d->n; i++)
-        for (unsigned k = 0; k < orders[i]; k++)
+        for (unsigned k = 0; orders[i] <= MOST_REPEATED && k < orders[i]; k++)
             f = forward(d, f, unit(d->tape, i, d->n));
+    for (size_t i = 0; i < d->n; i++)
+        if (orders[i] > MOST_REPEATED)
+            f = high_derivative(d, f, i, orders[i]);
     return f;
 }
 
@@ -114,7 +128,7 @@ static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe) {
         memcpy(d.parts, function->variables.nodes, count * sizeof *d.parts);
         d.parts[count] = d.v;
         const xgi_plan_request request = {
-            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, false};
+            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, false, false};
         plan = xgi_plan_new(&function->arena, tape, &request, function->kernels);
     }
     xgi_arena_clear(&d.scratch);

@@ -21,6 +21,8 @@ static xgi_id sharpened(xg_tape *tape, xgi_id id, xgi_argument_kind *kind) {
     case XGI_TANH:
     case XGI_TANH_SLOPE:
     case XGI_TANH_DERIVATIVE:
+    case XGI_SIGMOID:
+    case XGI_SOFTPLUS:
     case XGI_ERF:
     case XGI_ERFC:
         *kind = XGI_FRONT;
@@ -31,6 +33,8 @@ static xgi_id sharpened(xg_tape *tape, xgi_id id, xgi_argument_kind *kind) {
         return xgi_operand(tape, id, 0);
     case XGI_DIV:
         return xgi_operand(tape, id, 1);
+    case XGI_DIRECTION_COSINE:
+        return xgi_map(tape, XGI_HYPOT, 0, 2, (xgi_id[]){xgi_operand(tape, id, 0), xgi_operand(tape, id, 1)});
     case XGI_LESS:
     case XGI_PRECEDES:
         return xgi_map(tape, XGI_SUB, 0, 2, (xgi_id[]){xgi_operand(tape, id, 0), xgi_operand(tape, id, 1)});

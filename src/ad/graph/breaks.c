@@ -59,6 +59,11 @@ static xg_expr break_of(xg_tape *tape, const xgi_walk *walk, xgi_id id, bool wit
         return with_cones || !is_sum(op_of(tape, first)) ? a : smooth;
     case XGI_HYPOT:
         return with_cones ? xg_hypot(a, b) : smooth;
+    case XGI_DIRECTION_COSINE:
+        return xg_hypot(a, b);
+    case XGI_LGAMMA:
+    case XGI_LGAMMA_DERIVATIVE:
+        return xg_sin(xg_scale(M_PI, xg_min(a, xg_const(0.5))));
     case XGI_DIV:
     case XGI_BESSEL_J:
         return b;

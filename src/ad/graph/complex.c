@@ -18,9 +18,16 @@ static xg_complex times_real(xg_expr factor, xg_complex a) {
     return (xg_complex){xg_mul(factor, a.re), xg_mul(factor, a.im)};
 }
 
+static xg_complex over_real(xg_complex a, xg_expr divisor) {
+    return (xg_complex){xg_div(a.re, divisor), xg_div(a.im, divisor)};
+}
+
+/* a (conj b / |b|) / |b|, as |b|^2 could overflow or vanish. */
 xg_complex xg_cdiv(xg_complex a, xg_complex b) {
-    const xg_expr reciprocal = xg_div(xg_const(1), xg_add(xg_mul(b.re, b.re), xg_mul(b.im, b.im)));
-    return xg_cmul(a, times_real(reciprocal, (xg_complex){b.re, xg_neg(b.im)}));
+    if (xgi_is_zero(b.im))
+        return over_real(a, xg_add(b.re, b.im));
+    const xg_expr size = xg_hypot(b.re, b.im);
+    return over_real(xg_cmul(a, over_real((xg_complex){b.re, xg_neg(b.im)}, size)), size);
 }
 
 xg_complex xg_cexp(xg_complex a) {

@@ -89,6 +89,14 @@ xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b) {
     return a == XGI_ONE ? b : b == XGI_ONE ? a : xgi_binary(tape, XGI_MUL, a, b);
 }
 
+xgi_id xgi_sub(xg_tape *tape, xgi_id a, xgi_id b) {
+    return b == XGI_ZERO ? a : xgi_binary(tape, XGI_SUB, a, b);
+}
+
+xgi_id xgi_div(xg_tape *tape, xgi_id a, xgi_id b) {
+    return b == XGI_ONE || a == XGI_ZERO ? a : xgi_binary(tape, XGI_DIV, a, b);
+}
+
 xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise) {
     return xgi_map(tape, XGI_SELECT, 0, 3, (xgi_id[]){condition, then, otherwise});
 }

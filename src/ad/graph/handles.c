@@ -147,5 +147,5 @@ bool xgi_is_constant(xg_expr a, double *value) {
 }
 
 bool xgi_is_differentiable(xg_expr a) {
-    return a.state != XGI_RECORDED || !xgi_at(a.tape, a.node)->opaque;
+    return a.state != XGI_RECORDED || !(xgi_at(a.tape, a.node)->marks & XGI_OPAQUE);
 }

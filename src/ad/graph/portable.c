@@ -5,8 +5,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { HIGHEST_ORDER = 100 };
-
 static int ascending(const void *a, const void *b) {
     const xgi_id left = *(const xgi_id *)a, right = *(const xgi_id *)b;
     return (left > right) - (left < right);
@@ -39,9 +37,16 @@ static bool describe(xgi_arena *arena, const xg_tape *tape, xgi_ids sorted, xgi_
     return operation->operands != NULL;
 }
 
+static xgi_id saved_form(xg_tape *tape, xgi_id id) {
+    return xgi_primitives[xgi_at(tape, id)->op].saving == XGI_SAVED_EXPANDED ? xgi_expand(tape, id) : id;
+}
+
 /* Age orders the operands of sums and products, so keeping it keeps their rounding. */
 xg_expr *xgi_list_graph(xgi_arena *arena, xg_tape *tape, size_t count, const xg_expr *roots, xgi_listing *listing) {
-    const xgi_ids ids = {count, xgi_nodes_of(arena, tape, count, roots, "listing a graph")};
+    xgi_id *saved = xgi_nodes_of(arena, tape, count, roots, "listing a graph");
+    if (saved)
+        xgi_rewrite(tape, saved_form, count, saved);
+    const xgi_ids ids = {count, saved};
     xgi_walk walk;
     if (!ids.nodes || !xgi_walk_from(arena, tape, 1, &ids, NULL, &walk))
         return NULL;
@@ -67,7 +72,7 @@ static bool is_order(const xg_tape *tape, xgi_id id) {
     const xgi_id scalar = xgi_unfilled(tape, id);
     const bool constant = xgi_at(tape, scalar)->op == XGI_CONSTANT && xgi_size(tape, scalar) == 1;
     const double order = constant ? xgi_number(tape, scalar, 0) : 0;
-    return order >= 1 && order <= HIGHEST_ORDER && order == floor(order);
+    return order >= 1 && order <= XGI_HIGHEST_FAMILY_ORDER && order == floor(order);
 }
 
 static bool fits_entrywise(const xg_tape *tape, const xgi_node *like, const xgi_id *operands) {
@@ -80,7 +85,8 @@ static bool fits_entrywise(const xg_tape *tape, const xgi_node *like, const xgi_
             return false;
         shaped |= same;
     }
-    const bool has_order = like->op == XGI_POW_LOG || like->op == XGI_TANH_DERIVATIVE;
+    const bool has_order =
+        like->op == XGI_POW_LOG || like->op == XGI_TANH_DERIVATIVE || like->op == XGI_LGAMMA_DERIVATIVE;
     return shaped && (!has_order || is_order(tape, operands[like->arity - 1]));
 }
 
@@ -128,7 +134,7 @@ static xgi_id record(xgi_arena *arena, xg_tape *tape, const xgi_operation *opera
         return xgi_constant(tape, like.shape, operation->numbers);
     while (like.op < XGI_PRIMITIVE_COUNT && strcmp(xgi_primitives[like.op].name, operation->name) != 0)
         like.op++;
-    if (like.op == XGI_PRIMITIVE_COUNT)
+    if (like.op == XGI_PRIMITIVE_COUNT || xgi_primitives[like.op].saving == XGI_SAVED_EXPANDED)
         return XGI_FAIL(&tape->error, "this release has no such operation");
     xgi_id *operands = XGI_NEW(arena, xgi_id, operation->arity);
     for (size_t k = 0; operands && k < operation->arity; k++) {

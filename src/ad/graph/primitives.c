@@ -6,12 +6,23 @@
 
 #include <math.h>
 
-enum { LARGEST_EXPANDED_POWER = 16, HIGHEST_TANH_DERIVATIVE = 100 };
+enum { LARGEST_EXPANDED_POWER = 16 };
 
 #define PARTIAL(name, expression)                                                                                      \
     static xg_expr name##_partial(const xg_expr *a, xg_expr value, size_t i) {                                         \
         (void)a, (void)value, (void)i;                                                                                 \
         return expression;                                                                                             \
+    }
+#define DIVISOR(name, expression)                                                                                      \
+    static xg_expr name##_divisor(const xg_expr *a, xg_expr value) {                                                   \
+        (void)a, (void)value;                                                                                          \
+        return expression;                                                                                             \
+    }
+#define QUOTIENT(name, numerator, denominator) PARTIAL(name, numerator) DIVISOR(name, denominator)
+#define EXPAND(name, expression)                                                                                       \
+    static bool name##_expand(const xg_expr *a, xg_expr *expansion) {                                                  \
+        *expansion = expression;                                                                                       \
+        return true;                                                                                                   \
     }
 #define CALL(op, ...) xgi_entrywise("a derivative", op, (xg_expr[]){__VA_ARGS__})
 
@@ -27,16 +38,17 @@ static xg_expr plus(double shift, xg_expr a) {
     return xg_add(xg_const(shift), a);
 }
 
-/* 1 - a^2, without cancellation near 1. */
-static xg_expr one_minus_square(xg_expr a) {
-    return xg_mul(xg_sub(xg_const(1), a), plus(1, a));
-}
-
 /* The order that a member of a family of primitives holds in a constant argument. */
 static double order_in(xg_expr argument) {
     double order = 0;
     xgi_is_constant(xg_entry(argument, 0, 0), &order);
     return order;
+}
+
+static xg_expr next_derivative(xgi_op family, const xg_expr *a, xg_expr value) {
+    if (order_in(a[1]) >= XGI_HIGHEST_FAMILY_ORDER)
+        return xgi_failure(value.tape, "xg_diff: tanh, sigmoid and lgamma have derivatives up to order 100 only");
+    return CALL(family, a[0], plus(1, a[1]));
 }
 
 /* Choices */
@@ -59,6 +71,11 @@ static double sign_value(double a) {
 }
 
 PARTIAL(abs, CALL(XGI_SIGN, a[0]))
+EXPAND(stop_gradient, a[0])
+
+/* a where its logarithm exists, and else NaN. */
+EXPAND(nonnegative, xg_select(xg_less(a[0], xg_const(0)), xg_const(NAN), a[0]))
+PARTIAL(nonnegative, xg_const(1))
 
 /* Arithmetic */
 
@@ -80,18 +97,30 @@ PARTIAL(mul, a[1 - i])
 static double div_value(double a, double b) {
     return a / b;
 }
-PARTIAL(div, i == 0 ? inverse(a[1]) : xg_neg(xg_mul(value, inverse(a[1]))))
+QUOTIENT(div, i == 0 ? xg_const(1) : xg_neg(value), a[1])
 
 static double square_value(double a) {
     return a * a;
 }
 PARTIAL(square, xg_scale(2, a[0]))
 
+/* The product does not cancel near 1, but its derivative would near 0. */
+EXPAND(one_minus_square, xg_mul(xg_sub(xg_const(1), a[0]), plus(1, a[0])))
+PARTIAL(one_minus_square, xg_scale(-2, a[0]))
+
 /* Powers */
 
-PARTIAL(sqrt, xg_div(xg_const(0.5), value))
-PARTIAL(cbrt, xg_div(xg_const(1.0 / 3), square(value)))
-PARTIAL(hypot, xg_div(a[i], value))
+QUOTIENT(sqrt, xg_const(0.5), value)
+QUOTIENT(cbrt, xg_const(1.0 / 3), square(value))
+
+/* c = a / hypot(a, b) has the derivative s^2 / hypot(a, b) in a, with s = b / hypot(a, b): 1 - c^2 would cancel. */
+static xg_expr cosine_of(const xg_expr *a, size_t i) {
+    return CALL(XGI_DIRECTION_COSINE, a[i], a[1 - i]);
+}
+PARTIAL(hypot, cosine_of(a, i))
+EXPAND(direction_cosine, xg_div(a[0], xg_hypot(a[0], a[1])))
+QUOTIENT(direction_cosine, i == 0 ? square(cosine_of(a, 1)) : xg_neg(xg_mul(value, cosine_of(a, 1))),
+         xg_hypot(a[0], a[1]))
 
 /* The derivatives of x^y in y are x^y log^k x. They are a family of primitives, as the product would be 0 times
  * infinity at x = 0, where for y > 0 the limit is 0. */
@@ -123,6 +152,16 @@ static xg_expr pow_partial(const xg_expr *a, xg_expr value, size_t i) {
     return xg_mul(a[1], xg_pow(a[0], xg_select(a[1], lower, xg_select(a[0], lower, xg_const(0)))));
 }
 
+/* x dv = v (y dx + x log x dy). An exponent that is not known to be below 1 is lowered by the plain rule instead, as
+ * long as it is fixed: x^y may underflow, or be smooth at x = 0. */
+QUOTIENT(pow_by_value, xg_mul(value, i == 0 ? a[1] : xg_mul(a[0], xg_log(a[0]))), a[0])
+
+static const xgi_derivative_rule *pow_recurrence(const xg_expr *a) {
+    static const xgi_derivative_rule rule = {pow_by_value_partial, pow_by_value_divisor};
+    double exponent = 0;
+    return xgi_is_constant(a[1], &exponent) && exponent >= 1 ? NULL : &rule;
+}
+
 static bool pow_expand(const xg_expr *a, xg_expr *expansion) {
     double exponent = 0;
     if (!xgi_is_constant(a[1], &exponent) || exponent != rint(exponent) || fabs(exponent) > LARGEST_EXPANDED_POWER)
@@ -140,42 +179,29 @@ static bool pow_expand(const xg_expr *a, xg_expr *expansion) {
 PARTIAL(exp, value)
 
 /* The two parts of exp(a + i b). As primitives, their derivatives reuse both values. */
-static bool exp_cos_expand(const xg_expr *a, xg_expr *expansion) {
-    *expansion = xg_mul(xg_exp(a[0]), xg_cos(a[1]));
-    return true;
-}
+EXPAND(exp_cos, xg_mul(xg_exp(a[0]), xg_cos(a[1])))
 PARTIAL(exp_cos, i == 0 ? value : xg_neg(CALL(XGI_EXP_SIN, a[0], a[1])))
 
-static bool exp_sin_expand(const xg_expr *a, xg_expr *expansion) {
-    *expansion = xg_mul(xg_exp(a[0]), xg_sin(a[1]));
-    return true;
-}
+EXPAND(exp_sin, xg_mul(xg_exp(a[0]), xg_sin(a[1])))
 PARTIAL(exp_sin, i == 0 ? value : CALL(XGI_EXP_COS, a[0], a[1]))
 
 PARTIAL(expm1, xg_exp(a[0]))
-PARTIAL(log, CALL(XGI_LOG_SLOPE, a[0]))
-PARTIAL(log1p, CALL(XGI_LOG_SLOPE, plus(1, a[0])))
+QUOTIENT(log, xg_const(1), CALL(XGI_NONNEGATIVE, a[0]))
+QUOTIENT(log1p, xg_const(1), CALL(XGI_NONNEGATIVE, plus(1, a[0])))
 
-/* 1/a where the logarithm exists. */
-static double log_slope_value(double a) {
-    return a < 0 ? NAN : 1 / fabs(a);
-}
-PARTIAL(log_slope, xg_neg(square(value)))
+/* Only saved solutions bring this one. */
+EXPAND(log_slope, inverse(CALL(XGI_NONNEGATIVE, a[0])))
+QUOTIENT(log_slope, xg_neg(value), a[0])
 
 /* Circular functions */
 
 PARTIAL(sin, xg_cos(a[0]))
 PARTIAL(cos, xg_neg(xg_sin(a[0])))
 PARTIAL(tan, plus(1, square(value)))
-PARTIAL(asin, inverse(xg_sqrt(one_minus_square(a[0]))))
-PARTIAL(acos, xg_neg(asin_partial(a, value, i)))
-PARTIAL(atan, inverse(plus(1, square(a[0]))))
-
-static xg_expr atan2_partial(const xg_expr *a, xg_expr value, size_t i) {
-    (void)value;
-    const xg_expr reciprocal = inverse(xg_hypot(a[1], a[0])); /* x^2 + y^2 could overflow or vanish */
-    return xg_scale(i == 0 ? 1 : -1, xg_mul(xg_mul(a[1 - i], reciprocal), reciprocal));
-}
+QUOTIENT(asin, xg_const(1), xg_sqrt(CALL(XGI_ONE_MINUS_SQUARE, a[0])))
+QUOTIENT(acos, xg_const(-1), asin_divisor(a, value))
+QUOTIENT(atan, xg_const(1), plus(1, square(a[0])))
+QUOTIENT(atan2, xg_scale(i == 0 ? 1 : -1, cosine_of(a, 1 - i)), xg_hypot(a[0], a[1]))
 
 /* Hyperbolic functions */
 
@@ -189,39 +215,65 @@ static double tanh_slope_value(double a) {
     return 4 * decay / ((1 + decay) * (1 + decay));
 }
 PARTIAL(tanh_slope, CALL(XGI_TANH_DERIVATIVE, a[0], xg_const(2)))
+PARTIAL(tanh_slope_by_value, xg_scale(-2, xg_mul(xg_tanh(a[0]), value)))
 
-/* Derivative k of t = tanh is P_k(t) sech^2, with P_1 = 1 and P_{k+1} = ((1 - t^2) P_k)'. As one primitive it keeps a
- * derivative of a layer down to one term. */
+static const xgi_derivative_rule *tanh_slope_recurrence(const xg_expr *a) {
+    static const xgi_derivative_rule rule = {tanh_slope_by_value_partial, NULL};
+    (void)a;
+    return &rule;
+}
+
+/* With t = tanh and s = sech^2, derivative k is the sum of c_j s^j t^(k + 1 - 2 j) over j >= 1, by t' = s and
+ * s' = -2 t s. It cancels little anywhere, whereas a polynomial in t alone loses all its digits in the tails. As one
+ * primitive it keeps a derivative of a layer down to one term. */
 static bool tanh_derivative_expand(const xg_expr *a, xg_expr *expansion) {
-    const size_t order = (size_t)order_in(a[1]);
-    double p[HIGHEST_TANH_DERIVATIVE + 2] = {1}; /* P_k has the parity of k - 1, so P_{k+1} fits in its gaps */
+    const size_t order = (size_t)order_in(a[1]), terms = (order + 1) / 2;
+    double c[XGI_HIGHEST_FAMILY_ORDER / 2 + 2] = {0, 1};
     for (size_t k = 1; k < order; k++)
-        for (size_t j = k % 2; j <= k; j += 2)
-            p[j] = (double)(j + 1) * (p[j + 1] - (j > 0 ? p[j - 1] : 0));
-    const xg_expr t = xg_tanh(a[0]), slope = CALL(XGI_TANH_SLOPE, a[0]);
-    xg_expr even = xg_const(p[order - 1]);
-    for (size_t j = order - 1; j >= 2; j -= 2)
-        even = plus(p[j - 2], xg_mul(even, square(t)));
-    *expansion = xg_mul(even, order % 2 ? slope : xg_mul(t, slope));
+        for (size_t j = k / 2 + 1; j >= 1; j--)
+            c[j] = (double)(k + 3 - 2 * j) * c[j - 1] - 2 * (double)j * c[j];
+    const xg_expr t = xg_tanh(a[0]), s = CALL(XGI_TANH_SLOPE, a[0]);
+    xg_expr sum = xg_const(c[1]), power = xg_const(1);
+    for (size_t j = 2; j <= terms; j++)
+        sum = xg_add(xg_mul(sum, square(t)), xg_scale(c[j], power = xg_mul(power, s)));
+    if (terms == 2) /* s = 1 - t^2 saves a step, and two terms cancel no more for it */
+        sum = plus(c[2], xg_scale(c[1] - c[2], square(t)));
+    *expansion = xg_mul(sum, order % 2 ? s : xg_mul(t, s));
     return true;
 }
-PARTIAL(tanh_derivative, order_in(a[1]) < HIGHEST_TANH_DERIVATIVE
-                             ? CALL(XGI_TANH_DERIVATIVE, a[0], plus(1, a[1]))
-                             : xgi_failure(value.tape, "xg_diff: tanh has derivatives up to order 100 only"))
+PARTIAL(tanh_derivative, next_derivative(XGI_TANH_DERIVATIVE, a, value))
 
-PARTIAL(asinh, inverse(xg_hypot(a[0], xg_const(1))))
-PARTIAL(acosh, inverse(xg_mul(xg_sqrt(plus(-1, a[0])), xg_sqrt(plus(1, a[0])))))
-PARTIAL(atanh, CALL(XGI_LOG_SLOPE, one_minus_square(a[0])))
+/* The sigmoid is (1 + tanh(a / 2)) / 2. */
+EXPAND(sigmoid, inverse(plus(1, xg_exp(xg_neg(a[0])))))
+PARTIAL(sigmoid, xg_scale(0.25, CALL(XGI_TANH_SLOPE, xg_scale(0.5, a[0]))))
+
+/* max(a, 0) + log1p(e^-|a|), with both kinks on one condition, so that they cancel in the derivatives at 0. */
+static bool softplus_expand(const xg_expr *a, xg_expr *expansion) {
+    const xg_expr negative = xg_less(a[0], xg_const(0));
+    *expansion =
+        xg_add(xg_select(negative, xg_const(0), a[0]), xg_log1p(xg_exp(xg_select(negative, a[0], xg_neg(a[0])))));
+    return true;
+}
+PARTIAL(softplus, xg_sigmoid(a[0]))
+
+QUOTIENT(asinh, xg_const(1), xg_hypot(a[0], xg_const(1)))
+QUOTIENT(acosh, xg_const(1), xg_mul(xg_sqrt(plus(-1, a[0])), xg_sqrt(plus(1, a[0]))))
+QUOTIENT(atanh, xg_const(1), CALL(XGI_NONNEGATIVE, CALL(XGI_ONE_MINUS_SQUARE, a[0])))
 
 /* Special functions */
 
 PARTIAL(erf, xg_scale(M_2_SQRTPI, xg_exp(xg_neg(square(a[0])))))
 PARTIAL(erfc, xg_neg(erf_partial(a, value, i)))
+PARTIAL(lgamma, CALL(XGI_LGAMMA_DERIVATIVE, a[0], xg_const(1)))
+PARTIAL(lgamma_derivative, next_derivative(XGI_LGAMMA_DERIVATIVE, a, value))
 PARTIAL(bessel_j, i == 0 ? xgi_failure(value.tape, "xg_bessel_j has no derivative in its order")
                          : xg_scale(0.5, xg_sub(xg_bessel_j(plus(-1, a[0]), a[1]), xg_bessel_j(plus(1, a[0]), a[1]))))
 
-#define UNARY(op, id, function) [op] = {.name = #id, .arity = 1, .unary = (function), .partial = id##_partial}
-#define BINARY(op, id, function) [op] = {.name = #id, .arity = 2, .binary = (function), .partial = id##_partial}
+#define PLAIN(id) .name = #id, .rule = {id##_partial, NULL}
+#define DIVIDED(id) .name = #id, .rule = {id##_partial, id##_divisor}
+#define UNARY(function) .arity = 1, .unary = (function)
+#define BINARY(function) .arity = 2, .binary = (function)
+#define EXPANDED(id, count) .arity = (count), .expand = id##_expand
 
 const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_CONSTANT] = {.name = "constant"},
@@ -244,45 +296,54 @@ const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_PRECEDES] = {.name = "precedes", .arity = 2, .flat = 2, .binary = precedes_value},
     [XGI_ROUND] = {.name = "round", .arity = 1, .flat = 1, .unary = round},
     [XGI_SIGN] = {.name = "sign", .arity = 1, .flat = 1, .unary = sign_value},
-    BINARY(XGI_ADD, add, add_value),
-    BINARY(XGI_SUB, sub, sub_value),
-    BINARY(XGI_MUL, mul, mul_value),
-    BINARY(XGI_DIV, div, div_value),
-    UNARY(XGI_SQUARE, square, square_value),
-    UNARY(XGI_ABS, abs, fabs),
-    UNARY(XGI_SQRT, sqrt, sqrt),
-    UNARY(XGI_CBRT, cbrt, cbrt),
-    BINARY(XGI_HYPOT, hypot, hypot),
-    [XGI_POW] = {.name = "pow", .arity = 2, .binary = pow, .partial = pow_partial, .expand = pow_expand},
-    [XGI_POW_LOG] = {.name = "pow_log", .arity = 3, .partial = pow_log_partial, .expand = pow_log_expand},
-    UNARY(XGI_EXP, exp, exp),
-    [XGI_EXP_COS] = {.name = "exp_cos", .arity = 2, .partial = exp_cos_partial, .expand = exp_cos_expand},
-    [XGI_EXP_SIN] = {.name = "exp_sin", .arity = 2, .partial = exp_sin_partial, .expand = exp_sin_expand},
-    UNARY(XGI_EXPM1, expm1, expm1),
-    UNARY(XGI_LOG, log, log),
-    UNARY(XGI_LOG1P, log1p, log1p),
-    UNARY(XGI_LOG_SLOPE, log_slope, log_slope_value),
-    UNARY(XGI_SIN, sin, sin),
-    UNARY(XGI_COS, cos, cos),
-    UNARY(XGI_TAN, tan, tan),
-    UNARY(XGI_ASIN, asin, asin),
-    UNARY(XGI_ACOS, acos, acos),
-    UNARY(XGI_ATAN, atan, atan),
-    BINARY(XGI_ATAN2, atan2, atan2),
-    UNARY(XGI_SINH, sinh, sinh),
-    UNARY(XGI_COSH, cosh, cosh),
-    UNARY(XGI_TANH, tanh, tanh),
-    UNARY(XGI_TANH_SLOPE, tanh_slope, tanh_slope_value),
-    [XGI_TANH_DERIVATIVE] = {.name = "tanh_derivative",
-                             .arity = 2,
-                             .partial = tanh_derivative_partial,
-                             .expand = tanh_derivative_expand},
-    UNARY(XGI_ASINH, asinh, asinh),
-    UNARY(XGI_ACOSH, acosh, acosh),
-    UNARY(XGI_ATANH, atanh, atanh),
-    UNARY(XGI_ERF, erf, erf),
-    UNARY(XGI_ERFC, erfc, erfc),
-    BINARY(XGI_BESSEL_J, bessel_j, xgi_bessel_j),
+    [XGI_STOP_GRADIENT] = {.name = "stop_gradient",
+                           .flat = 1,
+                           EXPANDED(stop_gradient, 1),
+                           .saving = XGI_SAVED_BY_NEW_NAME},
+    [XGI_ADD] = {PLAIN(add), BINARY(add_value)},
+    [XGI_SUB] = {PLAIN(sub), BINARY(sub_value)},
+    [XGI_MUL] = {PLAIN(mul), BINARY(mul_value)},
+    [XGI_DIV] = {DIVIDED(div), BINARY(div_value)},
+    [XGI_SQUARE] = {PLAIN(square), UNARY(square_value)},
+    [XGI_ONE_MINUS_SQUARE] = {PLAIN(one_minus_square), EXPANDED(one_minus_square, 1), .saving = XGI_SAVED_EXPANDED},
+    [XGI_NONNEGATIVE] = {PLAIN(nonnegative), EXPANDED(nonnegative, 1), .saving = XGI_SAVED_EXPANDED},
+    [XGI_ABS] = {PLAIN(abs), UNARY(fabs)},
+    [XGI_SQRT] = {DIVIDED(sqrt), UNARY(sqrt)},
+    [XGI_CBRT] = {DIVIDED(cbrt), UNARY(cbrt)},
+    [XGI_HYPOT] = {PLAIN(hypot), BINARY(hypot)},
+    [XGI_DIRECTION_COSINE] = {DIVIDED(direction_cosine), EXPANDED(direction_cosine, 2), .saving = XGI_SAVED_EXPANDED},
+    [XGI_POW] = {PLAIN(pow), BINARY(pow), .recurrence = pow_recurrence, .expand = pow_expand},
+    [XGI_POW_LOG] = {PLAIN(pow_log), EXPANDED(pow_log, 3)},
+    [XGI_EXP] = {PLAIN(exp), UNARY(exp)},
+    [XGI_EXP_COS] = {PLAIN(exp_cos), EXPANDED(exp_cos, 2)},
+    [XGI_EXP_SIN] = {PLAIN(exp_sin), EXPANDED(exp_sin, 2)},
+    [XGI_EXPM1] = {PLAIN(expm1), UNARY(expm1)},
+    [XGI_LOG] = {DIVIDED(log), UNARY(log)},
+    [XGI_LOG1P] = {DIVIDED(log1p), UNARY(log1p)},
+    [XGI_LOG_SLOPE] = {DIVIDED(log_slope), EXPANDED(log_slope, 1)},
+    [XGI_SIN] = {PLAIN(sin), UNARY(sin)},
+    [XGI_COS] = {PLAIN(cos), UNARY(cos)},
+    [XGI_TAN] = {PLAIN(tan), UNARY(tan)},
+    [XGI_ASIN] = {DIVIDED(asin), UNARY(asin)},
+    [XGI_ACOS] = {DIVIDED(acos), UNARY(acos)},
+    [XGI_ATAN] = {DIVIDED(atan), UNARY(atan)},
+    [XGI_ATAN2] = {DIVIDED(atan2), BINARY(atan2)},
+    [XGI_SINH] = {PLAIN(sinh), UNARY(sinh)},
+    [XGI_COSH] = {PLAIN(cosh), UNARY(cosh)},
+    [XGI_TANH] = {PLAIN(tanh), UNARY(tanh)},
+    [XGI_TANH_SLOPE] = {PLAIN(tanh_slope), UNARY(tanh_slope_value), .recurrence = tanh_slope_recurrence},
+    [XGI_TANH_DERIVATIVE] = {PLAIN(tanh_derivative), EXPANDED(tanh_derivative, 2)},
+    [XGI_SIGMOID] = {PLAIN(sigmoid), EXPANDED(sigmoid, 1), .saving = XGI_SAVED_EXPANDED},
+    [XGI_SOFTPLUS] = {PLAIN(softplus), EXPANDED(softplus, 1), .saving = XGI_SAVED_EXPANDED},
+    [XGI_ASINH] = {DIVIDED(asinh), UNARY(asinh)},
+    [XGI_ACOSH] = {DIVIDED(acosh), UNARY(acosh)},
+    [XGI_ATANH] = {DIVIDED(atanh), UNARY(atanh)},
+    [XGI_ERF] = {PLAIN(erf), UNARY(erf)},
+    [XGI_ERFC] = {PLAIN(erfc), UNARY(erfc)},
+    [XGI_LGAMMA] = {PLAIN(lgamma), UNARY(xgi_lgamma), .saving = XGI_SAVED_BY_NEW_NAME},
+    [XGI_LGAMMA_DERIVATIVE] = {PLAIN(lgamma_derivative), BINARY(xgi_lgamma_derivative),
+                               .saving = XGI_SAVED_BY_NEW_NAME},
+    [XGI_BESSEL_J] = {PLAIN(bessel_j), BINARY(xgi_bessel_j)},
 };
 
 double xgi_primitive_value(xgi_op op, const double *a) {

@@ -32,15 +32,19 @@ typedef enum {
     XGI_PRECEDES,
     XGI_ROUND,
     XGI_SIGN,
+    XGI_STOP_GRADIENT,
     XGI_ADD,
     XGI_SUB,
     XGI_MUL,
     XGI_DIV,
     XGI_SQUARE,
+    XGI_ONE_MINUS_SQUARE,
+    XGI_NONNEGATIVE,
     XGI_ABS,
     XGI_SQRT,
     XGI_CBRT,
     XGI_HYPOT,
+    XGI_DIRECTION_COSINE,
     XGI_POW,
     XGI_POW_LOG,
     XGI_EXP,
@@ -62,14 +66,18 @@ typedef enum {
     XGI_TANH,
     XGI_TANH_SLOPE,
     XGI_TANH_DERIVATIVE,
+    XGI_SIGMOID,
+    XGI_SOFTPLUS,
     XGI_ASINH,
     XGI_ACOSH,
     XGI_ATANH,
     XGI_ERF,
     XGI_ERFC,
+    XGI_LGAMMA,
+    XGI_LGAMMA_DERIVATIVE,
     XGI_BESSEL_J,
     XGI_PRIMITIVE_COUNT,
-    /* Fused steps of a compiled program */
+    /* Joint steps of a compiled program, which round as their parts do */
     XGI_MUL_ADD = XGI_PRIMITIVE_COUNT, /* a b + c */
     XGI_MUL_SUB,                       /* a b - c */
     XGI_SUB_MUL,                       /* c - a b */
@@ -77,6 +85,20 @@ typedef enum {
     XGI_TANH_AND_SLOPE,
     XGI_OP_COUNT
 } xgi_op;
+
+/* The first derivative of an entrywise primitive, from its arguments a and its value v:
+ *
+ *   dv = (sum_i partial_i da_i) / divisor.
+ *
+ * Dividing last keeps the derivatives of every order in range, where powers of a reciprocal would leave it. */
+typedef struct {
+    xg_expr (*partial)(const xg_expr *a, xg_expr value, size_t i);
+    xg_expr (*divisor)(const xg_expr *a, xg_expr value); /* NULL for 1 */
+} xgi_derivative_rule;
+
+/* How a saved solution holds a primitive: by a name that every release reads, by one that 1.0.0 does not know, or as
+ * its expansion. */
+typedef enum { XGI_SAVED_BY_NAME, XGI_SAVED_BY_NEW_NAME, XGI_SAVED_EXPANDED } xgi_saving;
 
 typedef struct {
     const char *name; /* stable: files may hold it, unlike the number of the operation */
@@ -86,10 +108,13 @@ typedef struct {
     double (*unary)(double a);
     double (*binary)(double a, double b);
     double (*ternary)(double a, double b, double c);
-    /* The derivative in argument i, from the arguments and the value. */
-    xg_expr (*partial)(const xg_expr *a, xg_expr value, size_t i);
+    xgi_derivative_rule rule;
+    /* If `rule` leads to ever new members of a family: one that leads back to the value, so that Taylor coefficients
+     * follow from a recurrence. It may give NULL. */
+    const xgi_derivative_rule *(*recurrence)(const xg_expr *a);
     /* The same function in primitives that are cheaper to evaluate, or false. It defines one that has no value. */
     bool (*expand)(const xg_expr *a, xg_expr *expansion);
+    xgi_saving saving;
 } xgi_primitive;
 
 extern const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT];
@@ -100,6 +125,11 @@ double xgi_primitive_value(xgi_op op, const double *a);
 /* Records such a primitive; an error names `operation`. */
 xg_expr xgi_entrywise(const char *operation, xgi_op op, const xg_expr *arguments);
 
+enum { XGI_HIGHEST_FAMILY_ORDER = 100 };
+
 double xgi_bessel_j(double order, double x);
+/* log |Gamma(x)|, and its derivative of a whole order from 1 to XGI_HIGHEST_FAMILY_ORDER. */
+double xgi_lgamma(double x);
+double xgi_lgamma_derivative(double x, double order);
 
 #endif

@@ -11,7 +11,34 @@ xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place) {
         operands[k] = walk->images[xgi_link(walk, place, k)];
         changed |= operands[k] != xgi_operand(tape, id, k);
     }
-    return changed ? xgi_rebuild(tape, *xgi_at(tape, id), operands) : id;
+    return changed ? xgi_copy(tape, *xgi_at(tape, id), operands) : id;
+}
+
+void xgi_rewrite(xg_tape *tape, xgi_id (*replace)(xg_tape *tape, xgi_id id), size_t count, xgi_id *nodes) {
+    xgi_arena arena = {.error = &tape->error};
+    xgi_walk walk = {0};
+    xgi_walk_from(&arena, tape, 1, &(xgi_ids){count, nodes}, NULL, &walk);
+    for (size_t place = 0; place < walk.count && !tape->error.failed; place++) {
+        const xgi_id image = xgi_image(tape, &walk, place);
+        const uint8_t before = xgi_give_marks(tape, xgi_at(tape, image)->marks);
+        walk.images[place] = xgi_fill(tape, replace(tape, image), xgi_shape_of(tape, image));
+        xgi_give_marks(tape, before);
+    }
+    for (size_t k = 0; k < count && !tape->error.failed; k++)
+        nodes[k] = walk.images[walk.roots[k]];
+    xgi_arena_clear(&arena);
+}
+
+xgi_id xgi_expand(xg_tape *tape, xgi_id id) {
+    const xgi_node node = *xgi_at(tape, id);
+    if (!xgi_primitives[node.op].expand)
+        return id;
+    xg_expr arguments[3], expansion;
+    for (size_t k = 0; k < node.arity; k++)
+        arguments[k] = xgi_handle(tape, xgi_operand(tape, id, k));
+    if (!xgi_primitives[node.op].expand(arguments, &expansion))
+        return id;
+    return xgi_node_of(tape, &expansion, xgi_primitives[node.op].name);
 }
 
 static int by_age(const void *a, const void *b) {
@@ -102,7 +129,7 @@ static xgi_id copy_node(xg_tape *tape, xgi_id id, const xgi_id *operands, const 
         return XGI_FAIL(&tape->error, "%s: the expression depends on a variable that was created too late", operation);
     if (node.op == XGI_USER)
         node.data = xgi_register(tape, &xgi_user_of(origin, id)->primitive, xgi_user_of(origin, id)->name);
-    return xgi_rebuild(tape, node, operands);
+    return xgi_copy(tape, node, operands);
 }
 
 static xgi_id copy_graph(xgi_arena *arena, xg_tape *tape, xg_expr expr, const char *operation) {

@@ -2,8 +2,9 @@
  *
  *   x + 0 = x - 0 = 1 x = x / 1 = x^1 = x,   0 x = 0 / x = x - x = 0,   x + x = 2 x,   a (b x) = (a b) x,
  *
- * the last only if a b is exact. So a derivative that is zero by its structure is the constant 0. They are inline
- * because a long tape spends its recording here, and a caller that knows its operation needs few of them. */
+ * the last only if a b is exact and, in what a user writes, a or b is -1. So a derivative that is zero by its structure
+ * is the constant 0. They are inline because a long tape spends its recording here, and a caller that knows its
+ * operation needs few of them. */
 #ifndef XGNN_AD_GRAPH_RULES_H
 #define XGNN_AD_GRAPH_RULES_H
 
@@ -29,14 +30,17 @@ XGI_INLINE xgi_id xgi_product_rule(xg_tape *tape, xgi_id a, xgi_id b) {
     if (xgi_at(tape, b)->op != XGI_MUL || !xgi_is_number(tape, a) || !xgi_is_number(tape, xgi_operand(tape, b, 0)))
         return XGI_NO_RULE;
     const double outer = xgi_number(tape, a, 0), inner = xgi_number(tape, xgi_operand(tape, b, 0), 0);
+    if (tape->marks_given & XGI_ORDERED && outer != -1 && inner != -1)
+        return XGI_NO_RULE;
     if (!isnormal(outer * inner) || fma(outer, inner, -outer * inner) != 0)
         return XGI_NO_RULE;
     return xgi_mul(tape, xgi_scalar(tape, outer * inner), xgi_operand(tape, b, 1));
 }
 
-/* The operands of a sum or a product are put in order: a number first, else the older. */
+/* The operands of a sum, a product or a hypotenuse are put in order: a number first, else the older. */
 XGI_INLINE xgi_id xgi_apply_rule(xg_tape *tape, xgi_op op, xgi_id *x) {
-    if ((op == XGI_ADD || op == XGI_MUL) && !xgi_is_number(tape, x[0]) && (x[1] < x[0] || xgi_is_number(tape, x[1]))) {
+    if ((op == XGI_ADD || op == XGI_MUL || op == XGI_HYPOT) && !xgi_is_number(tape, x[0]) &&
+        (x[1] < x[0] || xgi_is_number(tape, x[1]))) {
         const xgi_id first = x[1];
         x[1] = x[0];
         x[0] = first;

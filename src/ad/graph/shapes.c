@@ -257,3 +257,10 @@ xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands) {
         return xgi_map(tape, like.op, like.data, like.arity, operands);
     }
 }
+
+xgi_id xgi_copy(xg_tape *tape, xgi_node like, const xgi_id *operands) {
+    const uint8_t before = xgi_give_marks(tape, like.marks);
+    const xgi_id copy = xgi_rebuild(tape, like, operands);
+    xgi_give_marks(tape, before);
+    return copy;
+}

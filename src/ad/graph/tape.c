@@ -111,10 +111,26 @@ static inline uint64_t hash_of(const candidate *wanted) {
     return hash | 1;
 }
 
+static bool may_be_logistic(const xg_tape *tape, xgi_op op, xgi_id argument) {
+    if (op != XGI_LOG1P && xgi_at(tape, argument)->op != XGI_ADD)
+        return false;
+    xgi_id term = op == XGI_LOG1P ? argument : xgi_operand(tape, argument, 1);
+    term = xgi_at(tape, term)->op == XGI_MUL ? xgi_operand(tape, term, 1) : term;
+    return xgi_at(tape, term)->op == XGI_EXP;
+}
+
+/* A node that is there already keeps its order if anyone asks for that. */
+XGI_INLINE xgi_id found(xg_tape *tape, xgi_id id) {
+    ((xgi_node *)tape->nodes.items)[id].marks |= tape->marks_given & XGI_ORDERED;
+    return id;
+}
+
 XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted, xgi_id sibling) {
-    bool opaque = wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[wanted->data].primitive.derivative;
+    uint8_t marks = wanted->arity > 0 ? tape->marks_given : 0;
+    if (wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[wanted->data].primitive.derivative)
+        marks |= XGI_OPAQUE;
     for (size_t k = 0; k < wanted->arity; k++)
-        opaque |= xgi_at(tape, wanted->operands[k])->opaque;
+        marks |= xgi_at(tape, wanted->operands[k])->marks & (XGI_DERIVED | XGI_OPAQUE);
     const uint32_t id = (uint32_t)tape->nodes.count, start = (uint32_t)tape->operands.count;
     xgi_id *operands = xgi_append(tape, &tape->operands, wanted->arity, sizeof *operands);
     xgi_node *node = operands ? xgi_append(tape, &tape->nodes, 1, sizeof *node) : NULL;
@@ -122,12 +138,14 @@ XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted, xgi_id sibling) {
         return XGI_ZERO;
     for (size_t k = 0; k < wanted->arity; k++)
         operands[k] = wanted->operands[k];
-    *node = (xgi_node){(uint8_t)wanted->op, opaque, 0, (uint32_t)wanted->arity, wanted->shape, start, 0, sibling,
+    *node = (xgi_node){(uint8_t)wanted->op, marks, 0, (uint32_t)wanted->arity, wanted->shape, start, 0, sibling,
                        wanted->data};
     if (xgi_entries(wanted->shape) > 1 && wanted->op != XGI_JOIN)
         tape->has_arrays = true;
     if (xgi_primitives[wanted->op].expand)
         tape->has_expansions = true;
+    if (wanted->op == XGI_DIV || wanted->op == XGI_LOG || wanted->op == XGI_LOG1P)
+        tape->has_logistics |= may_be_logistic(tape, wanted->op, wanted->operands[wanted->arity - 1]);
     return id;
 }
 
@@ -147,7 +165,7 @@ static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
     if (tape->index.count > 0)
         for (xgi_slot *slot = first_slot(&tape->index, key); slot->key; slot = next_slot(&tape->index, slot))
             if (slot->key == key && matches(tape, slot->node, wanted))
-                return slot->node;
+                return found(tape, slot->node);
     const xgi_id id = push_unlisted(tape, *wanted);
     if (!tape->error.failed)
         insert(tape, &tape->index, (xgi_slot){key, id});
@@ -164,7 +182,7 @@ XGI_INLINE xgi_id listed_user(const xg_tape *tape, xgi_id newest, const candidat
 XGI_INLINE xgi_id find_or_list(xg_tape *tape, xgi_id newest, const candidate *wanted) {
     const xgi_id user = listed_user(tape, newest, wanted);
     if (user)
-        return user;
+        return found(tape, user);
     const xgi_id id = push(tape, wanted, xgi_at(tape, newest)->user);
     if (id != XGI_ZERO) {
         ((xgi_node *)tape->nodes.items)[newest].user = id;
@@ -183,7 +201,7 @@ xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size
     if (arity > 0 && xgi_at(tape, newest)->listed < MOST_LISTED)
         return find_or_list(tape, newest, &wanted);
     const xgi_id user = listed_user(tape, newest, &wanted);
-    return user ? user : find_or_push(tape, &wanted);
+    return user ? found(tape, user) : find_or_push(tape, &wanted);
 }
 
 static __attribute__((noinline)) xgi_id intern_anyhow(xg_tape *tape, xgi_op op, size_t arity, xgi_id a, xgi_id b) {
@@ -250,6 +268,7 @@ xg_tape *xg_tape_new(void) {
     xg_tape *tape = calloc(1, sizeof *tape);
     if (!tape)
         return NULL;
+    tape->marks_given = XGI_ORDERED;
     intern_constant(tape, XGI_SCALAR, (double[]){0});
     intern_constant(tape, XGI_SCALAR, (double[]){1});
     if (!tape->error.failed)
@@ -283,6 +302,8 @@ xg_tape *xgi_tape_clone(const xg_tape *tape) {
                        .origin = tape,
                        .has_arrays = tape->has_arrays,
                        .has_expansions = tape->has_expansions,
+                       .has_logistics = tape->has_logistics,
+                       .marks_given = XGI_ORDERED,
                        .inherited = tape->nodes.count,
                        .inherited_fields = tape->fields.count};
     if (copy_array(&clone->nodes, &tape->nodes, tape->nodes.count, sizeof(xgi_node)) &&

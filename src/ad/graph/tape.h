@@ -27,9 +27,15 @@ typedef struct {
 
 #define XGI_SCALAR ((xgi_shape){1, 1})
 
+/* The marks of a node. They are no part of its identity. */
+enum {
+    XGI_ORDERED = 1, /* someone has written it, so the compiler keeps its roundings */
+    XGI_DERIVED = 2, /* it is, or depends on, something that a derivative rule made */
+    XGI_OPAQUE = 4   /* it depends on a primitive without a derivative */
+};
+
 typedef struct {
-    uint8_t op;
-    bool opaque;    /* it depends on a primitive without a derivative */
+    uint8_t op, marks;
     uint8_t listed; /* the length of the list below */
     uint32_t arity;
     xgi_shape shape;
@@ -72,6 +78,8 @@ struct xg_tape {
     xgi_array derivatives;           /* slots of the derivatives known, by node and direction */
     xgi_array marks;                 /* a zero for each node, lent to one walk at a time */
     bool has_arrays, has_expansions; /* whether any node is an array other than a join, or may be expanded */
+    bool has_logistics;              /* whether any node may have a logistic form */
+    uint8_t marks_given;             /* to what is recorded now */
     xgi_id recent[XGI_RECENT];       /* scalar constants, by a hash of their bits */
 };
 
@@ -118,6 +126,13 @@ static inline double xgi_number(const xg_tape *tape, xgi_id id, size_t k) {
     return ((const double *)tape->numbers.items)[node->data + (xgi_entries(node->shape) > 1 ? k : 0)];
 }
 
+/* Sets the marks of what is recorded from here on, and returns those to go back to. */
+static inline uint8_t xgi_give_marks(xg_tape *tape, unsigned marks) {
+    const uint8_t before = tape->marks_given;
+    tape->marks_given = (uint8_t)(marks & (XGI_ORDERED | XGI_DERIVED));
+    return before;
+}
+
 /* Storage (tape.c) */
 
 bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size);
@@ -150,7 +165,9 @@ void xgi_remember(xg_tape *tape, uint64_t key, xgi_id derivative);
 xgi_id xgi_map(xg_tape *tape, xgi_op op, uint32_t data, size_t arity, const xgi_id *operands);
 
 xgi_id xgi_add(xg_tape *tape, xgi_id a, xgi_id b);
+xgi_id xgi_sub(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_mul(xg_tape *tape, xgi_id a, xgi_id b);
+xgi_id xgi_div(xg_tape *tape, xgi_id a, xgi_id b);
 xgi_id xgi_select(xg_tape *tape, xgi_id condition, xgi_id then, xgi_id otherwise);
 /* The scalar that fills the node, or else the node. */
 xgi_id xgi_unfilled(const xg_tape *tape, xgi_id id);
@@ -176,6 +193,9 @@ xgi_id xgi_total(xg_tape *tape, xgi_id a);
 xgi_id xgi_product(xg_tape *tape, xgi_id a, xgi_id b);
 /* The operation of `like`, which has operands, on others. */
 xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands);
+
+/* The same with the marks of `like`. */
+xgi_id xgi_copy(xg_tape *tape, xgi_node like, const xgi_id *operands);
 
 /* Handles (handles.c) */
 

@@ -41,4 +41,10 @@ static inline uint32_t xgi_link(const xgi_walk *walk, size_t place, size_t k) {
 /* The node at a place with each operand replaced by its image. (rewrite.c) */
 xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place);
 
+/* Rewrites the nodes from the leaves up, with `replace` giving an equal of each operation. */
+void xgi_rewrite(xg_tape *tape, xgi_id (*replace)(xg_tape *tape, xgi_id id), size_t count, xgi_id *nodes);
+
+/* The expansion of a node's primitive, or else the node. */
+xgi_id xgi_expand(xg_tape *tape, xgi_id id);
+
 #endif

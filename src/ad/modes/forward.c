@@ -5,19 +5,34 @@
  * so it can be differentiated again. Terms with a_k' = 0 are left out before their rule is asked. */
 #include "ad/modes/modes.h"
 
-xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k) {
+static void list_arguments(xg_tape *tape, xgi_id id, xg_expr *arguments) {
+    for (size_t j = 0; j < xgi_at(tape, id)->arity; j++)
+        arguments[j] = xgi_handle(tape, xgi_operand(tape, id, j));
+}
+
+xgi_id xgi_divisor(xg_tape *tape, const xgi_derivative_rule *rule, xgi_id id) {
+    if (!rule->divisor)
+        return XGI_ONE;
+    xg_expr arguments[3];
+    list_arguments(tape, id, arguments);
+    const xg_expr divisor = rule->divisor(arguments, xgi_handle(tape, id));
+    return xgi_node_of(tape, &divisor, "a derivative");
+}
+
+xgi_id xgi_partial(xg_tape *tape, const xgi_derivative_rule *rule, xgi_id id, size_t k) {
     const xgi_node node = *xgi_at(tape, id);
     xg_expr arguments[XG_MAX_ARITY];
-    for (size_t j = 0; j < node.arity; j++)
-        arguments[j] = xgi_handle(tape, xgi_operand(tape, id, j));
+    list_arguments(tape, id, arguments);
     if (node.op != XGI_USER) {
-        const xg_expr partial = xgi_primitives[node.op].partial(arguments, xgi_handle(tape, id), k);
+        const xg_expr partial = rule->partial(arguments, xgi_handle(tape, id), k);
         return xgi_node_of(tape, &partial, "a derivative");
     }
     const xgi_user user = *xgi_user_of(tape, id);
     if (!user.primitive.derivative)
         return XGI_FAIL(&tape->error, "the primitive \"%s\" has no derivative", user.name);
+    const uint8_t before = xgi_give_marks(tape, XGI_ORDERED | XGI_DERIVED);
     const xg_expr given = user.primitive.derivative(arguments, xgi_handle(tape, id), k, user.primitive.context);
+    xgi_give_marks(tape, before);
     const xgi_id partial = xgi_node_of(tape, &given, user.name);
     const xgi_shape shape = xgi_shape_of(tape, partial);
     if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, node.shape))
@@ -27,16 +42,19 @@ xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k) {
 }
 
 static xgi_id chain_rule(xg_tape *tape, xgi_id id, const xgi_id *tangents) {
-    const xgi_node node = *xgi_at(tape, id);
+    xgi_node node = *xgi_at(tape, id);
     if (node.op == XGI_SELECT) /* a choice of tangents, as 0 times the other could be NaN */
         return xgi_select(tape, xgi_operand(tape, id, 0), tangents[1], tangents[2]);
-    if (node.op == XGI_ADD || node.op == XGI_SUB)
-        return xgi_rebuild(tape, node, tangents);
+    if (node.op == XGI_ADD || node.op == XGI_SUB) { /* derivatives cancel where the terms do, so the order stays */
+        node.marks |= XGI_DERIVED;
+        return xgi_copy(tape, node, tangents);
+    }
+    const xgi_derivative_rule *rule = xgi_rule_of(tape, id);
     xgi_id sum = XGI_ZERO;
     for (size_t k = 0; k < node.arity; k++)
         if (tangents[k] != XGI_ZERO)
-            sum = xgi_add(tape, sum, xgi_mul(tape, xgi_partial(tape, id, k), tangents[k]));
-    return sum;
+            sum = xgi_add(tape, sum, xgi_mul(tape, xgi_partial(tape, rule, id, k), tangents[k]));
+    return xgi_div(tape, sum, xgi_divisor(tape, rule, id));
 }
 
 static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
@@ -83,22 +101,24 @@ static size_t skip_settled(const xg_tape *tape, xgi_id id, const void *along) {
     return xgi_recall(tape, key_of(along, id), &known) ? xgi_at(tape, id)->arity : xgi_skip_flat(tape, id, NULL);
 }
 
-void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *directions, xgi_id *derivatives) {
+xgi_id xgi_forward(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions) {
     xgi_arena arena = {.error = &tape->error};
     xgi_walk walk = {0};
-    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, outputs}, &(xgi_walk_options){.skipped = xgi_skip_flat}, &walk);
-    xgi_id *tangents = walk.images;
+    f = xgi_prepared(tape, f);
+    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){leaves, {1, &f}}, &(xgi_walk_options){.skipped = xgi_skip_flat}, &walk);
+    xgi_id *tangents = walk.images, derivative = XGI_ZERO;
+    const uint8_t before = xgi_give_marks(tape, XGI_DERIVED);
     if (!tape->error.failed) {
         for (size_t k = 0; k < leaves.count; k++)
             tangents[walk.roots[k]] = xgi_unfilled(tape, directions[k]) == XGI_ZERO ? XGI_ZERO : directions[k];
         for (size_t place = 0; place < walk.count; place++)
             if (xgi_at(tape, walk.nodes[place])->arity > 0)
                 tangents[place] = xgi_tangent(tape, &walk, place);
-        for (size_t k = 0; k < outputs.count; k++)
-            derivatives[k] =
-                xgi_fill(tape, tangents[walk.roots[leaves.count + k]], xgi_shape_of(tape, outputs.nodes[k]));
+        derivative = xgi_fill(tape, tangents[walk.roots[leaves.count]], xgi_shape_of(tape, f));
     }
+    xgi_give_marks(tape, before);
     xgi_arena_clear(&arena);
+    return derivative;
 }
 
 static bool moves_with(const xg_tape *tape, xgi_id id, xgi_id leaf) {
@@ -164,7 +184,10 @@ static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id
                         shape.columns, heading.rows, heading.columns);
     const size_t first = leaf == x ? 0 : xgi_at(tape, x)->data;
     const xgi_id direction = xgi_pad(tape, xgi_fill(tape, given, shape), first, xgi_shape_of(tape, leaf));
-    return xgi_fill(tape, xgi_derivative(tape, f, leaf, direction), xgi_shape_of(tape, f));
+    const uint8_t before = xgi_give_marks(tape, XGI_DERIVED);
+    const xgi_id derivative = xgi_derivative(tape, xgi_prepared(tape, f), leaf, direction);
+    xgi_give_marks(tape, before);
+    return xgi_fill(tape, derivative, xgi_shape_of(tape, f));
 }
 
 xg_expr xg_diff(xg_expr f, xg_expr x) {

@@ -2,7 +2,8 @@
  *
  *   L v = sum_k (df/da_k) L a_k + sum_i sum_k D_i(df/da_k) D_i a_k.
  *
- * The first sum is the rule of forward mode, and the second needs first derivatives only. */
+ * The first sum is the rule of forward mode, and the second needs first derivatives only. For df/da_k = p_k / d its
+ * term i is (sum_k D_i p_k D_i a_k - D_i d D_i v) / d. */
 #include "ad/modes/modes.h"
 
 typedef struct {
@@ -19,15 +20,20 @@ static xgi_id curvature(xg_tape *tape, xgi_id id, variable x) {
         const xgi_id b = xgi_derivative(tape, xgi_operand(tape, id, 1), x.leaf, x.direction);
         return a == XGI_ZERO || b == XGI_ZERO ? XGI_ZERO : xgi_mul(tape, xgi_scalar(tape, 2), xgi_product(tape, a, b));
     }
+    const xgi_derivative_rule *rule = xgi_rule_of(tape, id);
     xgi_id sum = XGI_ZERO;
-    for (size_t k = 0; (node.op == XGI_USER || xgi_primitives[node.op].partial) && k < node.arity; k++) {
+    for (size_t k = 0; (node.op == XGI_USER || rule->partial) && k < node.arity; k++) {
         const xgi_id slope = xgi_derivative(tape, xgi_operand(tape, id, k), x.leaf, x.direction);
         if (slope != XGI_ZERO) {
-            const xgi_id bend = xgi_derivative(tape, xgi_partial(tape, id, k), x.leaf, x.direction);
+            const xgi_id bend = xgi_derivative(tape, xgi_partial(tape, rule, id, k), x.leaf, x.direction);
             sum = xgi_add(tape, sum, xgi_mul(tape, bend, slope));
         }
     }
-    return sum;
+    const xgi_id slope = rule->divisor ? xgi_derivative(tape, id, x.leaf, x.direction) : XGI_ZERO;
+    if (slope == XGI_ZERO)
+        return sum;
+    const xgi_id divisor = xgi_divisor(tape, rule, id), bend = xgi_derivative(tape, divisor, x.leaf, x.direction);
+    return xgi_div(tape, xgi_sub(tape, sum, xgi_mul(tape, bend, slope)), divisor);
 }
 
 static xgi_id carry_trace(xgi_arena *arena, xg_tape *tape, xgi_id f, size_t count, const variable *variables) {
@@ -56,7 +62,9 @@ xgi_id xgi_laplacian(xg_tape *tape, xgi_id f, xgi_ids leaves) {
         for (size_t e = 0; e < xgi_size(tape, leaves.nodes[k]); e++)
             variables[i++] =
                 (variable){leaves.nodes[k], xgi_pad(tape, XGI_ONE, e, xgi_shape_of(tape, leaves.nodes[k]))};
-    const xgi_id laplacian = variables ? carry_trace(&arena, tape, f, count, variables) : XGI_ZERO;
+    const uint8_t before = xgi_give_marks(tape, XGI_DERIVED);
+    const xgi_id laplacian = variables ? carry_trace(&arena, tape, xgi_prepared(tape, f), count, variables) : XGI_ZERO;
+    xgi_give_marks(tape, before);
     xgi_arena_clear(&arena);
     return xgi_fill(tape, laplacian, xgi_shape_of(tape, f));
 }

@@ -4,8 +4,15 @@
 
 #include "ad/graph/walk.h"
 
-/* The derivative of an entrywise node in its operand k, by the rule of its primitive. */
-xgi_id xgi_partial(xg_tape *tape, xgi_id id, size_t k);
+/* An equal of f with better derivatives, which each mode puts in its place. (logistic.c) */
+xgi_id xgi_prepared(xg_tape *tape, xgi_id f);
+
+/* The derivative of an entrywise node in its operand k is xgi_partial over xgi_divisor, by a rule of its primitive. */
+static inline const xgi_derivative_rule *xgi_rule_of(const xg_tape *tape, xgi_id id) {
+    return &xgi_primitives[xgi_at(tape, id)->op].rule;
+}
+xgi_id xgi_partial(xg_tape *tape, const xgi_derivative_rule *rule, xgi_id id, size_t k);
+xgi_id xgi_divisor(xg_tape *tape, const xgi_derivative_rule *rule, xgi_id id);
 
 /* For a walk that leaves out the operands on which nothing depends smoothly. */
 size_t xgi_skip_flat(const xg_tape *tape, xgi_id id, const void *unused);
@@ -14,11 +21,14 @@ size_t xgi_skip_flat(const xg_tape *tape, xgi_id id, const void *unused);
  * among those and as the result. */
 xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place);
 
-/* Forward mode: the derivatives of the outputs as each leaf moves along its direction, which has its shape. */
-void xgi_forward(xg_tape *tape, xgi_ids outputs, xgi_ids leaves, const xgi_id *directions, xgi_id *derivatives);
+/* Forward mode: the derivative of f as each leaf moves along its direction, which has its shape. */
+xgi_id xgi_forward(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions);
+
+/* The coefficients of 1, t, ..., t^order in f as each leaf moves by t times its direction. */
+void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions, size_t order, xgi_id *coefficients);
 
 /* The derivative of f as one leaf moves, with the shifted inputs and jets that follow it. It is remembered, for f and
- * all that f depends on. XGI_ZERO is a zero of any shape. */
+ * all that f depends on. XGI_ZERO is a zero of any shape. The caller prepares f, and gives the mark XGI_DERIVED. */
 xgi_id xgi_derivative(xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction);
 
 /* The sum of the second derivatives of f in all entries of the leaves. */

@@ -9,6 +9,7 @@
  * itself would turn the 0 times infinity of sqrt(x)^2 at 0 into a wrong 0. */
 #include "ad/modes/modes.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* The mask XGI_ZERO means that the node is not in use, and XGI_ONE that all of it always is. */
@@ -117,6 +118,10 @@ static void gather_pieces(sweep *s, size_t place) {
     xgi_arena_clear(&arena);
 }
 
+static bool is_finite_number(const xg_tape *tape, xgi_id id) {
+    return xgi_at(tape, id)->op == XGI_CONSTANT && xgi_is_scalar(tape, id) && isfinite(xgi_number(tape, id, 0));
+}
+
 static flow through_entrywise(xg_tape *tape, xgi_id id, size_t k, flow in) {
     if (xgi_at(tape, id)->op == XGI_SELECT) {
         const xgi_id condition = xgi_operand(tape, id, 0);
@@ -124,9 +129,11 @@ static flow through_entrywise(xg_tape *tape, xgi_id id, size_t k, flow in) {
         return (flow){xgi_select(tape, condition, then.adjoint, otherwise.adjoint),
                       xgi_select(tape, condition, then.mask, otherwise.mask)};
     }
-    const xgi_id partial = xgi_partial(tape, id, k), product = xgi_mul(tape, partial, in.adjoint);
-    return (flow){partial == XGI_ONE || in.mask == XGI_ONE ? product : xgi_select(tape, in.mask, product, XGI_ZERO),
-                  in.mask};
+    const xgi_derivative_rule *rule = xgi_rule_of(tape, id);
+    const xgi_id partial = xgi_partial(tape, rule, id, k), divisor = xgi_divisor(tape, rule, id);
+    const xgi_id product = xgi_mul(tape, partial, xgi_div(tape, in.adjoint, divisor));
+    const bool harmless = in.mask == XGI_ONE || (divisor == XGI_ONE && is_finite_number(tape, partial));
+    return (flow){harmless ? product : xgi_select(tape, in.mask, product, XGI_ZERO), in.mask};
 }
 
 /* For C = A B the adjoints are C' B^T and A^T C'. The guard goes on the other factor or on the result, whichever is
@@ -192,8 +199,12 @@ static void mark_dependence(sweep *s) {
 void xgi_reverse(xg_tape *tape, xgi_ids outputs, const xgi_id *seeds, xgi_ids leaves, const xgi_ids *varying,
                  xgi_id *gradients) {
     sweep s = {.tape = tape, .arena = {.error = &tape->error}};
-    const xgi_ids groups[] = {leaves, outputs, varying ? *varying : (xgi_ids){0}};
-    if (xgi_walk_from(&s.arena, tape, 3, groups, NULL, &s.walk))
+    const uint8_t before = xgi_give_marks(tape, XGI_DERIVED);
+    xgi_id *prepared = XGI_NEW(&s.arena, xgi_id, outputs.count);
+    for (size_t k = 0; prepared && k < outputs.count; k++)
+        prepared[k] = xgi_prepared(tape, outputs.nodes[k]);
+    const xgi_ids groups[] = {leaves, {outputs.count, prepared}, varying ? *varying : (xgi_ids){0}};
+    if (prepared && xgi_walk_from(&s.arena, tape, 3, groups, NULL, &s.walk))
         s.states = XGI_NEW(&s.arena, state, s.walk.count);
     if (s.states) {
         for (size_t k = 0; k < leaves.count; k++)
@@ -208,5 +219,6 @@ void xgi_reverse(xg_tape *tape, xgi_ids outputs, const xgi_id *seeds, xgi_ids le
         for (size_t k = 0; k < leaves.count; k++)
             gradients[k] = xgi_fill(tape, s.states[s.walk.roots[k]].flow.adjoint, xgi_shape_of(tape, leaves.nodes[k]));
     }
+    xgi_give_marks(tape, before);
     xgi_arena_clear(&s.arena);
 }

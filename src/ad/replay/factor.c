@@ -9,8 +9,15 @@
  *
  * So the Laplacian of a layer c . tanh(v x + w y + b) becomes (c (v^2 + w^2)) . tanh'', and that of a deep network
  * carries one trace through its matrices. An operand is taken apart only if that repeats no work. Products are never
- * multiplied out, and a sum in which no rule applies keeps its order. */
+ * multiplied out, and a sum in which no rule applies keeps its order.
+ *
+ * Only what the derivative rules made is taken apart, and a sum of two derivatives. A product with a constant of
+ * extreme size is left alone, as it may be in range in its own order only. */
 #include "ad/replay/plan.h"
+
+#include <math.h>
+
+static const double extreme_size = 1e50;
 
 enum { MOST_FACTORS = 5, MOST_TERMS = 24, DEEPEST = 40 };
 
@@ -29,13 +36,15 @@ typedef struct {
 
 typedef struct {
     uint32_t uses;
-    bool varies, holds_sum, feeds_addition;
+    bool varies, holds_sum, feeds_addition, extreme;
+    bool loose; /* it may be taken apart */
 } facts;
 
 typedef struct {
     xg_tape *tape;
     xgi_walk walk;
     facts *facts;
+    bool reorders;
     bool merged; /* whether a rule has applied since this was cleared */
 } pass;
 
@@ -72,7 +81,7 @@ static void insert_factor(pass *p, term *t, size_t k, uint32_t place, bool of_sc
 /* A shared product is opened only to change a coefficient that is there anyway, or that a reduction has for free. */
 static bool may_open(const pass *p, const term *t, uint32_t place, bool shared, bool of_scalars, bool reduced) {
     const xgi_node *node = node_at(p, place);
-    if ((node->op != XGI_MUL && node->op != XGI_SQUARE) || t->count == MOST_FACTORS)
+    if ((node->op != XGI_MUL && node->op != XGI_SQUARE) || !p->facts[place].loose || t->count == MOST_FACTORS)
         return false;
     if (!shared)
         return true;
@@ -113,7 +122,8 @@ static term term_of(pass *p, uint32_t place, bool negative, bool of_scalars, boo
 /* The node that a term consists of, if nothing else needs that. */
 static const xgi_node *bare_node(const pass *p, const term *t) {
     const bool bare = t->count == 1 && t->uniform == XGI_ONE && t->scalar == XGI_ONE;
-    return bare && p->facts[t->factors[0]].uses == 1 ? node_at(p, t->factors[0]) : NULL;
+    return bare && p->facts[t->factors[0]].uses == 1 && p->facts[t->factors[0]].loose ? node_at(p, t->factors[0])
+                                                                                      : NULL;
 }
 
 static void open_addition(pass *p, polynomial *sum, size_t i) {
@@ -257,13 +267,20 @@ static xgi_id rewrite_reduction(pass *p, uint32_t place) {
     return xgi_mul(p->tape, outside, xgi_total(p->tape, inside));
 }
 
+static bool adds_derivatives(const pass *p, uint32_t place) {
+    return is_addition(node_at(p, place)) && p->facts[xgi_link(&p->walk, place, 0)].loose &&
+           p->facts[xgi_link(&p->walk, place, 1)].loose;
+}
+
 static xgi_id rewrite(pass *p, uint32_t place, xgi_id unchanged) {
     const xgi_node *node = node_at(p, place);
     const facts own = p->facts[place];
+    if (!own.loose && !adds_derivatives(p, place))
+        return unchanged;
     if (node->op == XGI_SUM || node->op == XGI_TOTAL)
         return is_factor(p, xgi_link(&p->walk, place, 0), false) ? rewrite_reduction(p, place) : unchanged;
     if (is_addition(node) && is_factor(p, place, xgi_entries(node->shape) == 1) &&
-        !(own.feeds_addition && own.uses == 1))
+        !(own.loose && own.feeds_addition && own.uses == 1))
         return rewrite_addition(p, place, unchanged);
     if (node->op != XGI_MUL || !is_factor(p, place, false))
         return unchanged;
@@ -273,31 +290,46 @@ static xgi_id rewrite(pass *p, uint32_t place, xgi_id unchanged) {
     return record_term(p, &t);
 }
 
+static bool is_extreme_constant(const xg_tape *tape, xgi_id id) {
+    for (size_t e = 0; xgi_at(tape, id)->op == XGI_CONSTANT && e < xgi_size(tape, id); e++) {
+        const double size = fabs(xgi_number(tape, id, e));
+        if (size > extreme_size || (size > 0 && size < 1 / extreme_size))
+            return true;
+    }
+    return false;
+}
+
 /* Returns whether any array varies. */
 static bool gather_facts(pass *p) {
     bool arrays_vary = false;
     for (uint32_t place = 0; place < p->walk.count; place++) {
         const xgi_node *node = node_at(p, place);
         facts *own = &p->facts[place];
+        own->extreme = is_extreme_constant(p->tape, p->walk.nodes[place]);
+        own->loose = node->arity > 0 && (p->reorders || !(node->marks & XGI_ORDERED));
         for (size_t k = 0; k < node->arity; k++) {
             facts *operand = &p->facts[xgi_link(&p->walk, place, k)];
             operand->uses += node->op == XGI_SQUARE ? 2 : 1;
-            operand->feeds_addition |=
-                is_addition(node) && xgi_same_shape(node->shape, shape_at(p, xgi_link(&p->walk, place, k)));
+            own->extreme |= operand->extreme && node->op == XGI_MUL;
+            operand->feeds_addition |= own->loose && is_addition(node) &&
+                                       xgi_same_shape(node->shape, shape_at(p, xgi_link(&p->walk, place, k)));
             own->varies |= operand->varies && node->op != XGI_TOTAL;
             own->holds_sum |= node->op == XGI_SUM || (operand->holds_sum && (is_addition(node) || node->op == XGI_MUL));
         }
+        own->loose &= !own->extreme;
         arrays_vary |= is_factor(p, place, false);
     }
     return arrays_vary;
 }
 
-bool xgi_factor_arrays(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes) {
+bool xgi_factor_arrays(xg_tape *tape, const xgi_plan_request *request, xgi_id *outputs) {
+    const xgi_ids varying = request->varying;
+    const size_t count = request->outputs.count;
     if (!tape->has_arrays)
         return false;
     xgi_arena arena = {.error = &tape->error};
-    pass p = {.tape = tape};
-    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){varying, {count, nodes}}, NULL, &p.walk);
+    pass p = {.tape = tape, .reorders = request->reorders};
+    xgi_walk_from(&arena, tape, 2, (xgi_ids[]){varying, {count, outputs}}, NULL, &p.walk);
     p.facts = XGI_NEW(&arena, facts, p.walk.count);
     for (size_t k = 0; !tape->error.failed && k < varying.count + count; k++) {
         p.facts[p.walk.roots[k]].varies |= k < varying.count;
@@ -305,11 +337,13 @@ bool xgi_factor_arrays(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nod
     }
     const bool applies = !tape->error.failed && gather_facts(&p);
     for (uint32_t place = 0; applies && place < p.walk.count; place++) {
+        const uint8_t before = xgi_give_marks(tape, node_at(&p, place)->marks & XGI_DERIVED);
         const xgi_id image = rewrite(&p, place, xgi_image(tape, &p.walk, place));
         p.walk.images[place] = xgi_fill(tape, image, shape_at(&p, place));
+        xgi_give_marks(tape, before);
     }
     for (size_t k = 0; applies && k < count; k++)
-        nodes[k] = p.walk.images[p.walk.roots[varying.count + k]];
+        outputs[k] = p.walk.images[p.walk.roots[varying.count + k]];
     xgi_arena_clear(&arena);
     return applies;
 }

@@ -1,4 +1,5 @@
-/* Vector forms of the primitives. One that has none here is evaluated by the value in its table. */
+/* Vector forms of the primitives. One that has none here is evaluated by the value in its table. A product is rounded
+ * before it is added, as a fused multiply-add would make x x - y y negative at x = y. */
 
 /* gcc interleaves independent chains of operations only if asked. With a sanitizer's checks that takes it minutes. */
 #if defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
@@ -52,9 +53,9 @@ XGI_INLINE pair sin_and_cos(vector x) {
     X(XGI_ADD, 2, a + b)                                                                                               \
     X(XGI_SUB, 2, a - b)                                                                                               \
     X(XGI_MUL, 2, (a * b))                                                                                             \
-    X(XGI_MUL_ADD, 3, mul_add(a, b, c))                                                                                \
-    X(XGI_MUL_SUB, 3, mul_add(a, b, -c))                                                                               \
-    X(XGI_SUB_MUL, 3, mul_add(-a, b, c))
+    X(XGI_MUL_ADD, 3, (a * b + c))                                                                                     \
+    X(XGI_MUL_SUB, 3, (a * b - c))                                                                                     \
+    X(XGI_SUB_MUL, 3, (c - a * b))
 
 #define OTHERS(X)                                                                                                      \
     X(XGI_DIV, 2, a / b)                                                                                               \
@@ -63,7 +64,6 @@ XGI_INLINE pair sin_and_cos(vector x) {
     X(XGI_PRECEDES, 2, CHOOSE((a <= b) | ~(a <= INFINITY), splat(1), splat(0)))                                        \
     X(XGI_SIGN, 1, CHOOSE(a > 0, splat(1), CHOOSE(a < 0, splat(-1), a)))                                               \
     X(XGI_ABS, 1, magnitude(a))                                                                                        \
-    X(XGI_LOG_SLOPE, 1, CHOOSE(a < 0, splat(NAN), 1 / magnitude(a)))                                                   \
     X(XGI_TANH, 1, tanh_and_slope(a).first)                                                                            \
     X(XGI_TANH_SLOPE, 1, tanh_and_slope(a).second)                                                                     \
     TRANSCENDENTAL(X)
@@ -78,6 +78,18 @@ XGI_INLINE vector hypotenuse(vector a, vector b) {
     return root;
 }
 
+static __attribute__((noinline)) vector mend(xgi_op op, vector value, vector a, double limit) {
+    for (size_t k = 0; k < WIDTH; k++)
+        if (fabs(a[k]) > limit)
+            value[k] = xgi_primitives[op].unary(a[k]);
+    return value;
+}
+
+/* SLEEF's value, but libm's in the lanes that lie beyond the domain that SLEEF states. */
+XGI_INLINE vector within(double limit, xgi_op op, vector value, vector a) {
+    return lane_sum(CHOOSE(magnitude(a) > limit, splat(1), splat(0))) == 0 ? value : mend(op, value, a, limit);
+}
+
 #define TRANSCENDENTAL(X)                                                                                              \
     X(XGI_ROUND, 1, SLEEF(round, )(a))                                                                                 \
     X(XGI_SQRT, 1, INTRINSIC(sqrt)(a))                                                                                 \
@@ -87,7 +99,7 @@ XGI_INLINE vector hypotenuse(vector a, vector b) {
     X(XGI_EXP, 1, SLEEF(exp, u10)(a))                                                                                  \
     X(XGI_EXPM1, 1, SLEEF(expm1, u10)(a))                                                                              \
     X(XGI_LOG, 1, SLEEF(log, u10)(a))                                                                                  \
-    X(XGI_LOG1P, 1, SLEEF(log1p, u10)(a))                                                                              \
+    X(XGI_LOG1P, 1, within(1e307, XGI_LOG1P, SLEEF(log1p, u10)(a), a))                                                 \
     X(XGI_SIN, 1, sin_and_cos(a).first)                                                                                \
     X(XGI_COS, 1, sin_and_cos(a).second)                                                                               \
     X(XGI_TAN, 1, SLEEF(tan, u10)(a))                                                                                  \
@@ -95,8 +107,8 @@ XGI_INLINE vector hypotenuse(vector a, vector b) {
     X(XGI_ACOS, 1, SLEEF(acos, u10)(a))                                                                                \
     X(XGI_ATAN, 1, SLEEF(atan, u10)(a))                                                                                \
     X(XGI_ATAN2, 2, SLEEF(atan2, u10)(a, b))                                                                           \
-    X(XGI_SINH, 1, SLEEF(sinh, u10)(a))                                                                                \
-    X(XGI_COSH, 1, SLEEF(cosh, u10)(a))                                                                                \
+    X(XGI_SINH, 1, within(709, XGI_SINH, SLEEF(sinh, u10)(a), a))                                                      \
+    X(XGI_COSH, 1, within(709, XGI_COSH, SLEEF(cosh, u10)(a), a))                                                      \
     X(XGI_ERF, 1, SLEEF(erf, u10)(a))
 #else
 #define TRANSCENDENTAL(X)
@@ -177,15 +189,26 @@ XGI_INLINE void sum_lanes(const xgi_tile_work *tile, unsigned moving, size_t i, 
         const row in = row_of(tile, r, 2, moving);
 #pragma GCC unroll 4
         for (size_t j = 0; j < vectors; j++)
-            sums[j] = mul_add(fetch(&in, 0, moving, i + j * WIDTH, count), fetch(&in, 1, moving, i + j * WIDTH, count),
-                              sums[j]);
+            sums[j] += fetch(&in, 0, moving, i + j * WIDTH, count) * fetch(&in, 1, moving, i + j * WIDTH, count);
     }
 #pragma GCC unroll 4
     for (size_t j = 0; j < vectors; j++)
         store(tile->out.data + i + j * WIDTH, count, sums[j]);
 }
 
+static void sum_one_lane(const xgi_tile_work *tile) {
+    const xgi_view a = tile->in[0], b = tile->in[1];
+    double sum = *tile->in[2].data;
+    for (size_t r = 0; r < tile->rows; r++)
+        sum += a.data[r * a.stride] * b.data[r * b.stride];
+    *tile->out.data = sum;
+}
+
 XGI_INLINE void sum_rows(const xgi_tile_work *tile, unsigned moving) {
+    if (tile->length == 1) {
+        sum_one_lane(tile);
+        return;
+    }
     size_t i = 0;
     for (; i + (size_t)4 * WIDTH <= tile->length; i += (size_t)4 * WIDTH)
         sum_lanes(tile, moving, i, WIDTH, 4);
@@ -309,10 +332,10 @@ static void run_scalars(size_t count, const xgi_step *steps, double *memory) {
             SCALAR_CASE(XGI_SUB, IN(0) - IN(1))
             SCALAR_CASE(XGI_MUL, IN(0) * IN(1))
             SCALAR_CASE(XGI_DIV, IN(0) / IN(1))
-            SCALAR_CASE(XGI_MUL_ADD, scalar_mul_add(IN(0), IN(1), IN(2)))
-            SCALAR_CASE(XGI_MUL_SUB, scalar_mul_add(IN(0), IN(1), -IN(2)))
-            SCALAR_CASE(XGI_SUB_MUL, scalar_mul_add(-IN(0), IN(1), IN(2)))
-            SCALAR_CASE(XGI_TOTAL, scalar_mul_add(IN(0), IN(1), memory[step->out]))
+            SCALAR_CASE(XGI_MUL_ADD, IN(0) * IN(1) + IN(2))
+            SCALAR_CASE(XGI_MUL_SUB, IN(0) * IN(1) - IN(2))
+            SCALAR_CASE(XGI_SUB_MUL, IN(2) - IN(0) * IN(1))
+            SCALAR_CASE(XGI_TOTAL, IN(0) * IN(1) + memory[step->out])
             SCALAR_CASE(XGI_SELECT, IN(0) != 0 ? IN(1) : IN(2))
             SCALAR_CASE(XGI_LESS, IN(0) < IN(1))
         default:

@@ -196,6 +196,26 @@ static bool copy_constants_and_ports(layout *l) {
     return true;
 }
 
+static bool list_derived(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    xgi_plan *plan = l->plan;
+    for (size_t k = 0; !s->request->totals && k < s->piece_count; k++) {
+        const xgi_task *writer = &s->tasks[s->writers[k]];
+        if (!(xgi_at(s->tape, s->walk.nodes[s->pieces[k]])->marks & XGI_DERIVED))
+            continue;
+        xgi_port *last = plan->derived_count > 0 ? &plan->derived[plan->derived_count - 1] : NULL;
+        if (last && last->address + last->size == writer->address) {
+            last->size += writer->size;
+            continue;
+        }
+        plan->derived = xgi_extend(l->arena, plan->derived, plan->derived_count, sizeof *plan->derived);
+        if (!plan->derived)
+            return false;
+        plan->derived[plan->derived_count++] = (xgi_port){writer->address, writer->size, true};
+    }
+    return true;
+}
+
 static bool lay_out(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_run_of_steps *runs = XGI_NEW(l->arena, xgi_run_of_steps, s->run_count);
@@ -213,7 +233,7 @@ static bool lay_out(layout *l) {
     l->plan->end = (uint32_t)l->top;
     if (l->top >= XGI_TILE)
         return XGI_FAIL(l->arena->error, "the expression is too large: it needs over 2^31 numbers at once");
-    return copy_constants_and_ports(l);
+    return copy_constants_and_ports(l) && list_derived(l);
 }
 
 const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_request *request,
@@ -229,7 +249,7 @@ const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_req
                            .output_count = request->outputs.count};
         xgi_plan_request lowered = *request;
         lowered.outputs.nodes = outputs;
-        xgi_lower(tape, request->varying, request->outputs.count, outputs);
+        xgi_lower(tape, request, outputs);
         if (tape->error.failed)
             xgi_error_set(arena->error, "%s", tape->error.message);
         xgi_schedule schedule = {.scratch = &scratch, .tape = tape, .request = &lowered};

@@ -46,9 +46,10 @@ xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan) {
     m->numbers = aligned_numbers(arena, plan->end);
     m->rows = aligned_numbers(arena, m->block > 1 ? (plan->end - plan->rows) * m->block : 0);
     m->tiles = aligned_numbers(arena, plan->tile_count * m->tile_size);
+    m->wide = XGI_NEW(arena, double, xgi_rescue_size(plan));
     m->cursors = XGI_NEW(arena, struct xgi_cursor, plan->longest_run);
     m->external = XGI_NEW(arena, xgi_view, plan->uniform);
-    if (!m->numbers || !m->rows || !m->tiles || !m->cursors || !m->external)
+    if (!m->numbers || !m->rows || !m->tiles || !m->wide || !m->cursors || !m->external)
         return NULL;
     memcpy(m->numbers + plan->constants, plan->constant_values, (plan->totals - plan->constants) * sizeof(double));
     return m;
@@ -141,6 +142,8 @@ static void replay_phase(const xgi_machine *m, xgi_phase phase) {
         else
             replay_scalars(m, run);
     }
+    if (phase == XGI_POINTS)
+        xgi_rescue(m);
 }
 
 void xgi_replay_single(xgi_machine *machine, xgi_phase phase) {

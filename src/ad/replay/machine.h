@@ -10,6 +10,7 @@ typedef struct {
     size_t tile_size; /* in numbers */
     double *numbers;  /* by address, for a single point and for what is uniform */
     double *rows, *tiles;
+    double *wide; /* for xgi_rescue */
     struct xgi_cursor *cursors;
     xgi_view *external; /* by address, for varying leaves and outputs: point 0 of the caller's array */
     /* The block in hand. With `single` set it is the one point in `numbers`. */
@@ -44,6 +45,11 @@ static inline xgi_view xgi_view_of(const xgi_machine *machine, uint32_t address)
         return (xgi_view){machine->rows + (address - machine->plan->rows) * machine->row_stride, machine->row_stride};
     return (xgi_view){machine->external[address].data + machine->first, machine->external[address].stride};
 }
+
+/* Mends the derivatives of the block in hand that have left the range of doubles on their way, in xgi_rescue_size
+ * numbers of memory. (rescue.c) */
+void xgi_rescue(const xgi_machine *machine);
+size_t xgi_rescue_size(const xgi_plan *plan);
 
 /* (whole.c) */
 void xgi_replay_whole(const xgi_machine *machine, const xgi_whole *whole);

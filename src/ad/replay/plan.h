@@ -55,6 +55,8 @@ typedef struct {
     const xgi_run_of_steps *runs[XGI_PHASES];
     size_t varying_count, uniform_count, output_count;
     xgi_port *varying_ports, *uniform_ports, *output_ports;
+    size_t derived_count;
+    xgi_port *derived; /* the stretches of the outputs that hold derivatives */
     uint32_t outputs, uniform, rows, end;
     uint32_t constants, totals, totals_end; /* ranges of addresses; the constants end where the totals start */
     double *constant_values;                /* the first is 0 */
@@ -65,18 +67,19 @@ typedef struct {
 
 typedef struct {
     xgi_ids varying, uniform, outputs;
-    bool totals; /* whether the outputs are totals, to be read from the workspace, rather than values at points */
+    bool totals;   /* whether the outputs are totals, to be read from the workspace, rather than values at points */
+    bool reorders; /* whether sums and products of arrays may be rearranged even where they were written */
 } xgi_plan_request;
 
 /* The plan belongs to the arena, which takes any error; NULL on failure. */
 const xgi_plan *xgi_plan_new(xgi_arena *arena, xg_tape *tape, const xgi_plan_request *request,
                              const xgi_kernels *kernels);
 
-/* Rewrites the nodes in the forms that are cheapest to replay. (lower.c) */
-void xgi_lower(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes);
+/* Rewrites a copy of the request's outputs in the forms that are cheapest to replay. (lower.c) */
+void xgi_lower(xg_tape *tape, const xgi_plan_request *request, xgi_id *outputs);
 /* The part of that which keeps the primitives as they are. False if there are no arrays for it to work on. (factor.c)
  */
-bool xgi_factor_arrays(xg_tape *tape, xgi_ids varying, size_t count, xgi_id *nodes);
+bool xgi_factor_arrays(xg_tape *tape, const xgi_plan_request *request, xgi_id *outputs);
 
 /* The kernels that XGNN_KERNELS names, or else the fastest; NULL, with an error, if it names none that can run. */
 const xgi_kernels *xgi_kernels_choose(xgi_error *error);

@@ -22,16 +22,18 @@ static const xgi_plan *plan_reverse(xgi_arena *arena, xgi_arena *scratch, xg_tap
     xgi_id *outputs = xgi_duplicate(scratch, forward->outputs.nodes, seed_count, sizeof *outputs);
     if (!varying || !gradients || !outputs)
         return NULL;
-    if (xgi_factor_arrays(tape, forward->varying, seed_count,
-                          outputs)) /* twice, as a common factor can uncover coefficients */
-        xgi_factor_arrays(tape, forward->varying, seed_count, outputs);
+    if (xgi_factor_arrays(tape, forward, outputs)) /* twice, as a common factor can uncover coefficients */
+        xgi_factor_arrays(tape, forward, outputs);
     memcpy(varying, forward->varying.nodes, leaf_count * sizeof *varying);
     for (size_t k = 0; k < seed_count; k++)
         varying[leaf_count + k] = xgi_seed(tape, k, forward->outputs.nodes[k]);
     xgi_reverse(tape, (xgi_ids){seed_count, outputs}, varying + leaf_count, forward->uniform, &forward->varying,
                 gradients);
-    const xgi_plan_request request = {
-        {leaf_count + seed_count, varying}, forward->uniform, {forward->uniform.count, gradients}, true};
+    const xgi_plan_request request = {{leaf_count + seed_count, varying},
+                                      forward->uniform,
+                                      {forward->uniform.count, gradients},
+                                      true,
+                                      forward->reorders};
     return xgi_plan_new(arena, tape, &request, kernels);
 }
 
@@ -41,9 +43,11 @@ static xgi_ids nodes_of(xgi_arena *scratch, xg_tape *tape, size_t count, const x
 
 const xgi_program *xgi_compile(xgi_arena *arena, xg_tape *tape, const xgi_signature *signature) {
     xgi_arena scratch = {.error = arena->error};
-    const xgi_plan_request request = {nodes_of(&scratch, tape, signature->varying_count, signature->varying),
-                                      nodes_of(&scratch, tape, signature->uniform_count, signature->uniform),
-                                      nodes_of(&scratch, tape, signature->output_count, signature->outputs), false};
+    xgi_plan_request request = {nodes_of(&scratch, tape, signature->varying_count, signature->varying),
+                                nodes_of(&scratch, tape, signature->uniform_count, signature->uniform),
+                                nodes_of(&scratch, tape, signature->output_count, signature->outputs), false, false};
+    for (size_t k = 0; k < signature->uniform_count; k++)
+        request.reorders |= xg_rows(signature->uniform[k]) * xg_columns(signature->uniform[k]) > 1;
     if (tape->error.failed)
         xgi_error_set(arena->error, "%s", tape->error.message);
     const xgi_kernels *kernels = xgi_kernels_choose(arena->error);

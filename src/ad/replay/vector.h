@@ -53,14 +53,6 @@ XGI_INLINE vector mul_add(vector a, vector b, vector c) {
 #endif
 }
 
-XGI_INLINE double scalar_mul_add(double a, double b, double c) {
-#ifdef INTRINSIC
-    return fma(a, b, c);
-#else
-    return a * b + c;
-#endif
-}
-
 #ifdef XGI_AVX2
 XGI_INLINE __m256i first_lanes(size_t count) {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x((long long)count), _mm256_setr_epi64x(0, 1, 2, 3));

@@ -234,7 +234,7 @@ static const xgi_function functions[] = {
     {"sqrt", 1, 1, .unary = xg_sqrt, .complex_unary = complex_root},
     UNARY(cbrt), UNARY(expm1), UNARY(log1p), UNARY(log2), UNARY(log10), UNARY(tan), UNARY(asin), UNARY(acos),
     UNARY(atan), UNARY(sinh), UNARY(cosh), UNARY(tanh), UNARY(asinh), UNARY(acosh), UNARY(atanh), UNARY(erf),
-    UNARY(erfc), UNARY(round),
+    UNARY(erfc), UNARY(lgamma), UNARY(sigmoid), UNARY(softplus), UNARY(round),
     BINARY(hypot), BINARY(atan2), BINARY(bessel_j), BINARY(min), BINARY(max), BINARY(less),
     {"select", 3, 3, .general = choose},
 
@@ -259,6 +259,7 @@ static const xgi_function functions[] = {
     {"diff", 2, XG_MAX_ORDER + 1, .general = diff, .linear = 1},
     {"diff_along", 3, 3, .general = diff_along, .linear = 1},
     {"laplacian_in", 2, ANY, .general = laplacian_in, .linear = 1},
+    LINEAR("stop_gradient", xg_stop_gradient),
     LINEAR("gradient", xg_gradient), LINEAR("grad", xg_gradient),
     LINEAR("divergence", xg_divergence), LINEAR("div", xg_divergence),
     LINEAR("laplacian", xg_laplacian), LINEAR("curl", xg_curl),

@@ -40,6 +40,9 @@ PAIR(select, xg_select(xg_less(a, b), xg_exp(a), b), a < b ? exp(a) : b)
 PAIR(bessel, xg_bessel_j(xg_const(3), a), jn(3, a))
 PAIR(exp_cos, xg_cexp((xg_complex){a, b}).re, exp(a) * cos(b))
 PAIR(exp_sin, xg_cexp((xg_complex){a, b}).im, exp(a) * sin(b))
+PAIR(sigmoid, xg_sigmoid(a), 1 / (1 + exp(-a)))
+PAIR(softplus, xg_softplus(a), a > 40 ? a : log1p(exp(a)))
+PAIR(stopped, xg_add(xg_stop_gradient(xg_round(a)), b), round(a) + b)
 PAIR(slope, xg_diff(xg_tanh(a), a), 1 / (cosh(a) * cosh(a)))
 
 #define UNARY(name, reference, low, high)                                                                              \
@@ -63,6 +66,11 @@ static const sample samples[] = {OWN(add, -3, 3),
                                  OWN(select, -3, 3),
                                  OWN(bessel, -4, 4),
                                  OWN(slope, -30, 30),
+                                 OWN(sigmoid, -9, 9),
+                                 OWN(softplus, -9, 9),
+                                 OWN(stopped, -3, 3),
+                                 UNARY(lgamma, lgamma, 0.2, 9),
+                                 UNARY(lgamma, lgamma, -3.8, -3.2),
                                  OWN(exp_cos, -3, 3),
                                  OWN(exp_sin, -3, 3),
                                  BINARY(pow, 0.2, 3),
@@ -172,7 +180,7 @@ static void derivatives_agree_and_no_primitive_is_left_out(void **state) {
     fixture *f = *state;
     for (const sample *s = samples; s < samples + COUNT(samples); s++)
         check_derivatives(f, s);
-    bool seen[XGI_PRIMITIVE_COUNT] = {0};
+    bool seen[XGI_PRIMITIVE_COUNT] = {[XGI_LOG_SLOPE] = true}; /* which only saved solutions bring */
     for (xgi_id id = 0; id < f->tape->nodes.count; id++)
         seen[xgi_at(f->tape, id)->op] = true;
     for (size_t op = 0; op < XGI_PRIMITIVE_COUNT; op++) {

@@ -120,9 +120,12 @@ void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *proble
             xg_solution_estimate(solution), stages, stages == 1 ? "" : "s");
     for (size_t k = 0; xg_problem_parameter(problem, k).name; k++) {
         const xg_named parameter = xg_problem_parameter(problem, k);
-        fprintf(stream, "%s = %.14g, by the %s objective\n", parameter.name,
-                xg_solution_value(solution, parameter.value, NULL),
-                xg_solution_objective(solution, parameter.value) == XG_CORNER_OBJECTIVE ? "corner" : "joint");
+        if (xg_solution_stop(solution) == XG_NOT_UNIQUE)
+            fprintf(stream, "%s is not learned\n", parameter.name);
+        else
+            fprintf(stream, "%s = %.14g, by the %s objective\n", parameter.name,
+                    xg_solution_value(solution, parameter.value, NULL),
+                    xg_solution_objective(solution, parameter.value) == XG_CORNER_OBJECTIVE ? "corner" : "joint");
     }
     fflush(stream);
     for (size_t k = 0; xg_solution_warning(solution, k); k++)

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000, MOST_REDECLARED_CORNERS = 20000 };
+enum { MOST_EXPONENTS = 20, MOST_STAGES = 10000 };
 
 typedef struct {
     size_t count;
@@ -15,37 +15,18 @@ typedef struct {
 typedef struct {
     const arguments *given;
     xg_script *script;
-    size_t corner_count;
-    corner_exponents *corners;
-    bool has_exact; /* whether the file has `let exact`, the true value of the first unknown */
+    size_t exponent_count; /* of each corner */
+    bool has_exact;        /* whether the file has `let exact`, the true value of the first unknown */
     xg_expr exact;
     double errors[MOST_STAGES];
 } job;
 
-/* Before all else, as a corner without exponents costs the problem, which must then be declared again. */
-static bool find_exponents(job *work) {
-    size_t count = 2;
-    work->corner_count = xg_corner_count(xg_problem_domain(xg_script_problem(work->script)));
-    work->corners = calloc(work->corner_count + 1, sizeof *work->corners);
-    if (!work->corners)
-        return complain("out of memory");
-    if (!read_whole("count", work->given->count, 0, MOST_EXPONENTS, &count))
-        return false;
-    for (size_t k = 0, redeclared = 0; count > 0 && k < work->corner_count; k++) {
-        xg_problem *problem = xg_script_problem(work->script);
-        corner_exponents *found = &work->corners[k];
-        found->count = xg_corner_exponents(xg_vertex(xg_problem_domain(problem), k), count, found->real, found->imag);
-        if (!xg_problem_error(problem))
-            continue;
-        if (!declare_again(work->script))
-            return false;
-        redeclared += work->corner_count;
-        if (redeclared > MOST_REDECLARED_CORNERS) {
-            complain("warning: several corners have no exponents, so those after vertex %zu are not listed", k);
-            break;
-        }
-    }
-    return true;
+/* As where the arcs of a round hole meet, or the same condition goes on along a straight line. */
+static bool is_smooth(xg_corner corner, const corner_exponents *found) {
+    bool smooth = fabs(xg_corner_opening(corner) - M_PI) < 1e-9;
+    for (size_t k = 0; k < found->count; k++)
+        smooth &= hypot(found->real[k] - round(found->real[k]), found->imag[k]) < 1e-6;
+    return smooth;
 }
 
 static void print_corner(FILE *stream, const xg_solution *solution, xg_corner corner, const corner_exponents *found) {
@@ -70,13 +51,16 @@ static void print_corner(FILE *stream, const xg_solution *solution, xg_corner co
 static void print_corners(FILE *stream, const job *work, const xg_solution *solution) {
     xg_problem *problem = xg_script_problem(work->script);
     size_t printed = 0;
-    for (size_t k = 0; k < work->corner_count; k++) {
-        if (work->corners[k].count == 0)
+    for (size_t k = 0; k < xg_corner_count(xg_problem_domain(problem)); k++) {
+        const xg_corner corner = xg_vertex(xg_problem_domain(problem), k);
+        corner_exponents found;
+        found.count = xg_solution_exponents(solution, corner, work->exponent_count, found.real, found.imag);
+        if (found.count == 0 || is_smooth(corner, &found))
             continue;
         if (printed++ == 0)
             fprintf(stream, "\n%-20s %7s  exponent of %-23s %s\n", "corner", "degrees",
                     xg_problem_unknown(problem, 0).name, "intensity factor");
-        print_corner(stream, solution, xg_vertex(xg_problem_domain(problem), k), &work->corners[k]);
+        print_corner(stream, solution, corner, &found);
     }
     if (printed > 0)
         fputc('\n', stream);
@@ -197,17 +181,17 @@ static int solve(job *work, const requests *wanted) {
 }
 
 int run_solve(const arguments *given) {
-    job work = {.given = given, .script = open_script(given)};
+    job work = {.given = given, .script = open_script(given), .exponent_count = 2};
     requests wanted = {0};
     int code = BAD_INPUT;
-    if (work.script && find_exponents(&work) && find_exact(&work)) {
+    if (work.script && read_whole("count", given->count, 0, MOST_EXPONENTS, &work.exponent_count) &&
+        find_exact(&work)) {
         size_t count;
         const xg_named *names = xg_script_names(work.script, &count);
         if (read_requests(given, xg_script_problem(work.script), count, names, &wanted))
             code = solve(&work, &wanted);
     }
     free_requests(&wanted);
-    free(work.corners);
     xg_script_free(work.script);
     return code;
 }

@@ -77,9 +77,7 @@ static void divergent(void **state) {
                               {"1/(x - 0.3)", NAN, 0},
                               {"1/(x - 0.5)", NAN, 0},
                               {"1 + 1e-4/x", NAN, 0},
-                              {"1/(x*y)", NAN, 0},
                               {"1/((x - 0.3)^2 + (y - 0.6)^2)", NAN, 0},
-                              {"1/(x + y - 0.7)", NAN, 0},
                               {"1/(x*log(x/2))", NAN, 0},
                               {"sqrt(x - 0.5)", NAN, 0}};
     assert_integrals(SQUARE, COUNT(cases), cases, 1e-5);
@@ -90,15 +88,23 @@ static void jumps_and_peaks_inside(void **state) {
     const integral cases[] = {{"select(x < 0.3, 1, 0)", 0.3, 1e-9},
                               {"select(y < 0.5001, 2, 1)", 1.5001, 1e-9},
                               {"select(x < 1e-5, 1, 0)", 1e-5, 1e-8},
-                              {"select(hypot(x - 0.4, y - 0.55) < 0.3, one, 0)", 0.09 * M_PI, 5e-3},
-                              {"select(hypot(x - 0.41, y - 0.57) < 1e-3, one, 0)", 1e-6 * M_PI, 1e-2},
-                              {"abs(x - y - 0.1)", (pow(0.9, 3) + pow(1.1, 3)) / 6 - pow(0.1, 3) / 3, 1e-6},
                               {"1/sqrt(abs(x - 0.3))", 2 * (sqrt(0.3) + sqrt(0.7)), 1e-9},
                               {"one*exp(-1e8*((x - 0.31)^2 + (y - 0.57)^2))", 1e-8 * M_PI, 1e-8},
                               {"exp(-1e4*x)", 1e-4, 1e-9},
                               {"exp(-1e6*(y - 0.57)^2)", 1e-3 * sqrt(M_PI), 1e-8},
                               {"exp(-1e6*(x + y - 0.7)^2)", 0.7e-3 * sqrt(M_PI), 1e-8},
                               {"sin(60*x)^2", 0.5 - sin(120) / 240, 1e-9}};
+    assert_integrals(SQUARE, COUNT(cases), cases, 1);
+}
+
+/* These use up the budget of points. */
+static void features_along_curves(void **state) {
+    (void)state;
+    const integral cases[] = {{"1/(x + y - 0.7)", NAN, 0},
+                              {"select(hypot(x - 0.4, y - 0.55) < 0.3, one, 0)", 0.09 * M_PI, 5e-3},
+                              {"select(hypot(x - 0.41, y - 0.57) < 1e-3, one, 0)", 1e-6 * M_PI, 1e-2},
+                              {"abs(x - y - 0.1)", (pow(0.9, 3) + pow(1.1, 3)) / 6 - pow(0.1, 3) / 3, 1e-6},
+                              {"1/(x*y)", NAN, 0}};
     assert_integrals(SQUARE, COUNT(cases), cases, 1);
 }
 
@@ -121,5 +127,6 @@ int main(int argc, char **argv) {
     with_published = wants_long(argc, argv);
     const struct CMUnitTest tests[] = {cmocka_unit_test(singular_on_edges_and_at_corners), cmocka_unit_test(divergent),
                                        cmocka_unit_test(jumps_and_peaks_inside), cmocka_unit_test(other_domains)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest slow[] = {cmocka_unit_test(features_along_curves)};
+    return cmocka_run_group_tests(tests, NULL, NULL) + (with_published ? cmocka_run_group_tests(slow, NULL, NULL) : 0);
 }

@@ -21,6 +21,7 @@ acceptance = {
   'seeds': ['long'],
   'shapes': ['acceptance', 'long'],
   'threads': ['acceptance'],
+  'trust': ['acceptance'],
 }
 foreach name, suites : acceptance
   program = executable(name, name + '.c', include_directories: '..',

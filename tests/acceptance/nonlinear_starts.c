@@ -108,10 +108,10 @@ static void continuation_reaches_the_cavity_at_1000(void **state) {
         converge_on_patches("box (0, 0) to (1, 1); vector u; unknown p\n"
                             "inside: dot(grad(u), u) - 0.001*laplacian(u) + grad(p) = 0; inside: div(u) = 0\n"
                             "inside: mean(p) = 0; edges 0, 1, 3: u = 0; edge 2: u = (1, 0)",
-                            (xg_options){.tolerance = 2e-2, .max_stages = 16});
-    assert_near(value_of(run, "u[0]", 0.5, 0.1717), -0.3885698, 1e-3);
-    assert_near(value_of(run, "u[1]", 0.1578, 0.5), 0.3769447, 1e-3);
-    assert_near(value_of(run, "u[1]", 0.9092, 0.5), -0.527077, 1e-3);
+                            (xg_options){.tolerance = 1e-5});
+    assert_near(value_of(run, "u[0]", 0.5, 0.1717), -0.3885698, 1e-6);
+    assert_near(value_of(run, "u[1]", 0.1578, 0.5), 0.3769447, 1e-6);
+    assert_near(value_of(run, "u[1]", 0.9092, 0.5), -0.527077, 1e-6);
     release(run);
 }
 
@@ -119,8 +119,9 @@ static void continuation_reaches_the_cavity_at_1000(void **state) {
 static void continuation_does_not_pass_off_a_fold(void **state) {
     (void)state;
     xg_script *script = parse("interval 0 to 1; unknown u; inside: -laplacian(u) = 3.52*exp(u); boundary: u = 0");
-    xg_solution *solution = solve(xg_script_problem(script), (xg_options){.tolerance = 1e-4, .max_stages = 6});
+    xg_solution *solution = solve(xg_script_problem(script), (xg_options){.tolerance = 1e-4});
     assert_false(xg_solution_converged(solution));
+    assert_mentions(xg_solution_warning(solution, 0), "Newton");
     release((scripted){script, solution, {0}});
 }
 
@@ -178,6 +179,42 @@ static void a_solve_resumes_at_a_reentrant_corner(void **state) {
     }
 }
 
+/* Where u_xx + 2 c u_xy + u_yy is the Laplacian, the opening of the L-shape is 2 pi - acos(-c). Here c = 0 at the
+ * start, and 0.6 tanh(1) at the corner of the solution. */
+static void corner_modes_follow_the_iterate(void **state) {
+    (void)state;
+    const scripted run =
+        converge_on_patches(LSHAPE "unknown u; inside: -laplacian(u) - 1.2*tanh(u)*diff(u,x,y) = 1; boundary: u = 1",
+                            (xg_options){.tolerance = 1e-7});
+    const xg_corner corner = xg_vertex(xg_problem_domain(xg_script_problem(run.script)), 0);
+    double real, imag;
+    assert_int_equal(xg_corner_exponents(corner, 1, &real, &imag), 1);
+    assert_near(real, 2.0 / 3, 1e-12);
+    assert_int_equal(xg_solution_exponents(run.solution, corner, 1, &real, &imag), 1);
+    assert_near(real, M_PI / (2 * M_PI - acos(-0.6 * tanh(1))), 1e-7);
+    assert_in_range(last_stage(run.solution)->columns, 1, 5000); /* half of what the first modes take */
+    release(run);
+}
+
+/* A coefficient c = 0.5 is fitted; and at the slope (1, 1) the minimal surface's operator has c = -1/2. */
+static void exponents_follow_parameters_and_slopes(void **state) {
+    (void)state;
+    static const char *const texts[] = {
+        "box (0, 0) to (1, 1); unknown u; parameter c = 0; let exact = exp(x - y)\n" VALUES
+        "inside: laplacian(u) + 2*c*diff(u,x,y) = exact; point (0.3, 0.6): u = exact",
+        "box (0, 0) to (1, 1); unknown u; let exact = x + y + 0.3*x^2*y^2\n" VALUES
+        "inside: div(grad(u)/sqrt(1 + dot(grad(u), grad(u)))) = div(grad(exact)/sqrt(1 + dot(grad(exact), "
+        "grad(exact))))"};
+    for (size_t k = 0; k < COUNT(texts); k++) {
+        const scripted run = converge_on_patches(texts[k], (xg_options){.tolerance = 1e-8});
+        const xg_corner corner = xg_corner_at(xg_problem_domain(xg_script_problem(run.script)), AT(0, 0));
+        double real, imag;
+        assert_int_equal(xg_solution_exponents(run.solution, corner, 1, &real, &imag), 1);
+        assert_near(real, M_PI / acos(k == 0 ? -0.5 : 0.5), 1e-5);
+        release(run);
+    }
+}
+
 int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_conductivity_vanishes_at_zero),
                                        cmocka_unit_test(a_regularised_conductivity_all_but_vanishes),
@@ -190,7 +227,9 @@ int main(int argc, char **argv) {
                                        cmocka_unit_test(continuation_does_not_pass_off_a_fold),
                                        cmocka_unit_test(a_guess_holds_the_hard_part),
                                        cmocka_unit_test(the_flaws_of_a_guess_stay_out_of_the_solution),
-                                       cmocka_unit_test(a_solve_resumes_at_a_reentrant_corner)};
+                                       cmocka_unit_test(a_solve_resumes_at_a_reentrant_corner),
+                                       cmocka_unit_test(corner_modes_follow_the_iterate),
+                                       cmocka_unit_test(exponents_follow_parameters_and_slopes)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(continuation_reaches_the_cavity_at_1000)};
     return wants_long(argc, argv) ? cmocka_run_group_tests(slow, NULL, NULL)
                                   : cmocka_run_group_tests(tests, NULL, NULL);

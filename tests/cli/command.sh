@@ -35,6 +35,14 @@ run 0 solve "$problems/wedge.xgnn" --quiet --at 0,-1 --csv - --count 0 && has ou
 run 0 learn "$problems/learn_lshape.xgnn" --starts 3 --quiet
 [ "$(grep -c ',0\.666666666666[0-9]*,[0-9]*,corner,' out)" = 3 ] || fail "not every start learned 2/3"
 
+printf 'box (0, 0) to (1, 1); unknown u; inside: -laplacian(u) = 1; boundary: u = 0\n' >square.xgnn
+run 0 solve square.xgnn --integral '1/sqrt(x)' && has out 'sqrt\(x\) = 2$'
+run 2 solve square.xgnn --integral '1/x' && has err 'does not converge'
+run 0 solve square.xgnn --integral 'sin(1e6*x*y)' && has err 'known only to within'
+sed 's/; unknown/; hole disc (0.4, 0.5) radius 0.1&/' square.xgnn >pierced.xgnn
+run 0 solve pierced.xgnn --tolerance 1e-4 && has out '^\(0, 0\) +90 '
+! grep -q ' 180 ' out || fail "a round hole has corners"
+
 run 3 solve "$problems/lshape.xgnn" --max-stages 1 --save rough.json --count 0 && has out 'limit on stages'
 run 0 solve "$problems/lshape.xgnn" --resume rough.json --tolerance 1e-5 --count 0
 run 2 solve absent.xgnn && has err 'absent.xgnn: cannot open'

@@ -85,6 +85,7 @@ xg_expr xgi_default_weight(const xgi_analysis *analysis, double deficit) {
 static void analyse_corner(xgi_arena *arena, const xgi_analysis *analysis, xgi_expander *expander,
                            const xgi_vertex *vertex, bool jump, xgi_corner_analysis *corner) {
     const xgi_system *system = analysis->system;
+    corner->data_jump = jump;
     corner->plain = vertex->smooth && !jump && xgi_same_equations(system, vertex->leaving, vertex->arriving);
     const size_t index = (size_t)(vertex - system->problem->domain->vertices);
     corner->pencil = xgi_expand_wedge(arena, expander, vertex, 0, jump, xgi_state_of(system->problem, index));

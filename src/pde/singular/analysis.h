@@ -8,6 +8,7 @@
 typedef struct {
     xgi_pencil *pencil; /* NULL where the equations are not elliptic, or lack the right conditions */
     bool plain;     /* whether the boundary and its equations run on smoothly, so that only data can make a corner */
+    bool data_jump; /* whether the essential data of its two edges differ at it */
     double leading; /* the least exponent above the energy degree, of the fields of the top order */
     /* Weights r^beta give a well-posed problem for beta_low < beta < beta_high; `beta` is the default. */
     double beta, beta_low, beta_high;

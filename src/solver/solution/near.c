@@ -150,6 +150,16 @@ xg_expr xgi_solution_insert(const xg_solution *solution, xg_expr f, const xg_exp
     return xgi_insert_fields(problem, f, near ? filled : fields, solution->parameters);
 }
 
+static const char *why_no_expansion(const xg_solution *solution, const xgi_analysis *analysis, size_t vertex) {
+    bool is_singular = analysis->corners[vertex].data_jump;
+    for (size_t k = 0; k < analysis->source_count; k++)
+        is_singular |= analysis->sources[k].vertex == vertex;
+    return is_singular                      ? "the data are singular there"
+           : solution->stop != XG_CONVERGED ? "it has not converged"
+           : !analysis->system->linear      ? "nonlinear terms add products of modes"
+                                            : "it varies too fast there, as in a layer, to show them at its accuracy";
+}
+
 static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,
                              double *imag) {
     const xgi_analysis *analysis = analysis_of(solution, "xg_solution_intensities");
@@ -165,10 +175,10 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         !xgi_expand_solution(arena, solution, analysis, vertex, real[count - 1], &expansion))
         return false;
     if (!expansion.fits)
-        return XGI_FAIL(arena->error,
-                        "xg_solution_intensities: at %s the solution is no sum of the corner's modes and "
-                        "smooth terms: are the data singular there?",
-                        where.text);
+        return XGI_FAIL(
+            arena->error,
+            "xg_solution_intensities: at %s the solution is no sum of the corner's modes and smooth terms: %s",
+            where.text, why_no_expansion(solution, analysis, vertex));
     for (size_t k = 0; k < count; k++)
         real[k] = imag[k] = 0;
     for (size_t m = 0; m < expansion.terms.mode_count; m++) {

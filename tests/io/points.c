@@ -146,15 +146,15 @@ static void exports_of_other_programs_are_read(void **state) {
         "\"u:0\",\"u:1\",\"u:2\",\"Points:0\",\"Points:1\",\"Points:2\"\n7,8,0,0.5,-1.25,0\n7,8,0,3,0.001,0\n",
         "Point ID,Points_0,Points_1,Points_2,Points_Magnitude,u_x,u_y\n0,0.5,-1.25,0,1,7,8\n1,3,0.001,0,3,7,8\n",
         /* COMSOL, as text and as CSV */
-        "% Model:   heat.mph\n% Dimension:   2\n% Nodes:   2\n% Description:   Velocity, x component, y component\n"
-        "% x        y        u (m/s) @ t=0, k=1    T (K) @ t=0, k=1\n0.5      -1.25    7    NaN\n3  1.0E-3  8  293\n",
+        ("% Model:   heat.mph\n% Dimension:   2\n% Nodes:   2\n% Description:   Velocity, x component, y component\n"
+         "% x        y        u (m/s) @ t=0, k=1    T (K) @ t=0, k=1\n0.5      -1.25    7    NaN\n3  1.0E-3  8  293\n"),
         "% Model,heat.mph\n% Date,\"May 3 2024, 10:00\"\n% Dimension,2\n% X,Y,T (K)\n0.5,-1.25,7\n3,0.001,8\n",
         /* NumPy */
         "# u y x\n7.0e+00 -1.25e+00 5.0e-01\n8.0e+00 1.0e-03 3.0e+00\n",
         "# probes\n# x,y,u\n5.0e-01,-1.25e+00,nan\n3.0e+00,1.0e-03,1.0e+00\n",
         /* Fluent */
-        "nodenumber,    x-coordinate,    y-coordinate,  x-velocity,  y-velocity\n"
-        "         1, 5.0E-01,-1.25E+00, 7, 8\n         2, 3.0E+00, 1.0E-03, 7, 8\n"};
+        ("nodenumber,    x-coordinate,    y-coordinate,  x-velocity,  y-velocity\n"
+         "         1, 5.0E-01,-1.25E+00, 7, 8\n         2, 3.0E+00, 1.0E-03, 7, 8\n")};
     assert_all_read(sizeof forms / sizeof *forms, forms);
 }
 

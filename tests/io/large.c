@@ -4,11 +4,11 @@
 #include "io/scratch.h"
 
 #include <sys/resource.h>
+#include <sys/wait.h>
 
 enum { PATCHES = 190000, DEGREE = 24, OPERATIONS = 3100000 };
 
-/* The peak is that of the whole program, so the tests come in the order of their bounds. A sanitizer holds freed
- * memory back. */
+/* A sanitizer holds freed memory back. */
 static void assert_peak_below(const char *step, double mebibytes) {
     struct rusage usage;
     assert_int_equal(getrusage(RUSAGE_SELF, &usage), 0);
@@ -122,8 +122,18 @@ static void many_operations(void **state) {
     free_solved(s);
 }
 
+/* Each test has a process, and so a peak, of its own. */
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(lists_of_nothing), cmocka_unit_test(many_patches),
                                        cmocka_unit_test(many_operations)};
-    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+    int failures = 0;
+    for (size_t k = 0; k < sizeof tests / sizeof *tests; k++) {
+        const struct CMUnitTest one[] = {tests[k]};
+        const pid_t child = fork();
+        int status;
+        if (child == 0)
+            return cmocka_run_group_tests(one, enter_scratch, leave_scratch);
+        failures += child < 0 || waitpid(child, &status, 0) != child || status != 0;
+    }
+    return failures;
 }

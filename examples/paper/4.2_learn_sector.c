@@ -38,8 +38,9 @@ static bool outflow_is_reported(void) {
     xg_solution *solution = xg_solve(self.problem, &(xg_options){.max_stages = 1});
     const char *warning = xg_solution_warning(solution, 0);
     printf("With the data as printed: %s\n", warning ? warning : "no warning");
+    const bool reported = warning && strstr(warning, "flux of 3.052144");
     example_end(self.problem, solution);
-    return warning && strstr(warning, "flux of 3.052144");
+    return reported;
 }
 
 int main(int argc, char **argv) {

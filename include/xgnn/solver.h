@@ -80,6 +80,9 @@ typedef struct {
     int (*interrupt)(void *context);                /* asked often within a stage; nonzero stops the solve there */
     void (*trace)(const char *line, void *context); /* told what each stage has found and decided */
     size_t patch_neurons;                           /* that join the polynomials of each patch; none */
+    /* The published method goes on with this solution's training, given the same problem and options, but for the
+     * limits and `epochs`. Any other solution, or method, takes it as xg_start_from does. */
+    const xg_solution *resume;
 } xg_options;
 
 typedef enum {

@@ -6,6 +6,7 @@
 #include "solver/learning/sharpen.h"
 #include "solver/patches.h"
 #include "solver/published/published.h"
+#include "xgnn/io.h"
 
 #include <math.h>
 #include <omp.h>
@@ -137,6 +138,8 @@ static bool solve(xgi_arena *arena, xgi_run_record *run) {
     xg_problem *problem = run->solution->problem;
     xg_options *options = &run->options;
     const bool adaptive = options->method == XG_ADAPTIVE;
+    if (options->resume && (adaptive || options->resume->training_count == 0))
+        xg_start_from(problem, options->resume);
     const xgi_system *system = xgi_system_new(arena, problem, "xg_solve");
     if (system && !xgi_check_contradictions(system, options->tolerance))
         return false;

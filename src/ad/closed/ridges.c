@@ -50,3 +50,12 @@ void xgi_apply_to_ridges(const xgi_ridges *ridges, const xgi_affine_frame *frame
         }
     }
 }
+
+void xgi_ridge_factors(xgi_matrix slopes, const xgi_jet *jet, double scale, double *factors) {
+    for (size_t n = 0; n < slopes.rows; n++) {
+        factors[n] = scale;
+        for (size_t axis = 0; axis < slopes.columns; axis++)
+            for (unsigned k = 0; k < jet->orders[axis]; k++)
+                factors[n] *= xgi_column(slopes, axis)[n];
+    }
+}

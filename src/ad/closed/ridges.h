@@ -13,4 +13,8 @@ typedef struct {
 void xgi_apply_to_ridges(const xgi_ridges *ridges, const xgi_affine_frame *frame, size_t field, const double *weights,
                          const xgi_points *points, xgi_operator operation, xgi_matrix matrix);
 
+/* For a ridge of any profile, the jet is a factor times its derivative of the same total order in the bias. Writes that
+ * factor, times `scale`, for each row of slopes. */
+void xgi_ridge_factors(xgi_matrix slopes, const xgi_jet *jet, double scale, double *factors);
+
 #endif

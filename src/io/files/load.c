@@ -1,5 +1,6 @@
 /* Reading a solution in the format of docs/files.md. Nothing in the file is trusted. */
 #include "io/files/format.h"
+#include "io/files/packed.h"
 #include "io/files/pieces.h"
 #include "io/files/reading.h"
 #include "io/support/call.h"
@@ -133,6 +134,22 @@ static void read_record(xgi_arena *arena, xgi_json document, size_t parameter_co
     parts->warnings = warnings;
 }
 
+static void read_training(xgi_arena *arena, xgi_json document, xgi_solution_parts *parts) {
+    if (xgi_json_length(xgi_json_member(document, "training")) == 0)
+        return;
+    const xgi_json items = get_items(arena, document, "training", XGI_JSON_OBJECT, 2);
+    xgi_training *records = XGI_NEW(arena, xgi_training, parts->training_count = xgi_json_length(items));
+    for (size_t k = 0; records && !arena->error->failed && k < parts->training_count; k++) {
+        const xgi_json item = xgi_json_item(items, k);
+        size_t count = 0;
+        double *numbers = xgi_unpack(arena, xgi_json_member(item, "state"), "training", &count);
+        records[k] = (xgi_training){xgi_get_size(arena, item, "epochs"), count / 4, .best = numbers};
+        if (count % 4 != 0)
+            xgi_malformed(arena, "training");
+    }
+    parts->training = records;
+}
+
 /* `operands` has room for them. */
 static void read_operation(xgi_arena *arena, xgi_json item, size_t *operands, xgi_operation *operation) {
     static const char what[] = "operations";
@@ -176,6 +193,7 @@ static xg_solution *read_solution(xgi_arena *arena, xgi_json document, xg_proble
     read_unknowns(arena, xgi_get_array(arena, document, "unknowns", XGI_MAX_FIELDS), on_patches, problem);
     read_parameters(arena, xgi_get_array(arena, document, "parameters", MOST_ITEMS), problem, &parts);
     read_record(arena, document, problem->parameter_count, &parts);
+    read_training(arena, document, &parts);
     if (xgi_usable(problem) && problem->domain)
         parts.near_radii = xgi_get_numbers(arena, document, "near_radii", problem->domain->vertex_count);
     if (xgi_usable(problem) && problem->domain && on_patches)

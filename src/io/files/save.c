@@ -1,9 +1,11 @@
 /* Writing a solution in the format of docs/files.md. */
 #include "io/files/format.h"
+#include "io/files/packed.h"
 #include "io/files/pieces.h"
 #include "io/support/call.h"
 #include "io/support/output.h"
 
+#include <math.h>
 #include <string.h>
 
 static void put_loops(xgi_json_writer *writer, const xg_problem *problem, const xgi_solution_parts *parts) {
@@ -60,6 +62,25 @@ static void put_operation(xgi_json_writer *writer, const xgi_operation *operatio
     xgi_put_close(writer, ']');
 }
 
+/* Training that has left the finite numbers cannot go on. */
+static void put_training(xgi_json_writer *writer, const xgi_solution_parts *parts) {
+    const xgi_training *const end = parts->training ? parts->training + parts->training_count : NULL;
+    bool finite = end != NULL;
+    for (const xgi_training *record = parts->training; record != end; record++)
+        for (size_t k = 0; k < 4 * record->count; k++)
+            finite &= isfinite(record->best[k]) != 0;
+    if (!finite)
+        return;
+    xgi_put_open(writer, "training", '[');
+    for (const xgi_training *record = parts->training; record != end; record++) {
+        xgi_put_open(writer, NULL, '{');
+        xgi_put_size(writer, "epochs", record->epochs);
+        xgi_put_packed(writer, "state", 4 * record->count, record->best);
+        xgi_put_close(writer, '}');
+    }
+    xgi_put_close(writer, ']');
+}
+
 /* The checksum comes last, and is blank. */
 static void put_solution(xgi_arena *arena, xgi_json_writer *writer, const xg_problem *problem,
                          const xgi_solution_parts *parts) {
@@ -71,6 +92,7 @@ static void put_solution(xgi_arena *arena, xgi_json_writer *writer, const xg_pro
     put_unknowns(writer, problem, parts);
     xgi_put_numbers(writer, "near_radii", problem->domain->vertex_count, parts->near_radii);
     xgi_put_record(writer, problem, parts);
+    put_training(writer, parts);
     if (parts->pieces) {
         xgi_put_sizes(writer, "given", parts->fields.root_count - problem->field_count, parts->fields.roots);
         xgi_put_pieces(arena, writer, parts->pieces);

@@ -20,7 +20,7 @@ static bool start(xgi_solver *solver, xgi_published *self) {
     self->form.load_count = 0;
     self->with_loads.form = &self->form;
     xgi_residual zero;
-    if (!xgi_published_rules(self) || !xgi_add_guess(context, &solver->current) ||
+    if (!xgi_resume_training(self) || !xgi_published_rules(self) || !xgi_add_guess(context, &solver->current) ||
         !xgi_add_enrichments(context, false, &self->trial) ||
         !xgi_residual_new(context->arena, context, &(xgi_approximation){0}, &solver->checking, true, &zero))
         return false;
@@ -65,13 +65,14 @@ static bool run_stage(xgi_published *self, size_t index, size_t width) {
 }
 
 /* Whether to stop after a stage. A small eta with a large residual means that the network has found nothing. */
-static bool has_ended(const xgi_solver *solver, bool cancelled) {
+static bool has_ended(const xgi_published *self, bool cancelled) {
+    const xgi_solver *solver = self->solver;
     xg_solution *solution = solver->run->solution;
     if (solution->stages[solution->stage_count - 1].eta <= solver->run->options.tolerance)
         solution->stop = solution->estimate <= solver->run->options.tolerance ? XG_CONVERGED : XG_STALLED;
-    else if (cancelled)
+    else if (cancelled || self->cancelled)
         solution->stop = XG_CANCELLED;
-    else if (!xgi_has_time_for_stage(solver))
+    else if (self->cut_short || !xgi_has_time_for_stage(solver))
         solution->stop = XG_TIME_LIMIT;
     else if (solution->stage_count == solver->run->options.max_stages)
         solution->stop = XG_STAGE_LIMIT;
@@ -96,7 +97,7 @@ bool xgi_run_published(xgi_solver *solver) {
         if (!run_stage(&self, index, (size_t)fmax(1, fmin(wanted + 1e-9, room))) ||
             !xgi_call_progress(solver, &cancelled))
             return false;
-        if (has_ended(solver, cancelled))
+        if (has_ended(&self, cancelled))
             return true;
     }
 }

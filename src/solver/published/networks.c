@@ -76,6 +76,16 @@ static xg_expr mask_of(const xgi_solver *solver) {
     return mask;
 }
 
+static bool is_uniform(const xg_problem *problem, xg_expr f) {
+    bool uniform = true;
+    for (size_t axis = 0; axis < problem->dimension; axis++) {
+        xgi_jet jet = {0};
+        jet.orders[axis] = 1;
+        uniform &= xgi_is_zero(xgi_spatial_derivative(problem, f, jet.orders));
+    }
+    return uniform;
+}
+
 bool xgi_add_network(xgi_published *self, size_t stage, size_t width) {
     xgi_solver *solver = self->solver;
     const xgi_context *context = &solver->context;
@@ -105,7 +115,9 @@ bool xgi_add_network(xgi_published *self, size_t stage, size_t width) {
         for (size_t k = 0; k < (width + 1) * width; k++)
             *next++ = xgi_random_normal(&solver->random) / sqrt((double)width);
     }
-    const xg_expr neurons = xg_mul(mask_of(solver), activate(solver, stage, argument));
+    const xg_expr t = xg_array_input(tape, width, 1), outer = xg_mul(mask_of(solver), activate(solver, stage, t));
+    self->has_ridges = depth == 1 && input_count == context->problem->dimension && is_uniform(context->problem, outer);
+    const xg_expr neurons = xgi_substitute(outer, 1, &t, &argument);
     xgi_block *block = xgi_block_for_each_field(context, neurons, leaf_count, leaves);
     if (block)
         block->neurons = depth * width;

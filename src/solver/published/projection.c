@@ -1,5 +1,6 @@
-/* The least-squares step, and the Galerkin step. With the rows' factor A = Q R, the load is F = A^T b + l, where l
- * comes from xg_form_load alone. So the coefficients solve R c = y, with y = Q^T b + R^-T l, and the energy is |y|. */
+/* The least-squares step for the epoch that is kept, and the Galerkin step. With the rows' factor A = Q R, the load is
+ * F = A^T b + l, where l comes from xg_form_load alone. So the coefficients solve R c = y, with y = Q^T b + R^-T l, and
+ * the energy is |y|. */
 #include "solver/published/published.h"
 #include "solver/whole/assemble.h"
 #include "solver/whole/kernel.h"

@@ -2,6 +2,7 @@
 #ifndef XGNN_SOLVER_PUBLISHED_PUBLISHED_H
 #define XGNN_SOLVER_PUBLISHED_PUBLISHED_H
 
+#include "solver/solution/export.h"
 #include "solver/whole/solver.h"
 
 /* The fields of the network's part and of the enrichment's. */
@@ -16,7 +17,10 @@ typedef struct {
     xgi_context with_loads;
     /* The enrichment, with a member for each stage's parameters; during a stage, then its network. */
     xgi_approximation trial;
-    size_t first_trained; /* the members from here on are new in this stage */
+    size_t first_trained;      /* the members from here on are new in this stage */
+    bool has_ridges;           /* whether each neuron is a function of w . x + b, with the leaves w and b */
+    bool cut_short, cancelled; /* whether the epochs were, and whether by the interrupt callback */
+    double last_report;
 } xgi_published;
 
 /* Checks the method's own options, and fills in their defaults. */
@@ -40,5 +44,23 @@ bool xgi_ascend(xgi_published *self, double rate, double *eta);
 
 /* Keeps the trial functions' sum over eta as the stage's basis function, and adds its parts to the Galerkin space. */
 bool xgi_add_basis_function(xgi_published *self, double eta);
+
+/* progress.c */
+
+/* Takes over the path of the parameters from the solution to resume, if there is one. */
+bool xgi_resume_training(xgi_published *self);
+
+/* Adds this stage's record to the solution: that of the solution to resume, or zeros. Only the last record that it has
+ * may train further. NULL on failure. */
+xgi_training *xgi_stage_training(xgi_published *self, bool *is_last);
+
+/* Where the epochs of this stage began. */
+typedef struct {
+    size_t first_epoch;
+    double start, product_seconds;
+} xgi_pace;
+
+/* Reports to the trace now and then, and returns whether the epochs may go on. */
+bool xgi_keep_pace(xgi_published *self, const xgi_training *state, double eta, double product_seconds, xgi_pace pace);
 
 #endif

@@ -35,6 +35,15 @@ double xgi_solution_patch_rms(const xg_solution *solution, xg_expr f, xgi_error 
 void xgi_solution_corner(const xg_solution *solution, size_t vertex, size_t count, double *exponents,
                          double *intensities);
 
+/* How far the published method trained one stage. The four arrays of `count` hidden values lie one after another. */
+typedef struct xgi_training {
+    size_t epochs, count;
+    double *best, *values, *mean, *square; /* the last two are Adam's moments */
+} xgi_training;
+
+/* Adds a copy of a record, of which only the counts and `best` are read; zeros if that is NULL. NULL on failure. */
+xgi_training *xgi_add_training(xg_solution *solution, const xgi_training *record);
+
 /* The parts of a solution beside its problem. */
 typedef struct {
     const xgi_pieces *pieces; /* or NULL */
@@ -44,7 +53,8 @@ typedef struct {
     const double *near_radii; /* by vertex: within which the fields for point values apply */
     const double *hole_centres, *parameters, *path;
     const bool *by_corner; /* for each parameter, whether it has XG_CORNER_OBJECTIVE */
-    size_t path_steps, stage_count, warning_count;
+    size_t path_steps, stage_count, warning_count, training_count;
+    const xgi_training *training;
     const xg_stage *stages;
     const char *const *warnings;
     xg_stop stop;

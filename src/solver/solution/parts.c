@@ -48,11 +48,28 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
                                   .path_steps = solution->path.steps,
                                   .stage_count = solution->stage_count,
                                   .warning_count = problem->warning_count,
+                                  .training_count = solution->training_count,
+                                  .training = solution->training,
                                   .stages = solution->stages,
                                   .warnings = problem->warnings,
                                   .stop = solution->stop,
                                   .estimate = solution->estimate};
     return true;
+}
+
+xgi_training *xgi_add_training(xg_solution *solution, const xgi_training *record) {
+    xgi_arena *arena = &solution->problem->arena;
+    const size_t count = record->count;
+    xgi_training *records = xgi_extend(arena, solution->training, solution->training_count, sizeof *records);
+    double *numbers = XGI_NEW(arena, double, 4 * count);
+    if (!records || !numbers)
+        return NULL;
+    if (record->best)
+        memcpy(numbers, record->best, 4 * count * sizeof *numbers);
+    solution->training = records;
+    records[solution->training_count] =
+        (xgi_training){record->epochs, count, numbers, numbers + count, numbers + 2 * count, numbers + 3 * count};
+    return &records[solution->training_count++];
 }
 
 static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) {
@@ -75,6 +92,8 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
     solution->stage_count = parts->stage_count;
     for (size_t k = 0; solution->stages && k < parts->stage_count; k++)
         solution->stages[k].parameters = xgi_duplicate(arena, parts->stages[k].parameters, count, sizeof(double));
+    for (size_t k = 0; k < parts->training_count; k++)
+        xgi_add_training(solution, &parts->training[k]);
     for (size_t k = 0; k < parts->warning_count; k++)
         xgi_warn(problem, "%s", parts->warnings[k]);
 }

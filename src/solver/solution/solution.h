@@ -50,6 +50,8 @@ struct xg_solution {
     double *near_radii;               /* within which a point calls for the near fields, by vertex */
     bool has_near;                    /* whether any is positive */
     struct xgi_basis_function *basis; /* of the published method, by stage */
+    struct xgi_training *training;    /* likewise */
+    size_t training_count;
     xg_stop stop;
     double estimate;
     size_t stage_count;

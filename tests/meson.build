@@ -7,6 +7,7 @@ endif
 # Each folder adds paths, without ".c", to these lists. `meson test --setup long --suite long` runs the long ones.
 quick_tests = []
 long_tests = []
+longer_tests = [] # quick tests that do more, given the argument "long"
 subdir('ad')
 subdir('pde')
 subdir('solver')
@@ -31,4 +32,7 @@ foreach path : quick_tests + long_tests
     dependencies: [library_dependencies, cmocka])
   long = path in long_tests
   test(path, program, suite: long ? 'long' : path.split('/')[0], timeout: long ? 3600 : 300, is_parallel: false)
+  if path in longer_tests
+    test(path + ' long', program, args: 'long', suite: 'long', timeout: 3600, is_parallel: false)
+  endif
 endforeach

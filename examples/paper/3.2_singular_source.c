@@ -14,8 +14,8 @@ static xg_expr power_sine(const model *self, xg_expr exponent) {
 static model declare(double beta) {
     const model self = lshape_new();
     const xg_expr exact = power_sine(&self, xg_const(0.25));
-    const xg_expr weight = xg_pow(xg_radius(xg_vertex(self.domain, 0)), xg_const(beta));
-    declare_poisson(&self, xg_neg(xg_laplacian(exact)), exact, &weight);
+    const norms form = paper_norms(xg_pow(xg_radius(xg_vertex(self.domain, 0)), xg_const(beta)));
+    declare_poisson(&self, xg_neg(xg_laplacian(exact)), exact, &form);
     return self;
 }
 

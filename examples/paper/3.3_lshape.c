@@ -23,28 +23,32 @@ static double point_error(const xg_solution *solution, const void *context) {
 }
 
 static double solve(const example *run, const char *title, xg_options options, size_t modes) {
-    const model self = lshape_new();
-    const xg_corner corner = xg_vertex(self.domain, 0);
-    const xg_expr weight = xg_pow(xg_radius(corner), xg_const(4.0 / 3));
-    declare_poisson(&self, xg_const(1), xg_const(0), options.plain_norms ? &weight : NULL);
-    double real[20], imag[20];
-    xg_family_exponents(XG_DIRICHLET_DIRICHLET, xg_corner_opening(corner), modes, real, imag);
-    for (size_t j = 0; j < modes; j++)
-        xg_enrich(corner, self.u, xg_laplace_mode(corner, XG_DIRICHLET_DIRICHLET, xg_const(real[j])));
+    const norms penalties = {.on_values = 1e3, .on_slopes = run->authors ? 1 : 1e3};
+    const model self =
+        lshape_with_modes(options.plain_norms ? &penalties : NULL, run->authors ? 2.0 / 3 : 4.0 / 3, modes);
     return example_table(run, title, self.problem, options, point_error, &self);
 }
 
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
-    const xg_options published = {
-        .max_stages = 6, .epochs = 10, .learning_rate = 4e-3, .box_count = 3, .boxes = lshape_squares};
+    const xg_options published = {.max_stages = 6,
+                                  .epochs = run.authors ? 1000 : 10,
+                                  .learning_rate = run.authors ? 1e-2 : 4e-3,
+                                  .rate_decay = run.authors ? 1.15 : 1.1,
+                                  .box_points = run.authors ? 96 : 128,
+                                  .box_count = 3,
+                                  .boxes = lshape_squares};
     const xg_options by_hand =
         example_options(&run, published, (xg_options){.max_stages = run.quick ? 3 : 5, .manual_enrichment = 1});
-    const double plain = solve(&run, "The network alone", by_hand, 0),
-                 extended = solve(&run, "With 20 modes", by_hand, 20);
+    /* The solution at rest has the error 0.13. */
+    const double plain = is_chosen(&run, 1) ? solve(&run, "The network alone", by_hand, 0) : 0.1;
+    const double extended = is_chosen(&run, 2) ? solve(&run, "With 20 modes", by_hand, 20) : 0;
+    const bool holds =
+        is_within("the error with modes", extended, run.paper && !run.quick ? fmin(plain, 5e-4) : plain) &&
+        (!run.authors || is_within("the error of the network alone", plain, 0.1));
     if (run.paper)
-        return example_exit(&run, extended < plain);
+        return example_exit(&run, holds);
     const double derived =
         solve(&run, "The defaults", example_options(&run, published, (xg_options){.tolerance = 1e-10}), 0);
-    return example_exit(&run, extended < plain && derived < 1e-10);
+    return example_exit(&run, holds && derived < 1e-10);
 }

@@ -2,9 +2,9 @@
 #include "example.h"
 
 static const char about[] = "Stokes flow past a cavity, weighted by r^beta at its two lips for beta = 0, 5/3 and 4.\n"
-                            "The error is the largest in velocity and pressure at six points.";
-
-enum { LEFT_LIP = 1, APEX = 2, RIGHT_LIP = 3 };
+                            "The error is the largest in velocity and pressure at six points.\n"
+                            "With --authors: 1. one mode at each corner; 2. also the odd mode at the lips; 3. that, "
+                            "with the network masked at the apex.";
 
 /* x, y, u_0, u_1 and p - p(0, 1), by rational approximation, to 1e-9. */
 static const double reference[][5] = {{0, 1, 0.864890662, 0, 0},
@@ -14,52 +14,116 @@ static const double reference[][5] = {{0, 1, 0.864890662, 0, 0},
                                       {-1.5, 0.5, 0.767516499, -0.030575876, 2.504262138},
                                       {-0.9, 0.1, 0.314337145, -0.155482676, 0.053245764}};
 
-static double point_error(const xg_solution *solution, const void *context) {
-    const model *self = context;
+/* The distances of the eddies' centres from the apex, likewise. Further down each is nearer by the ratio. */
+static const double centres[] = {2.111958, 0.834448, 0.329359, 0.129999}, eddy_ratio = 2.5335508;
+
+/* Of the first so many of u_0, u_1 and p. */
+static double error_in(const xg_solution *solution, const model *self, size_t fields) {
     const double level = xg_solution_value(solution, self->p, reference[0]);
     double error = 0, values[3];
     for (size_t k = 0; k < sizeof reference / sizeof *reference; k++) {
         xg_solution_values(solution, pair(self->u, self->p), 1, reference[k], values);
         values[2] -= level;
-        for (size_t j = 0; j < 3; j++)
+        for (size_t j = 0; j < fields; j++)
             error = worse(error, fabs(values[j] - reference[k][2 + j]));
     }
     return error;
 }
 
-/* The four free terms at the corner's first exponent. The paper does not give the radii of its cutoffs. */
-static void add_first_mode(const model *self, size_t vertex, double radius) {
-    const xg_corner corner = xg_vertex(self->domain, vertex);
-    double real, imag;
-    xg_family_exponents(XG_NO_SLIP_EVEN, xg_corner_opening(corner), 1, &real, &imag);
-    for (size_t k = 0; k < 4; k++)
-        enrich_flow(self, corner, xg_cutoff(corner, radius / 10, radius),
-                    xg_stokes_term(corner, k, (xg_complex){xg_const(real), xg_const(imag)}).re);
+static double point_error(const xg_solution *solution, const void *context) {
+    return error_in(solution, context, 3);
 }
 
+/* An eddy counts if the flow on the axis turns the right way within a tenth of its distance from the apex, and all
+ * above it count. The count ends at 20. */
+static size_t count_eddies(const xg_solution *solution, const model *self) {
+    const xg_expr across = xg_component(self->u, 0);
+    double distance = 0;
+    for (size_t k = 0; k < 20; k++) {
+        const double sign = k % 2 == 0 ? 1 : -1;
+        distance = k < 4 ? centres[k] : distance / eddy_ratio;
+        if (!(sign * xg_solution_value(solution, across, AT(0, 1.1 * distance - 3)) > 0 &&
+              sign * xg_solution_value(solution, across, AT(0, 0.9 * distance - 3)) < 0))
+            return k;
+    }
+    return 20;
+}
+
+typedef enum { NO_MODES, FIRST_MODES, ODD_MODES_TOO, MASKED_APEX } enrichment;
+
+static void add_mode(const model *self, size_t vertex, xg_family family, xg_expr factor) {
+    const xg_corner corner = xg_vertex(self->domain, vertex);
+    double real, imag;
+    xg_family_exponents(family, xg_corner_opening(corner), 1, &real, &imag);
+    const xg_complex mode = xg_stokes_mode(corner, family, (xg_complex){xg_const(real), xg_const(imag)});
+    enrich_flow(self, corner, factor, mode.re);
+    if (imag != 0)
+        enrich_flow(self, corner, factor, mode.im);
+}
+
+/* The paper does not give the radii of its cutoffs. They do best outside the domain, so there are none. Under the mask
+ * only the apex's own mode is left. Returns the mask. */
+static xg_expr enrich(const model *self, enrichment kind) {
+    const xg_expr one = xg_const(1);
+    const xg_expr mask = kind == MASKED_APEX ? xg_sub(one, xg_cutoff(xg_vertex(self->domain, APEX), 1, 2)) : one;
+    for (size_t lip = LEFT_LIP; kind != NO_MODES && lip <= RIGHT_LIP; lip += RIGHT_LIP - LEFT_LIP) {
+        enrich_with_terms(self, lip, mask);
+        if (kind >= ODD_MODES_TOO)
+            add_mode(self, lip, XG_NO_SLIP_ODD, mask);
+    }
+    if (kind == MASKED_APEX)
+        add_mode(self, APEX, XG_NO_SLIP_EVEN, one);
+    else if (kind != NO_MODES)
+        enrich_with_terms(self, APEX, one);
+    return mask;
+}
+
+typedef struct {
+    double error, velocity_error;
+    size_t eddies;
+} outcome;
+
 /* A beta of NaN leaves the norms to the library. */
-static double solve(const example *run, const char *title, xg_options options, double beta, bool extended) {
-    xg_problem *problem = xg_problem_new(2);
-    const model self = stokes_new(problem, xg_polygon(problem, 7, AT(-2, 0, -1, 0, 0, -3, 1, 0, 2, 0, 2, 2, -2, 2)));
-    const xg_expr rest = xg_const(0), profile = pair(xg_mul(self.y, xg_sub(xg_const(2), self.y)), rest);
-    const xg_expr radii =
-        xg_mul(xg_radius(xg_vertex(self.domain, LEFT_LIP)), xg_radius(xg_vertex(self.domain, RIGHT_LIP)));
-    const xg_expr weight = xg_pow(radii, xg_const(isnan(beta) ? 0 : beta));
-    declare_stokes(&self, (xg_expr[]){rest, rest, rest, rest, profile, rest, profile}, isnan(beta) ? NULL : &weight);
-    for (size_t vertex = LEFT_LIP; extended && vertex <= RIGHT_LIP; vertex++)
-        add_first_mode(&self, vertex, vertex == APEX ? 3 : 2);
-    return example_table(run, title, problem, options, point_error, &self);
+static outcome solve(const example *run, const char *title, xg_options options, double beta, enrichment kind) {
+    const norms penalties = {.on_values = run->authors ? 2e4 : 1e3, .on_slopes = run->authors ? 20 : 1e3};
+    const model self = cavity_new(isnan(beta) ? NULL : &penalties, isnan(beta) ? 0 : beta);
+    const xg_expr mask = enrich(&self, kind);
+    options.mask = &mask;
+    xg_solution *solution = example_stages(run, title, self.problem, options, point_error, &self);
+    const outcome result = {error_in(solution, &self, 3), error_in(solution, &self, 2), count_eddies(solution, &self)};
+    printf("the velocity's error is %.1e; eddies in their places: %zu\n", result.velocity_error, result.eddies);
+    char name[96];
+    snprintf(name, sizeof name, "%s %s, eddies", run->name, title);
+    xg_plot_eddies(run->figure, solution, self.u, xg_vertex(self.domain, APEX), 2);
+    save_picture(run->figure, name);
+    example_end(self.problem, solution);
+    return result;
+}
+
+static bool authors_runs_hold(const example *run, xg_options options) {
+    static const char *const titles[] = {"One mode", "Two modes", "Masked"};
+    static const outcome bounds_of[] = {{0.1, 1e-2, 2}, {1e-2, 1e-3, 2}, {1, 0.1, 10}};
+    bool holds = true;
+    for (size_t k = 0; k < 3; k++) {
+        if (!is_chosen(run, k + 1))
+            continue;
+        const outcome found = solve(run, titles[k], options, 4.0 / 3, (enrichment)(FIRST_MODES + k));
+        holds &= is_within("the error", found.error, bounds_of[k].error) &&
+                 is_within("the velocity's error", found.velocity_error, bounds_of[k].velocity_error) &&
+                 is_within("the number of missing eddies", (double)bounds_of[k].eddies - (double)found.eddies, 0);
+    }
+    return holds;
 }
 
 /* The fluid at rest has the error 2.5. */
 static bool published_ranking_holds(const example *run, xg_options options) {
     if (run->quick)
-        return is_within("the error", solve(run, "beta = 5/3", options, 5.0 / 3, true), 2);
-    const double plain = solve(run, "The network alone, beta = 0", options, 0, false);
-    const double weighted = solve(run, "The network alone, beta = 5/3", options, 5.0 / 3, false);
-    const double low = solve(run, "beta = 0", options, 0, true);
-    const double best = solve(run, "beta = 5/3", options, 5.0 / 3, true);
-    const double high = solve(run, "beta = 4", options, 4, true);
+        return is_within("the error", solve(run, "beta = 5/3", options, 5.0 / 3, FIRST_MODES).error, 2);
+    const double plain = solve(run, "The network alone, beta = 0", options, 0, NO_MODES).error;
+    const double weighted = solve(run, "The network alone, beta = 5/3", options, 5.0 / 3, NO_MODES).error;
+    const double low = solve(run, "beta = 0", options, 0, FIRST_MODES).error;
+    const double best = solve(run, "beta = 5/3", options, 5.0 / 3, FIRST_MODES).error;
+    const double high = solve(run, "beta = 4", options, 4, FIRST_MODES).error;
     const double bounds_on_best[] = {0.5, plain, weighted, low, high};
     bool holds = true;
     for (size_t k = 0; k < sizeof bounds_on_best / sizeof *bounds_on_best; k++)
@@ -72,18 +136,22 @@ static bool all_are_accurate(const example *run, xg_options options) {
     const double betas[] = {0, 5.0 / 3, 4, NAN};
     double error = 0;
     for (size_t k = run->quick ? 3 : 0; k < 4; k++)
-        error = worse(error, solve(run, titles[k], options, betas[k], false));
+        error = worse(error, solve(run, titles[k], options, betas[k], NO_MODES).error);
     return is_within("the error", error, 10 * options.tolerance);
 }
 
 int main(int argc, char **argv) {
     const example run = example_begin(argc, argv, about);
-    const xg_options published = {.max_stages = 5,
-                                  .epochs = 10,
-                                  .learning_rate = 3e-3,
+    const xg_options published = {.max_stages = 6,
+                                  .epochs = run.authors ? 500 : 10,
+                                  .learning_rate = run.authors ? 1e-2 : 3e-3,
+                                  .rate_decay = run.authors ? 1 : 1.1,
+                                  .box_points = run.authors ? 72 : 128,
                                   .box_count = 3,
-                                  .boxes = AT(-2, 0, 0, 2, 0, 0, 2, 2, -1, -3, 1, 0)};
+                                  .boxes = cavity_boxes};
     const double tolerance = run.quick ? 1e-4 : 1e-8;
     const xg_options options = example_options(&run, published, (xg_options){.tolerance = tolerance});
-    return example_exit(&run, run.paper ? published_ranking_holds(&run, options) : all_are_accurate(&run, options));
+    return example_exit(&run, run.authors ? authors_runs_hold(&run, options)
+                              : run.paper ? published_ranking_holds(&run, options)
+                                          : all_are_accurate(&run, options));
 }

@@ -4,12 +4,11 @@
 static const char about[] =
     "Learns mu in r^mu sin(mu theta) for -laplacian(u) = 1 on the L-shape, from starts in (0, 1).";
 
-static xg_problem *declare(const example *run, const double *start, xg_expr *mask) {
+static xg_problem *declare(const example *run, const study *plan, const double *start, xg_expr *mask) {
     (void)mask;
-    const model self = lshape_new();
+    const norms penalties = paper_norms(xg_const(1));
+    const model self = lshape_with_modes(run->paper ? &penalties : NULL, plan->beta, 0);
     const xg_corner corner = xg_vertex(self.domain, 0);
-    const xg_expr weight = xg_pow(xg_radius(corner), xg_const(4.0 / 3));
-    declare_poisson(&self, xg_const(1), xg_const(0), run->paper ? &weight : NULL);
     xg_enrich(corner, self.u,
               xg_laplace_mode(corner, XG_DIRICHLET_DIRICHLET, xg_parameter(self.problem, "mu", start[0])));
     return self.problem;
@@ -27,8 +26,8 @@ int main(int argc, char **argv) {
                                       .learning_rate = 4e-3,
                                       .box_count = 3,
                                       .boxes = lshape_squares},
+                        .beta = 4.0 / 3,
                         .published_bounds = {{1e-2, 0.3}, {INFINITY, 0.5}},
-                        .joint_bounds = {{1e-4, 1e-3}, {3e-2, 0.2}},
                         .declare = declare};
     return example_exit(&run, run_study(&run, &plan));
 }

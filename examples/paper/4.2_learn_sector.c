@@ -9,8 +9,9 @@ static double opening(void) {
     return M_PI + acos(1 / sqrt(10));
 }
 
-/* The paper's polynomials, with half the opening as their alpha, less `excess` times an outward bump. */
-static model sector_flow(double excess, bool weighted) {
+/* The paper's polynomials, with half the opening as their alpha, less `excess` times an outward bump. A beta of
+ * NaN leaves the norms to the library. */
+static model sector_flow(double excess, double beta) {
     const double w = opening();
     xg_problem *problem = xg_problem_new(2);
     const model self = stokes_new(problem, xg_sector(problem, AT(0, 0), 1, 0, w));
@@ -18,23 +19,23 @@ static model sector_flow(double excess, bool weighted) {
     const xg_expr t = xg_angle(corner), bump = xg_mul(t, xg_sub(xg_const(w), t)), rest = xg_const(0);
     const xg_expr printed = pair(xg_const(1 / w), xg_add(xg_const(1 / w), xg_scale((w + 1) / (w * w), t)));
     const xg_expr arc = xg_mul(bump, xg_sub(printed, xg_scale(excess, pair(xg_cos(t), xg_sin(t)))));
-    const xg_expr weight = xg_pow(xg_radius(corner), xg_const(5.0 / 3));
-    declare_stokes(&self, (xg_expr[]){rest, arc, rest}, weighted ? &weight : NULL);
+    const norms form = paper_norms(xg_pow(xg_radius(corner), xg_const(isnan(beta) ? 0 : beta)));
+    declare_stokes(&self, (xg_expr[]){rest, arc, rest}, isnan(beta) ? NULL : &form);
     return self;
 }
 
-static xg_problem *declare(const example *run, const double *start, xg_expr *mask) {
+static xg_problem *declare(const example *run, const study *plan, const double *start, xg_expr *mask) {
     (void)mask;
-    const model self = sector_flow(0.21635820848344474, run->paper);
+    const model self = sector_flow(0.21635820848344474, run->paper ? plan->beta : NAN);
     const xg_corner corner = xg_vertex(self.domain, 0);
     const xg_complex mu = {xg_parameter(self.problem, "mu", start[0]), xg_const(0)};
-    enrich_flow(&self, corner, run->paper ? xg_cutoff(corner, 0.1, 1) : xg_const(1),
-                xg_stokes_mode(corner, XG_NO_SLIP_EVEN, mu).re);
+    /* The paper does not give the radii of its cutoff. Inside the sector it biases the exponent, so it lies outside. */
+    enrich_flow(&self, corner, xg_const(1), xg_stokes_mode(corner, XG_NO_SLIP_EVEN, mu).re);
     return self.problem;
 }
 
 static bool outflow_is_reported(void) {
-    const model self = sector_flow(0, false);
+    const model self = sector_flow(0, NAN);
     xg_solution *solution = xg_solve(self.problem, &(xg_options){.max_stages = 1});
     const char *warning = xg_solution_warning(solution, 0);
     printf("With the data as printed: %s\n", warning ? warning : "no warning");
@@ -59,8 +60,8 @@ int main(int argc, char **argv) {
                                       .width_growth = 1.9,
                                       .learning_rate = 3e-3,
                                       .edge_points = 171},
-                        .published_bounds = {{6e-2, 2e-2}, {INFINITY, 2e-2}},
-                        .joint_bounds = {{1e-5, 1e-3}, {2e-2, 5e-2}},
+                        .beta = 5.0 / 3,
+                        .published_bounds = {{2e-2, 2e-2}, {INFINITY, 2e-2}},
                         .declare = declare};
     const bool reported = outflow_is_reported();
     return example_exit(&run, run_study(&run, &plan) && reported);

@@ -2,14 +2,14 @@
 #include "example.h"
 
 typedef struct {
-    double value[2], error, estimate, seconds;
+    double value[2], error, uncertainty, estimate, seconds;
     xg_problem *problem;
     xg_solution *solution;
 } outcome;
 
 static outcome learn(const example *run, const study *plan, const double *start, xg_options options) {
     xg_expr mask = xg_const(1);
-    xg_problem *problem = plan->declare(run, start, &mask);
+    xg_problem *problem = plan->declare(run, plan, start, &mask);
     options.mask = &mask;
     xg_solution *solution = example_solve(problem, &options);
     const xg_stage *last = xg_solution_stage(solution, xg_solution_stage_count(solution) - 1);
@@ -20,6 +20,9 @@ static outcome learn(const example *run, const study *plan, const double *start,
                       problem,
                       solution};
     result.error = hypot(result.value[0] - plan->exact[0], result.value[1] - plan->exact[1]);
+    for (size_t k = 0; k < stage->parameter_count; k++)
+        result.uncertainty =
+            hypot(result.uncertainty, xg_solution_uncertainty(solution, xg_problem_parameter(problem, k).value));
     return result;
 }
 
@@ -63,7 +66,9 @@ static bool run_starts(const example *run, const study *plan, const char *title,
     }
     unsigned short random[3] = {(unsigned short)(run->seed >> 16), 0x330e, (unsigned short)run->seed};
     bool moved = true;
-    printf("\n%s: start, end, error\n", title);
+    size_t covered = 0;
+    double bias = 0;
+    printf("\n%s: start, end, error, uncertainty\n", title);
     for (size_t k = 0; k < count; k++, options.seed++) {
         double start[2];
         for (size_t part = 0; part < 2; part++)
@@ -71,7 +76,9 @@ static bool run_starts(const example *run, const study *plan, const char *title,
         const outcome result = learn(run, plan, start, options);
         print_exponent(plan, 4, start);
         print_exponent(plan, 14, result.value);
-        printf("  %.1e\n", errors[k] = result.error);
+        printf("  %.1e  %.1e\n", errors[k] = result.error, result.uncertainty);
+        covered += result.error <= result.uncertainty;
+        bias += (result.value[0] - plan->exact[0]) / (double)count;
         seconds += result.seconds / (double)count;
         moved &= result.value[0] != start[0];
         largest = worse(largest, result.error);
@@ -83,6 +90,7 @@ static bool run_starts(const example *run, const study *plan, const char *title,
     const double median = (errors[count / 2] + errors[(count - 1) / 2]) / 2;
     printf("%zu starts: errors from %.1e to %.1e, median %.1e; estimates up to %.1e; %.3f s a solve\n", count,
            errors[0], largest, median, estimate, seconds);
+    printf("the real part is off by %.1e on average; the uncertainty covers %zu errors\n", bias, covered);
     draw(run, plan, title, count, solutions, problems[0]);
     for (size_t k = 0; k < count; k++)
         example_end(problems[k], solutions[k]);
@@ -92,19 +100,20 @@ static bool run_starts(const example *run, const study *plan, const char *title,
     if (!moved)
         fprintf(stderr, "an exponent stayed at its start\n");
     return is_within("the error", run->paper ? median : largest, allowed.error) &&
-           is_within("the estimate", estimate, allowed.estimate) && moved;
+           is_within("the estimate", estimate, allowed.estimate) && moved &&
+           is_within("the share of errors above their uncertainty", 1 - (double)covered / (double)count,
+                     run->paper ? 0.1 : 0);
 }
 
 bool run_study(const example *run, const study *plan) {
     printf("The exact exponent%s:", plan->shift != 0 ? " of the stream function, one more than the velocity's" : "");
     print_exponent(plan, 14, plan->exact);
     printf("\n");
-    xg_options options = example_options(run, plan->published, (xg_options){.tolerance = 1e-3});
+    xg_options options = example_options(run, plan->published, (xg_options){.tolerance = run->quick ? 1e-5 : 1e-8});
     if (run->paper)
         return run_starts(run, plan, "The published method", options, plan->published_bounds[run->quick]);
     const bool sharp =
         run_starts(run, plan, "By the corner's residual, the default", options, (bounds){1e-10, options.tolerance});
     options.joint_learning = 1;
-    options.max_stages = run->stages ? run->stages : run->quick ? 1 : 4;
-    return run_starts(run, plan, "By the joint objective", options, plan->joint_bounds[run->quick]) && sharp;
+    return run_starts(run, plan, "By the joint objective", options, (bounds){1e-6, options.tolerance}) && sharp;
 }

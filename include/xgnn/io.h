@@ -64,6 +64,8 @@ XG_API xg_problem *xg_script_problem(const xg_script *script);
 XG_API const xg_options *xg_script_options(const xg_script *script, size_t *size);
 /* The names from `let` that have real values, for xg_formula. Writes their number to `count`. */
 XG_API const xg_named *xg_script_names(const xg_script *script, size_t *count);
+/* The path of table k, from 0, that it has read; NULL past the last. */
+XG_API const char *xg_script_file(const xg_script *script, size_t k);
 
 /* The root mean square of the Euclidean norm of f over the domain, to two or three digits; NaN on failure. Its rule is
  * fixed, on each patch if there are any, so it is quick also for an error, whose rounding would make

@@ -115,7 +115,8 @@ XG_API xg_expr xg_unknown(xg_problem *problem, const char *name);
 XG_API xg_expr xg_vector_unknown(xg_problem *problem, const char *name);
 /* A number that the solver learns, from `start`: an exponent in an enrichment, or a coefficient in an equation. */
 XG_API xg_expr xg_parameter(xg_problem *problem, const char *name, double start);
-/* Keeps a parameter of an enrichment within [low, high]. One of an equation is not held, but warned of if it leaves. */
+/* Keeps a parameter of an enrichment within [low, high]. One of an equation is not held, but warned of if it leaves,
+ * unless it is fitted to measurements. */
 XG_API void xg_parameter_range(xg_expr parameter, double low, double high);
 
 /* Writes values[i], the data at the point (coordinates[0][i], coordinates[1][i], ...), for i < count. It may be
@@ -149,6 +150,10 @@ XG_API xg_term xg_equation(xg_region region, xg_expr left, xg_expr right);
 XG_API xg_term xg_mean(xg_region region, xg_expr f, xg_expr value);
 /* The mean of f over the region is zero, as fixes a pressure. */
 XG_API xg_term xg_zero_mean(xg_region region, xg_expr f);
+/* Noisy values of the scalar f at points x, y, x, y, ..., with their standard deviations or NULL; all are copied. The
+ * equations alone must then determine the unknowns, and the parameters, within their ranges, minimise the misfit. */
+XG_API void xg_measurements(xg_problem *problem, xg_expr f, size_t count, const double *points, const double *values,
+                            const double *deviations);
 /* f continues smoothly from one edge to another, its translate: f and as many derivatives as the equations need. */
 XG_API xg_term xg_periodic(xg_region edge, xg_region opposite, xg_expr f);
 /* The Sobolev order of the term's norm in a solve on one patch; on the boundary, of derivatives along it. The default

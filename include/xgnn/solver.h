@@ -128,7 +128,7 @@ XG_API const char *xg_solution_warning(const xg_solution *solution, size_t k);
 /* Learned parameters. xg_solution_value gives their values; after the published method, those of its first stage. */
 
 typedef enum {
-    /* The residual of the whole problem, minimised together with the network's coefficients. */
+    /* The residual of the whole problem, minimised together with all linear coefficients; or the misfit. */
     XG_JOINT_OBJECTIVE,
     /* xg_corner_loss, at its zero nearest to the start. The default, unless the data are as singular. */
     XG_CORNER_OBJECTIVE
@@ -136,6 +136,11 @@ typedef enum {
 
 /* What decided a parameter's value. */
 XG_API xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter);
+/* A working bound of the error of a parameter's value, from the residual and its sensitivity; after a fit to
+ * measurements, the standard error. Infinite if the value is not determined, and NaN if a file or a form gives none. */
+XG_API double xg_solution_uncertainty(const xg_solution *solution, xg_expr parameter);
+/* The root mean square by which the measurements are missed, in their deviations if they have any; NaN without. */
+XG_API double xg_solution_misfit(const xg_solution *solution);
 /* The values of all parameters, in the order of their declaration: at the start, then after each step of learning.
  * `steps` gets the number of such rows. The array belongs to the solution, and is NULL without parameters. */
 XG_API const double *xg_solution_path(const xg_solution *solution, size_t *steps);

@@ -92,8 +92,8 @@ int write_outputs(const arguments *given, const requests *wanted, const xg_solut
 /* files.c */
 
 /* Makes the folder of --out, which needs `wanted`, and refuses outputs that would fail or destroy something. Returns
- * the exit code. */
-int check_files(const arguments *given, const requests *wanted);
+ * the exit code. The script may be NULL. */
+int check_files(const arguments *given, const xg_script *script, const requests *wanted);
 /* The standard output, unless a file goes there. */
 FILE *summary_stream(const arguments *given);
 /* If there are files to write, a closed pipe ends the program only at end_if_pipe_closed. */

@@ -10,7 +10,7 @@ int run_eval(const arguments *given) {
         return BAD_INPUT;
     }
     requests wanted;
-    int code = read_requests(given, problem, 0, NULL, &wanted) ? check_files(given, &wanted) : BAD_INPUT;
+    int code = read_requests(given, problem, 0, NULL, &wanted) ? check_files(given, NULL, &wanted) : BAD_INPUT;
     if (code == SUCCESS) {
         const bool idle = wanted.point_count + given->integral.count == 0 && !given->vtu && !given->json &&
                           !given->history && !given->out;

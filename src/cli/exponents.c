@@ -118,7 +118,7 @@ int run_exponents(const arguments *given) {
     if (!check_choice(given) || !read_whole("count", given->count, 1, MOST_EXPONENTS, &count) ||
         (given->angle && !read_angles(given->angle, range)))
         return BAD_INPUT;
-    const int refusal = check_files(given, NULL);
+    const int refusal = check_files(given, NULL, NULL);
     if (refusal != SUCCESS)
         return refusal;
     char description[512];

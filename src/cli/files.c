@@ -128,19 +128,30 @@ static bool has_own_output(const arguments *given, const requests *wanted) {
     return summary_stream(given) == stdout || (wanted && wanted->point_count > 0 && !given->csv);
 }
 
-int check_files(const arguments *given, const requests *wanted) {
-    named_file files[] = {{"the input", given->file, .is_input = true},
-                          {"--points", given->points, .is_input = true},
-                          {"--resume", given->resume, .is_input = true},
-                          {.role = "the standard output", .path = has_own_output(given, wanted) ? "-" : NULL},
-                          {.role = "the standard error", .path = "/dev/stderr"},
-                          {.role = "--save", .path = given->save},
-                          {.role = "--json", .path = given->json},
-                          {.role = "--history", .path = given->history},
-                          {.role = "--vtu", .path = given->vtu},
-                          {.role = "--csv", .path = given->csv},
-                          {.role = "--plot", .path = given->plot}};
-    const size_t count = sizeof files / sizeof *files;
+int check_files(const arguments *given, const xg_script *script, const requests *wanted) {
+    const named_file fixed[] = {{"the input", given->file, .is_input = true},
+                                {"--points", given->points, .is_input = true},
+                                {"--resume", given->resume, .is_input = true},
+                                {.role = "the standard output", .path = has_own_output(given, wanted) ? "-" : NULL},
+                                {.role = "the standard error", .path = "/dev/stderr"},
+                                {.role = "--save", .path = given->save},
+                                {.role = "--json", .path = given->json},
+                                {.role = "--history", .path = given->history},
+                                {.role = "--vtu", .path = given->vtu},
+                                {.role = "--csv", .path = given->csv},
+                                {.role = "--plot", .path = given->plot}};
+    size_t tables = 0;
+    while (xg_script_file(script, tables))
+        tables++;
+    const size_t count = tables + sizeof fixed / sizeof *fixed;
+    named_file *files = calloc(count, sizeof *files);
+    if (!files) {
+        complain("out of memory");
+        return CANNOT_WRITE;
+    }
+    for (size_t k = 0; k < count; k++)
+        files[k] = k < tables ? (named_file){"a table of the problem", xg_script_file(script, k), .is_input = true}
+                              : fixed[k - tables];
     int code = can_draw(given) ? SUCCESS : CANNOT_WRITE;
     for (size_t k = 0; code == SUCCESS && k < count; k++)
         code = files[k].path ? check_against(&files[k], k, files) : SUCCESS;
@@ -148,6 +159,7 @@ int check_files(const arguments *given, const requests *wanted) {
         code = check_pictures(given, wanted, count, files);
     for (size_t k = 0; k < count; k++)
         remove_if_made(&files[k]);
+    free(files);
     return code;
 }
 

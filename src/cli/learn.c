@@ -87,11 +87,14 @@ static void print_row(const study *work, size_t k) {
         printf(",%.6g,%.14f", work->starts[k][j], xg_solution_value(solution, parameter, NULL));
         by_corner += xg_solution_objective(solution, parameter) == XG_CORNER_OBJECTIVE;
     }
-    printf(",%zu,%s,%.2e,%s\n", steps > 0 ? steps - 1 : 0,
+    printf(",%zu,%s,%.2e,%s", steps > 0 ? steps - 1 : 0,
            by_corner == work->count ? "corner"
            : by_corner > 0          ? "both"
                                     : "joint",
            xg_solution_estimate(solution), xg_stop_text(xg_solution_stop(solution)));
+    for (size_t j = 0; j < work->count; j++)
+        printf(",%.2e", xg_solution_uncertainty(solution, xg_problem_parameter(problem, j).value));
+    putchar('\n');
     fflush(stdout);
 }
 
@@ -147,7 +150,10 @@ static int learn(study *work) {
     fputs("start", stdout);
     for (size_t j = 0; j < work->count; j++)
         printf(",%s at start,%s", work->names[j], work->names[j]);
-    puts(",steps,objective,estimate,stop");
+    fputs(",steps,objective,estimate,stop", stdout);
+    for (size_t j = 0; j < work->count; j++)
+        printf(",%s uncertainty", work->names[j]);
+    putchar('\n');
     catch_interrupt();
     bool converged = true;
     for (size_t k = 0; k < work->start_count && !was_interrupted(); k++) {
@@ -163,7 +169,7 @@ int run_learn(const arguments *given) {
     study work = {.given = given, .script = open_script(given), .start_count = 12};
     const bool ready = work.script && read_options(given, work.script, &work.options) &&
                        read_whole("starts", given->starts, 1, MOST_STARTS, &work.start_count) && find_parameters(&work);
-    int code = ready ? check_files(given, NULL) : BAD_INPUT;
+    int code = ready ? check_files(given, work.script, NULL) : BAD_INPUT;
     code = code == SUCCESS ? learn(&work) : code;
     for (size_t k = 0; k < work.solved; k++)
         xg_solution_free(work.solutions[k]);

@@ -114,19 +114,33 @@ void free_requests(requests *wanted) {
     free(wanted->points);
 }
 
+static void print_parameter(FILE *stream, const xg_solution *solution, xg_named parameter) {
+    const double value = xg_solution_value(solution, parameter.value, NULL);
+    const double error = xg_solution_uncertainty(solution, parameter.value);
+    const bool is_fitted = !isnan(xg_solution_misfit(solution));
+    if (xg_solution_stop(solution) == XG_NOT_UNIQUE && !(is_fitted && isfinite(error))) {
+        fprintf(stream, "%s is not learned\n", parameter.name);
+        return;
+    }
+    fprintf(stream, "%s = %.14g, by the %s", parameter.name, value,
+            is_fitted                                                                 ? "measurements"
+            : xg_solution_objective(solution, parameter.value) == XG_CORNER_OBJECTIVE ? "corner objective"
+                                                                                      : "joint objective");
+    if (isfinite(error))
+        fprintf(stream, is_fitted ? ", with a standard error of %.2g" : ", uncertain by %.1e", error);
+    fputs(isinf(error) ? ", with no bound on its error\n" : "\n", stream);
+}
+
 void print_outcome(FILE *stream, const xg_solution *solution, xg_problem *problem) {
     const size_t stages = xg_solution_stage_count(solution);
     fprintf(stream, "%s: estimate %.2e after %zu stage%s\n", xg_stop_text(xg_solution_stop(solution)),
             xg_solution_estimate(solution), stages, stages == 1 ? "" : "s");
     for (size_t k = 0; xg_problem_parameter(problem, k).name; k++) {
         const xg_named parameter = xg_problem_parameter(problem, k);
-        if (xg_solution_stop(solution) == XG_NOT_UNIQUE)
-            fprintf(stream, "%s is not learned\n", parameter.name);
-        else
-            fprintf(stream, "%s = %.14g, by the %s objective\n", parameter.name,
-                    xg_solution_value(solution, parameter.value, NULL),
-                    xg_solution_objective(solution, parameter.value) == XG_CORNER_OBJECTIVE ? "corner" : "joint");
+        print_parameter(stream, solution, parameter);
     }
+    if (!isnan(xg_solution_misfit(solution)))
+        fprintf(stream, "misfit %.6g, as a root mean square\n", xg_solution_misfit(solution));
     fflush(stream);
     for (size_t k = 0; xg_solution_warning(solution, k); k++)
         complain("warning: %s", xg_solution_warning(solution, k));

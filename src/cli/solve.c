@@ -18,6 +18,7 @@ typedef struct {
     size_t exponent_count; /* of each corner */
     bool has_exact;        /* whether the file has `let exact`, the true value of the first unknown */
     xg_expr exact;
+    xg_solution *saved; /* whose training goes on */
     double errors[MOST_STAGES];
 } job;
 
@@ -121,15 +122,29 @@ static void print_trace(const char *line, void *context) {
     fprintf(stderr, "trace: %s\n", line);
 }
 
-static bool resume(xg_problem *problem, const char *path) {
+/* Of the published method's trace, the progress within a stage. */
+static void print_epochs(const char *line, void *context) {
+    (void)context;
+    if (strstr(line, "epoch"))
+        fprintf(stderr, "%s\n", line);
+}
+
+/* A run of the published method that was cut short goes on with its training. Any other solution is the guess. */
+static bool resume(job *work, xg_problem *problem, xg_options *options) {
+    const char *path = work->given->resume;
     xg_message error;
     xg_problem *saved_problem;
-    xg_solution *saved = xg_solution_load(path, &saved_problem, &error);
-    if (!saved)
+    if (!(work->saved = xg_solution_load(path, &saved_problem, &error)))
         return complain("%s", error.text);
-    xg_start_from(problem, saved);
-    xg_solution_free(saved);
     xg_problem_free(saved_problem);
+    const xg_stop stop = xg_solution_stop(work->saved);
+    if (options->method != XG_ADAPTIVE && (stop == XG_CANCELLED || stop == XG_TIME_LIMIT)) {
+        options->resume = work->saved;
+        return true;
+    }
+    xg_start_from(problem, work->saved);
+    xg_solution_free(work->saved);
+    work->saved = NULL;
     return !xg_problem_error(problem) || complain("%s: %s", path, xg_problem_error(problem));
 }
 
@@ -154,14 +169,14 @@ static int draw(const job *work, const requests *wanted, const xg_solution *solu
 static int solve(job *work, const requests *wanted) {
     const arguments *given = work->given;
     xg_options options;
-    if (!read_options(given, work->script, &options) || (given->resume && !resume(wanted->problem, given->resume)))
+    if (!read_options(given, work->script, &options) || (given->resume && !resume(work, wanted->problem, &options)))
         return BAD_INPUT;
-    const int refusal = check_files(given, wanted);
+    const int refusal = check_files(given, work->script, wanted);
     if (refusal != SUCCESS)
         return refusal;
     options.progress = show_progress;
     options.interrupt = poll_interrupt;
-    options.trace = given->trace ? print_trace : NULL;
+    options.trace = given->trace ? print_trace : options.method != XG_ADAPTIVE && !given->quiet ? print_epochs : NULL;
     options.context = work;
     catch_interrupt();
     xg_solution *solution = xg_solve(wanted->problem, &options);
@@ -191,6 +206,7 @@ int run_solve(const arguments *given) {
         if (read_requests(given, xg_script_problem(work.script), count, names, &wanted))
             code = solve(&work, &wanted);
     }
+    xg_solution_free(work.saved);
     free_requests(&wanted);
     xg_script_free(work.script);
     return code;

@@ -3,7 +3,7 @@ cairo = dependency('cairo', required: get_option('pictures')) # draws PNG and SV
 library_sources += files(
   'rms.c', 'support/call.c', 'support/file.c', 'support/output.c', 'support/text.c',
   'formula/formula.c', 'formula/functions.c', 'formula/lexer.c', 'formula/names.c', 'formula/parser.c',
-  'script/conditions.c', 'script/declarations.c', 'script/options.c', 'script/script.c', 'script/shapes.c',
+  'script/conditions.c', 'script/declarations.c', 'script/options.c', 'script/script.c', 'script/shapes.c', 'script/tables.c',
   'files/csv.c', 'files/load.c', 'files/load_pieces.c', 'files/packed.c',
   'files/reading.c', 'files/record.c', 'files/report.c', 'files/save.c', 'files/save_pieces.c', 'files/vtu.c',
   'json/parser.c', 'json/writer.c',

@@ -53,6 +53,23 @@ static const xg_expr *list_given(xg_problem *problem, const xgi_pieces *pieces) 
     return given;
 }
 
+/* The rows are linear in the change of a parameter, so a difference gives the derivative exactly. */
+static bool publish_responses(const patch_loop *self, xgi_pieces pieces) {
+    const xg_solution *solution = self->run->solution;
+    xg_problem *problem = solution->problem;
+    xg_expr *next = self->run->responses =
+        XGI_NEW(&problem->arena, xg_expr, problem->parameter_count * pieces.field_count);
+    for (size_t k = 0; next && k < problem->parameter_count; k++) {
+        pieces.functions = self->now.shifted[k].functions;
+        xgi_piecewise *shifted = xgi_piecewise_new(problem, &pieces);
+        if (!shifted || !xgi_piecewise_fields(shifted, problem, solution->given, false, next))
+            return false;
+        for (size_t j = 0; j < pieces.field_count; j++, next++)
+            *next = xg_scale(1 / self->now.shifted[k].changes[k], xg_sub(*next, solution->fields[j]));
+    }
+    return next != NULL;
+}
+
 static bool publish(patch_loop *self) {
     xg_solution *solution = self->run->solution;
     xg_problem *problem = solution->problem;
@@ -68,13 +85,17 @@ static bool publish(patch_loop *self) {
                                catalogue->sources,
                                self->now.iterate.functions,
                                errors};
-    for (size_t k = 0; k < problem->parameter_count; k++)
+    for (size_t k = 0; k < problem->parameter_count; k++) {
         solution->parameters[k] = problem->parameters[k].start + self->now.iterate.changes[k];
+        if (!problem->parameters[k].sharp)
+            problem->parameters[k].error = xgi_parameter_error(self->model, &self->now, k);
+    }
     solution->estimate = self->estimate;
     if (!solution->piecewise)
         xgi_solution_note_corners(solution, self->model->form->analysis, true);
     const xg_expr *given = errors ? list_given(problem, &pieces) : NULL;
-    return given && xgi_solution_set_pieces(solution, &pieces, given);
+    return given && xgi_solution_set_pieces(solution, &pieces, given) &&
+           (!self->now.shifted || publish_responses(self, pieces));
 }
 
 /* The best stage is the solution, or the last within the tolerance. For nested spaces, the energy of a correction is

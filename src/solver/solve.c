@@ -3,7 +3,8 @@
 #include "pde/singular/families/families.h"
 #include "pde/system/well_posedness.h"
 #include "solver/adapt/lift.h"
-#include "solver/learning/sharpen.h"
+#include "solver/learning/cluster.h"
+#include "solver/learning/measured.h"
 #include "solver/patches.h"
 #include "solver/published/published.h"
 #include "xgnn/io.h"
@@ -143,9 +144,10 @@ static bool solve(xgi_arena *arena, xgi_run_record *run) {
     const xgi_system *system = xgi_system_new(arena, problem, "xg_solve");
     if (system && !xgi_check_contradictions(system, options->tolerance))
         return false;
+    if (system && problem->measured_count > 0)
+        return xgi_expand_powers(system) && xgi_fit_measurements(arena, run);
     system = system && adaptive ? xgi_lift_start(arena, system) : system;
-    if (!system || !xgi_expand_powers(system) ||
-        (adaptive && !options->joint_learning && !xgi_sharpen(&run->solution->path, system)))
+    if (!system || !xgi_expand_powers(system) || (adaptive && !xgi_learn_exponents(run, system)))
         return false;
     for (size_t t = 0; adaptive && t < problem->term_count; t++)
         if (problem->terms[t].is_load)
@@ -169,7 +171,7 @@ xg_solution *xg_solve_sized(xg_problem *problem, const xg_options *options, size
     const xg_problem *clone = run.solution->problem;
     xgi_arena arena = {.error = clone->error};
     xgi_serial_blas_begin();
-    const bool solved = solve(&arena, &run) && xgi_check_ranges(run.solution);
+    const bool solved = solve(&arena, &run) && xgi_check_parameters(run.solution);
     xgi_serial_blas_end();
     xgi_arena_clear(&arena);
     if (solved)

@@ -8,10 +8,6 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
-static inline bool wants_long(int argc, char **argv) {
-    return argc > 1 && strcmp(argv[1], "long") == 0;
-}
-
 enum { INNER_PROBES = 3000, EDGE_PROBES = 60, MOST_VERTICES = 16 };
 enum { MOST_PROBES = INNER_PROBES + MOST_VERTICES * EDGE_PROBES };
 

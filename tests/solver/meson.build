@@ -1,6 +1,7 @@
 quick_tests += ['solver/control', 'solver/estimate', 'solver/gradient', 'solver/network']
 quick_tests += ['solver/learning', 'solver/least_squares', 'solver/space']
-quick_tests += ['solver/published']
+quick_tests += ['solver/joint', 'solver/measurements', 'solver/published', 'solver/training']
+longer_tests += ['solver/joint', 'solver/measurements']
 
 allocation = executable('solver_allocation', 'allocation.c',
   include_directories: [private_includes, include_directories('..')],

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -36,6 +37,10 @@ static inline void check_mentions(const char *message, const char *words, const 
         return;
     print_error("\"%s\" does not mention \"%s\"\n", message ? message : "(no message)", words);
     _fail(file, line);
+}
+
+static inline bool wants_long(int argc, char **argv) {
+    return argc > 1 && strcmp(argv[1], "long") == 0;
 }
 
 #endif

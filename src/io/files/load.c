@@ -6,6 +6,7 @@
 #include "io/support/call.h"
 #include "io/support/file.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { MOST_ITEMS = 2000, MOST_STOP_REASONS = 64 };
@@ -75,24 +76,30 @@ static void read_roots(xgi_arena *arena, xgi_json document, const xg_problem *pr
         read_fields(arena, unknowns, "point_fields", problem, roots + rest);
 }
 
+static double get_optional(xgi_arena *arena, xgi_json object, const char *key) {
+    return xgi_json_member(object, key).kind != XGI_JSON_ABSENT ? xgi_get_number(arena, object, key) : NAN;
+}
+
 static void read_parameters(xgi_arena *arena, xgi_json items, xg_problem *problem, xgi_solution_parts *parts) {
     const size_t count = xgi_json_length(items);
     const size_t steps = xgi_json_length(xgi_json_member(xgi_json_item(items, 0), "path"));
     for (size_t k = 0; k < count; k++)
         if (xgi_json_length(xgi_json_member(xgi_json_item(items, k), "path")) != steps)
             xgi_malformed(arena, "path");
-    double *values = XGI_NEW(arena, double, count);
+    double *values = XGI_NEW(arena, double, count), *errors = XGI_NEW(arena, double, count);
     double *path = arena->error->failed ? NULL : XGI_NEW(arena, double, count *steps);
     bool *by_corner = XGI_NEW(arena, bool, count);
-    for (size_t k = 0; values && path && by_corner && k < count; k++) {
+    for (size_t k = 0; values && errors && path && by_corner && k < count; k++) {
         const xgi_json item = xgi_json_item(items, k), own_path = xgi_json_member(item, "path");
         values[k] = xgi_get_number(arena, item, "value");
+        errors[k] = get_optional(arena, item, "uncertainty");
         by_corner[k] = strcmp(xgi_text_of(arena, xgi_json_member(item, "objective"), "objective"), "corner") == 0;
         xg_parameter(problem, xgi_text_of(arena, xgi_json_member(item, "name"), "name"), values[k]);
         for (size_t step = 0; step < steps; step++)
             path[step * count + k] = xgi_number_of(arena, xgi_json_item(own_path, step), "path");
     }
     parts->parameters = values;
+    parts->errors = errors;
     parts->by_corner = by_corner;
     parts->path = path;
     parts->path_steps = steps;
@@ -130,6 +137,7 @@ static void read_record(xgi_arena *arena, xgi_json document, size_t parameter_co
     const size_t stop = xgi_get_size(arena, document, "stop");
     parts->stop = stop < MOST_STOP_REASONS || xgi_malformed(arena, "stop") ? (xg_stop)stop : XG_CANCELLED;
     parts->estimate = xgi_get_number(arena, document, "estimate");
+    parts->misfit = get_optional(arena, document, "misfit");
     parts->stages = stages;
     parts->warnings = warnings;
 }

@@ -180,6 +180,10 @@ void xgi_advance(xgi_lexer *lexer) {
     while (is_letter(peek(end)) || is_digit(peek(end)))
         xgi_next_character(&end);
     token->kind = end > start ? XGI_TOKEN_NAME : read_sign(&end);
+    if (*start == '"' && end[strcspn(end, "\"\n")] == '"') {
+        token->kind = XGI_TOKEN_TEXT;
+        end += strcspn(end, "\"") + 1;
+    }
     token->length = (size_t)(end - start);
 }
 

@@ -11,6 +11,7 @@ enum {
     XGI_TOKEN_END = 0,
     XGI_TOKEN_NAME = 0x110000,
     XGI_TOKEN_NUMBER,
+    XGI_TOKEN_TEXT, /* within one line, with its double quotes */
     XGI_TOKEN_AT_MOST,
     XGI_TOKEN_AT_LEAST,
     XGI_TOKEN_DEGREE = 0xB0

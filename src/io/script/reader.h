@@ -22,6 +22,9 @@ typedef struct {
     uint32_t options_given; /* a bit for each */
     size_t hole_count;
     xg_region *holes;
+    const char *path; /* of the script, or NULL */
+    size_t file_count;
+    const char **files;          /* that it has read */
     size_t counted, line_breaks; /* the length of the text whose lines have been counted, and their number */
 } xgi_script_reader;
 
@@ -30,6 +33,7 @@ bool xgi_read_shape(xgi_script_reader *reader);       /* shapes.c */
 bool xgi_read_declaration(xgi_script_reader *reader); /* declarations.c */
 bool xgi_read_condition(xgi_script_reader *reader);   /* conditions.c */
 bool xgi_read_option(xgi_script_reader *reader);      /* options.c */
+bool xgi_read_measured(xgi_script_reader *reader);    /* tables.c */
 
 /* The dimension of the first shape in the text, or 2. (shapes.c) */
 size_t xgi_script_dimension(const char *text);

@@ -14,7 +14,8 @@ enum { LIMIT_IN_MEBIBYTES = 1 };
 struct xg_script {
     xg_problem *problem;
     const char *path, *text;
-    size_t setting_count, name_count;
+    size_t setting_count, name_count, file_count;
+    const char *const *files;
     const xgi_setting *settings;
     const xg_named *names;
     xg_options options;
@@ -28,7 +29,7 @@ static void read_statements(xgi_script_reader *reader) {
         if (xgi_accept(lexer, '\n') || xgi_accept(lexer, ';'))
             continue;
         if (!xgi_read_shape(reader) && !xgi_read_declaration(reader) && !xgi_read_condition(reader) &&
-            !xgi_read_option(reader))
+            !xgi_read_option(reader) && !xgi_read_measured(reader))
             xgi_expected(lexer,
                          "a keyword such as polygon, unknown, let, inside, edge or tolerance, or # for a comment");
         if (xgi_check_at(lexer, keyword) && !xgi_at_statement_end(lexer))
@@ -86,6 +87,7 @@ static bool declare(xg_script *script, xgi_error *error) {
     xgi_script_reader reader = {
         .parser = {.lexer = {.error = problem->error, .text = script->text, .has_lines = true}, .problem = problem},
         .arena = &problem->arena,
+        .path = script->path,
         .setting_count = script->setting_count,
         .settings = script->settings};
     if (xgi_usable(problem))
@@ -94,6 +96,8 @@ static bool declare(xg_script *script, xgi_error *error) {
         check_settings(&reader);
     keep_names(script, &reader.parser);
     script->options = reader.options;
+    script->file_count = reader.file_count;
+    script->files = reader.files;
     if (xgi_usable(problem))
         return true;
     xgi_error_set(error, "%s", xg_problem_error(problem));
@@ -188,4 +192,8 @@ const xg_named *xg_script_names(const xg_script *script, size_t *count) {
     if (count)
         *count = script ? script->name_count : 0;
     return script ? script->names : NULL;
+}
+
+const char *xg_script_file(const xg_script *script, size_t k) {
+    return script && k < script->file_count ? script->files[k] : NULL;
 }

@@ -134,7 +134,7 @@ xg_expr xg_parameter(xg_problem *problem, const char *name, double start) {
         return xgi_problem_failure(problem);
     const xg_expr leaf = xg_input(problem->tape);
     problem->parameters = parameters;
-    parameters[problem->parameter_count++] = (xgi_parameter){name, leaf, start, -INFINITY, INFINITY, false};
+    parameters[problem->parameter_count++] = (xgi_parameter){name, leaf, start, -INFINITY, INFINITY, .error = NAN};
     return leaf;
 }
 
@@ -263,6 +263,7 @@ xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     import_all(clone, clone->field_count, clone->fields);
     clone_names(clone);
     clone_terms(clone);
+    xgi_clone_measurements(clone);
     if (problem->shared)
         xgi_problem_share_domain(clone);
     else if (problem->domain)

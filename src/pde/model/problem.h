@@ -26,6 +26,8 @@ typedef struct {
     xg_expr leaf;
     double start, low, high;
     bool sharp; /* on a clone: whether `start` has become an exponent of its corner, and the enrichments hold that */
+    bool by_corner; /* whether the corner's objective did that */
+    double error;   /* on a clone: of the learned value, or NaN */
 } xgi_parameter;
 
 typedef enum { XGI_TERM_POINTWISE, XGI_TERM_MEAN, XGI_TERM_PERIODIC } xgi_term_kind;
@@ -48,6 +50,13 @@ typedef struct {
     size_t count;    /* of functions; 0 for xg_enrich_power, with its exponent in fields[0] until xgi_expand_powers */
     xg_expr *fields; /* XGI_MAX_FIELDS vectors of that length, or zero where the functions have no part */
 } xgi_enrichment;
+
+/* A table of measurements of one formula. */
+typedef struct {
+    xg_expr formula;
+    size_t count;
+    const double *points, *values, *deviations; /* the last may be NULL */
+} xgi_measured;
 
 /* The leaves that stand for an xgi_place. */
 typedef struct {
@@ -92,6 +101,8 @@ struct xg_problem {
     xgi_enrichment *enrichments;
     double (*points)[XGI_MAX_DIMENSION];
     size_t *manual_corners;
+    size_t measured_count;
+    xgi_measured *measured;
 
     struct xgi_kept_analysis *kept;        /* for questions about single corners; NULL until the first */
     const xgi_corner_state *corner_states; /* by vertex, on the clone of a solution; or NULL */
@@ -159,6 +170,9 @@ double xgi_parameter_scale(const xgi_parameter *parameter, double value);
 
 /* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);
+
+/* Replaces the tables of measurements on a new clone by copies. (measurements.c) */
+void xgi_clone_measurements(xg_problem *clone);
 
 /* Appends an enrichment that is zero in every field; NULL on failure. */
 xgi_enrichment *xgi_add_enrichment(xg_problem *problem, size_t corner, size_t count);

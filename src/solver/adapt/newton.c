@@ -169,6 +169,16 @@ static bool find_sensitivity(const xgi_iteration *self) {
     return xgi_fit_sensitivity(&result->arena, self->fit, &scales, &result->sensitivity);
 }
 
+static bool find_responses(const xgi_iteration *self) {
+    const xg_problem *problem = self->model->form->problem;
+    xgi_approximant *result = self->result;
+    bool done = (result->shifted = XGI_NEW(&result->arena, xgi_iterate, problem->parameter_count)) != NULL;
+    for (size_t k = 0; done && k < problem->parameter_count; k++)
+        done = xgi_shift_fit(&result->arena, self->fit, k, xgi_parameter_scale(&problem->parameters[k], 0),
+                             &result->shifted[k]);
+    return done;
+}
+
 bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_approximant *result, bool *too_large) {
     xgi_iteration self = {model, result, start->most_numbers, .fit_arena.error = result->arena.error};
     const xgi_approximant *earlier = start->earlier ? start->earlier : &(xgi_approximant){.curvature = first_curvature};
@@ -179,7 +189,7 @@ bool xgi_solve_on_space(xgi_model *model, const xgi_newton_start *start, xgi_app
     const bool done =
         xgi_model_update(model) && start_iterate(&self, start->earlier) &&
         (model->form->system->linear ? solve_linear(&self) : solve_nonlinear(&self) && has_finite_rows(&self)) &&
-        find_sensitivity(&self);
+        find_sensitivity(&self) && (!xgi_holds_parameters(model) || find_responses(&self));
     *too_large = self.too_large;
     xgi_arena_clear(&self.fit_arena);
     return done && xgi_usable(model->form->problem);

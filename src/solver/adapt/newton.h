@@ -25,6 +25,7 @@ typedef struct {
     double last_step; /* relative to the solution */
     bool has_restarted;
     xgi_homotopy path;
+    xgi_iterate *shifted; /* if parameters are held: xgi_shift_fit of each by its scale */
 } xgi_approximant;
 
 typedef struct {

@@ -177,3 +177,14 @@ bool xgi_has_stalled(xgi_milestone *last, const xgi_model *model, double estimat
     const bool outgrown = follows_noise || (columns > 5000 && columns > 12 * last->columns);
     return last->stages_since >= 10 || (last->stages_since >= 3 && outgrown);
 }
+
+/* The rows that the true solution leaves in the space are about those of the fit, or what the estimate has found
+ * besides. Newton's steps are measured relative to the parameters too. */
+double xgi_parameter_error(const xgi_model *model, const xgi_approximant *approximant, size_t index) {
+    const xgi_measurement *found = &approximant->measurement;
+    const xgi_parameter *parameter = &model->form->problem->parameters[index];
+    const double rows = fmax(found->norm, approximant->fitted_norm) + unseen_error(approximant) + 1e-14 * found->size;
+    const double scale = xgi_parameter_scale(parameter, parameter->start + approximant->iterate.changes[index]);
+    const double left = approximant->sensitivity.independent[index];
+    return left > 0 ? 3 * rows / left + (found->size > 0 ? approximant->remaining / found->size * scale : 0) : INFINITY;
+}

@@ -7,6 +7,9 @@
 /* A bound of the largest error, relative to the largest value. */
 double xgi_error_bound(const xgi_model *model, const xgi_approximant *approximant);
 
+/* A bound of the error of a parameter that the equations determine. */
+double xgi_parameter_error(const xgi_model *model, const xgi_approximant *approximant, size_t index);
+
 /* Writes the factor by which each patch's residual must fall for that to meet the tolerance. */
 void xgi_find_excesses(const xgi_model *model, const xgi_approximant *approximant, double tolerance, double *excesses);
 

@@ -120,6 +120,8 @@ static bool find_step(xgi_arena *arena, const decomposition *self, double *step,
                 self->vt + self->rank - 1, self->rank, 0, model + count * stride, 1);
     xgi_factor_add_rows(&factor, patch->residual_rows, model, stride);
     xgi_factor_add_diagonal(&factor, count, step, &spare);
+    for (size_t k = 0; k < count; k++)
+        slopes[count + k] = xgi_factor_independent_norm(&factor, count, k);
     xgi_factor_solve(&factor, count, step);
     return xgi_factor_check(&factor, arena->error);
 }

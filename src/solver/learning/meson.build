@@ -1,2 +1,2 @@
 library_sources += files(
-  'data.c', 'loss.c', 'patch.c', 'record.c', 'sharpen.c')
+  'cluster.c', 'corner_fit.c', 'data.c', 'joint.c', 'loss.c', 'measured.c', 'patch.c', 'record.c', 'sharpen.c', 'trial.c')

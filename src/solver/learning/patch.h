@@ -10,6 +10,9 @@
 #define XGI_WIDE_PATCH 1e-2
 #define XGI_TINY_PATCH 1e-14
 
+/* A loss below this counts as a zero. */
+#define XGI_ZERO_LOSS 1e-7
+
 /* The matrix [A; B] has a column for each function. A holds the homogeneous equations inside and on the two walls, and
  * B the values of the fields of the top order. All rows have the units of those fields. */
 typedef struct {
@@ -28,7 +31,8 @@ bool xgi_patch_new(xgi_arena *arena, const xgi_system *system, size_t vertex, co
 bool xgi_patch_fill(xgi_corner_patch *patch, double radius, const double *parameters);
 
 /* The least |A c| / |B c|, or infinity if there is none. Unless they are NULL, `step` gets the Gauss-Newton step in the
- * parameters, and `slopes` the rate at which each of them changes the residual. False after an error. */
+ * parameters, and `slopes` the rate at which each of them changes the residual, and then the same if the
+ * others make up for it. False after an error. */
 bool xgi_patch_loss(const xgi_corner_patch *patch, xgi_error *error, double *loss, double *step, double *slopes);
 
 /* The least power of r, short of a few, that data which are not smooth at the corner force on the fields of the top

@@ -6,16 +6,30 @@
 
 #include <math.h>
 
-xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter) {
+static const xgi_parameter *find_parameter(const xg_solution *solution, xg_expr parameter, const char *operation) {
     if (!solution)
-        return XG_JOINT_OBJECTIVE;
+        return NULL;
     xgi_solution_lock(solution);
     const xg_problem *problem = solution->problem;
-    const size_t index = xgi_parameter_index(problem, xgi_import(problem->tape, parameter, __func__));
+    const size_t index = xgi_parameter_index(problem, xgi_import(problem->tape, parameter, operation));
     if (index == SIZE_MAX)
-        xgi_error_set(problem->error, "xg_solution_objective: the expression is not a parameter");
+        xgi_error_set(problem->error, "%s: the expression is not a parameter", operation);
     xgi_solution_unlock(solution);
-    return index != SIZE_MAX && problem->parameters[index].sharp ? XG_CORNER_OBJECTIVE : XG_JOINT_OBJECTIVE;
+    return index != SIZE_MAX ? &problem->parameters[index] : NULL;
+}
+
+xg_objective xg_solution_objective(const xg_solution *solution, xg_expr parameter) {
+    const xgi_parameter *found = find_parameter(solution, parameter, __func__);
+    return found && found->by_corner ? XG_CORNER_OBJECTIVE : XG_JOINT_OBJECTIVE;
+}
+
+double xg_solution_uncertainty(const xg_solution *solution, xg_expr parameter) {
+    const xgi_parameter *found = find_parameter(solution, parameter, __func__);
+    return found ? found->error : NAN;
+}
+
+double xg_solution_misfit(const xg_solution *solution) {
+    return solution ? solution->misfit : NAN;
 }
 
 const double *xg_solution_path(const xg_solution *solution, size_t *steps) {

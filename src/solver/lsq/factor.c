@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <math.h>
 #include <string.h>
 
 /* The widest panel of reflectors, and the widest that is not halved. */
@@ -100,6 +101,19 @@ void xgi_factor_add_diagonal(xgi_factor *factor, size_t count, const double *dia
 
 double xgi_factor_column_norm(const xgi_factor *factor, size_t column) {
     return cblas_dnrm2((blasint)column + 1, factor->r + column * factor->size, 1);
+}
+
+/* It is 1 / |R^-T e|. A column that is zero cancels nothing. */
+double xgi_factor_independent_norm(const xgi_factor *factor, size_t count, size_t column) {
+    double *x = factor->work;
+    for (size_t c = column; c < count; c++) {
+        const double *above = factor->r + c * factor->size + column;
+        const double load = c == column ? 1 : -cblas_ddot((blasint)(c - column), above, 1, x, 1);
+        x[c - column] = load != 0 ? load / above[c - column] : 0;
+        if (!isfinite(x[c - column]))
+            return 0;
+    }
+    return 1 / cblas_dnrm2((blasint)(count - column), x, 1);
 }
 
 double xgi_factor_solve(xgi_factor *factor, size_t count, double *solution) {

@@ -26,6 +26,10 @@ void xgi_factor_add_diagonal(xgi_factor *factor, size_t count, const double *dia
 /* The norm of a column of [A b]. */
 double xgi_factor_column_norm(const xgi_factor *factor, size_t column);
 
+/* The norm of what the others among the first `count` columns cannot cancel of one. A residual r leaves its unknown
+ * uncertain by |r| over that. Overwrites `work`. */
+double xgi_factor_independent_norm(const xgi_factor *factor, size_t count, size_t column);
+
 /* The minimiser over the first `count` columns. Returns the norm of its residual. */
 double xgi_factor_solve(xgi_factor *factor, size_t count, double *solution);
 

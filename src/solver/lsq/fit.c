@@ -81,7 +81,8 @@ static const double *minimise(xgi_system_fit *self, double *changes, double *nor
             self->floors[k] = undetermined * cblas_dnrm2((blasint)rows, xgi_column(residuals, k), 1);
         xgi_sparse_minimise(self->sparse, xgi_column(residuals, k), xgi_column(unknowns, k));
     }
-    *norm = xgi_cancel_by_parameters(self, count, changes);
+    *norm = xgi_holds_parameters(self->model) ? cblas_dnrm2((blasint)rows, self->residual, 1)
+                                              : xgi_cancel_by_parameters(self, count, changes);
     xgi_combine_columns(residuals, count, changes, self->residual);
     xgi_combine_columns(unknowns, count, changes, xgi_column(unknowns, count));
     for (size_t k = 0; k < count; k++)
@@ -118,6 +119,17 @@ static bool substitute(void *context, xgi_worker *worker, size_t patch) {
                  xgi_as_column(polynomials, coefficients));
     memcpy(coefficients + polynomials, reduced + own->free, (own->basis.columns - polynomials) * sizeof *reduced);
     return true;
+}
+
+bool xgi_shift_fit(xgi_arena *arena, const xgi_system_fit *fit, size_t parameter, double change, xgi_iterate *shifted) {
+    const xgi_model *model = fit->model;
+    double *unknowns = XGI_NEW(fit->arena, double, fit->size.columns);
+    if (!unknowns || !xgi_zero_iterate(arena, model, shifted))
+        return false;
+    shifted->changes[parameter] = change;
+    xgi_combine_columns(fit->unknowns, model->form->problem->parameter_count, shifted->changes, unknowns);
+    substitution task = {fit, unknowns, shifted};
+    return xgi_team_run(model->team, model->space->count, substitute, &task) && xgi_meet_gauges(model, shifted);
 }
 
 bool xgi_solve_fit(xgi_arena *arena, xgi_system_fit *fit, xgi_iterate *solution, double *norm) {

@@ -31,6 +31,14 @@ xgi_system_fit *xgi_prepare_fit(xgi_arena *arena, xgi_model *model, const xgi_it
 /* Factors and solves. The solution belongs to the arena given here, and `norm` gets that of its fitted rows. */
 bool xgi_solve_fit(xgi_arena *arena, xgi_system_fit *fit, xgi_iterate *solution, double *norm);
 
+/* Whether the parameters stay at their starts, as measurements and not the equations are to determine them. */
+static inline bool xgi_holds_parameters(const xgi_model *model) {
+    return model->form->problem->measured_count > 0;
+}
+
+/* After such a solve: the solution of the same linearised rows, if one parameter changes. */
+bool xgi_shift_fit(xgi_arena *arena, const xgi_system_fit *fit, size_t parameter, double change, xgi_iterate *shifted);
+
 /* How the space answers to residuals, in the units of u. */
 typedef struct {
     double amplification; /* the largest value of the softest function, if its rows have the norm 1 */
@@ -38,7 +46,8 @@ typedef struct {
     double pollution; /* the error where that is likeliest to be large, if the effects of all the fit's rows add up */
     double *shares;   /* of each patch in that */
     double *strains;  /* each patch's share of the square of the softest function's rows */
-    bool *undetermined; /* whether each parameter is */
+    bool *undetermined;  /* whether each parameter is */
+    double *independent; /* the norm of what the functions and the others cannot cancel of each parameter's rows */
 } xgi_sensitivity;
 
 /* What the measurement has found of a fit's solution. */

@@ -130,6 +130,7 @@ static void probe_parameter(const prober *self, const xgi_fit_scales *scales, si
         found->amplification = INFINITY;
         return;
     }
+    found->independent[index] = left;
     xgi_combine_columns(fit->unknowns, index, spare, self->x);
     xgi_combine_columns(fit->residuals, index, spare, self->rows);
     const double largest = fabs(self->values[read_probes(self)]);
@@ -173,7 +174,8 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, const xgi_fit_sc
     double *spare = XGI_NEW(fit->arena, double, count + problem->parameter_count);
     *found = (xgi_sensitivity){.shares = XGI_NEW(arena, double, count),
                                .strains = XGI_NEW(arena, double, count),
-                               .undetermined = XGI_NEW(arena, bool, problem->parameter_count)};
+                               .undetermined = XGI_NEW(arena, bool, problem->parameter_count),
+                               .independent = XGI_NEW(arena, double, problem->parameter_count)};
     if (arena->error->failed)
         return false;
     xgi_random random = {1};
@@ -190,7 +192,7 @@ bool xgi_fit_sensitivity(xgi_arena *arena, xgi_system_fit *fit, const xgi_fit_sc
     xgi_sparse_apply(fit->sparse, exposed.x, exposed.rows);
     note_pollution(&exposed, spare, found);
     for (size_t k = 0; k < problem->parameter_count; k++)
-        if (!problem->parameters[k].sharp)
+        if (!problem->parameters[k].sharp && !xgi_holds_parameters(fit->model))
             probe_parameter(&exposed, scales, k, spare, found);
     for (size_t k = 0; k < count; k++)
         found->amplification = fit->nodes[k].has_null ? INFINITY : found->amplification;

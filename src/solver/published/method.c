@@ -52,7 +52,8 @@ static bool run_stage(xgi_published *self, size_t index, size_t width) {
         !xgi_sampling_shift(context, &solver->current, &solver->training) || !xgi_ascend(self, rate, &eta) ||
         !xgi_add_basis_function(self, eta) ||
         !xgi_sampling_shift(context, &(xgi_approximation){0}, &solver->training) ||
-        !xgi_project(self, &solver->current, &energy) || !measure(solver, eta, energy))
+        !xgi_project(self, &solver->current, &energy) || !measure(solver, eta, energy) ||
+        (index == 1 && !xgi_estimate_parameters(solver, &self->trial)))
         return false;
     const size_t earlier = index > 1 ? solver->run->solution->stages[index - 2].width : 0;
     const xg_stage stage = {.width = earlier + options->depth * width,

@@ -26,8 +26,7 @@ static double time_left(const xgi_published *self, size_t epochs, double product
 bool xgi_keep_pace(xgi_published *self, const xgi_training *state, double eta, double product_seconds, xgi_pace pace) {
     const xgi_run_record *run = self->solver->run;
     const double now = omp_get_wtime(), count = (double)(state->epochs - pace.first_epoch) + 1;
-    if (count == 10 ? run->solution->stage_count == 0
-                    : count > 2 && now > fmax(self->last_report, run->start) + seconds_between_reports) {
+    if (count > 2 && now > fmax(self->last_report, run->start) + seconds_between_reports) {
         const double products = (product_seconds - pace.product_seconds) / count;
         xgi_trace(run, "stage %zu, epoch %zu of %zu: eta %.3e; about %.0f s left to the last stage",
                   run->solution->stage_count + 1, state->epochs, run->options.epochs,
@@ -46,8 +45,8 @@ bool xgi_resume_training(xgi_published *self) {
     xg_problem *problem = solution->problem;
     if (!saved || saved->training_count == 0)
         return true;
-    if (saved->problem->parameter_count != problem->parameter_count)
-        return XGI_FAIL(problem->error, "xg_solve: the solution to resume has other parameters");
+    if (!xgi_is_like(saved, problem) || saved->problem->parameter_count != problem->parameter_count)
+        return XGI_FAIL(problem->error, "xg_solve: the solution to resume has another domain, unknowns or parameters");
     for (size_t k = 0; k < saved->path.steps; k++)
         if (!xgi_note_parameters(problem, &solution->path, saved->path.values + k * problem->parameter_count))
             return false;

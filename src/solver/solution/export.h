@@ -51,18 +51,21 @@ typedef struct {
      * which with pieces refer to the fitted ones by their leaves. */
     xgi_listing fields;
     const double *near_radii; /* by vertex: within which the fields for point values apply */
-    const double *hole_centres, *parameters, *path;
+    const double *hole_centres, *parameters, *errors, *path;
     const bool *by_corner; /* for each parameter, whether it has XG_CORNER_OBJECTIVE */
     size_t path_steps, stage_count, warning_count, training_count;
     const xgi_training *training;
     const xg_stage *stages;
     const char *const *warnings;
     xg_stop stop;
-    double estimate;
+    double estimate, misfit;
 } xgi_solution_parts;
 
 /* The parts live as long as both the arena and the solution. The fields are listed only if asked for. */
 bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fields, xgi_solution_parts *parts);
+
+/* Whether the solution has the problem's domain and unknowns. */
+bool xgi_is_like(const xg_solution *solution, const xg_problem *problem);
 
 /* A solution of the problem from parts, which are copied; NULL with the cause in the problem's error. */
 xg_solution *xgi_put_together(xg_problem *problem, const xgi_solution_parts *parts);

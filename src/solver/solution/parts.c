@@ -34,15 +34,19 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
     const xg_problem *problem = solution->problem;
     xgi_listing fields = {0};
     bool *by_corner = XGI_NEW(arena, bool, problem->parameter_count);
-    if (!by_corner || (with_fields && !list_fields(arena, solution, true, &fields)))
+    double *errors = XGI_NEW(arena, double, problem->parameter_count);
+    if (!by_corner || !errors || (with_fields && !list_fields(arena, solution, true, &fields)))
         return false;
-    for (size_t k = 0; k < problem->parameter_count; k++)
-        by_corner[k] = problem->parameters[k].sharp;
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        by_corner[k] = problem->parameters[k].by_corner;
+        errors[k] = problem->parameters[k].error;
+    }
     *parts = (xgi_solution_parts){.pieces = xgi_solution_pieces(solution),
                                   .fields = fields,
                                   .near_radii = solution->near_radii,
                                   .hole_centres = problem->domain->hole_centres,
                                   .parameters = solution->parameters,
+                                  .errors = errors,
                                   .path = solution->path.values,
                                   .by_corner = by_corner,
                                   .path_steps = solution->path.steps,
@@ -53,7 +57,8 @@ bool xgi_take_apart(xgi_arena *arena, const xg_solution *solution, bool with_fie
                                   .stages = solution->stages,
                                   .warnings = problem->warnings,
                                   .stop = solution->stop,
-                                  .estimate = solution->estimate};
+                                  .estimate = solution->estimate,
+                                  .misfit = solution->misfit};
     return true;
 }
 
@@ -81,9 +86,11 @@ static void copy_record(xg_solution *solution, const xgi_solution_parts *parts) 
         solution->has_near |= parts->near_radii[k] > 0;
     solution->stop = parts->stop;
     solution->estimate = parts->estimate;
+    solution->misfit = parts->misfit;
     for (size_t k = 0; k < count; k++) {
         solution->parameters[k] = parts->parameters[k];
-        problem->parameters[k].sharp = parts->by_corner[k];
+        problem->parameters[k].sharp = problem->parameters[k].by_corner = parts->by_corner[k];
+        problem->parameters[k].error = parts->errors[k];
     }
     if (count > 0)
         solution->path =
@@ -165,6 +172,10 @@ static bool same_unknowns(const xg_problem *a, const xg_problem *b) {
         same = a->unknowns[k].field_count == b->unknowns[k].field_count &&
                strcmp(a->unknowns[k].name, b->unknowns[k].name) == 0;
     return same;
+}
+
+bool xgi_is_like(const xg_solution *solution, const xg_problem *problem) {
+    return same_domain(problem, solution->problem) && same_unknowns(problem, solution->problem);
 }
 
 /* Equal loops give equal tiles, so the pieces serve both problems. No hole may change those tiles afterwards. */

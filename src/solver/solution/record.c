@@ -1,5 +1,6 @@
 #include "solver/solution/record.h"
 
+#include <math.h>
 #include <omp.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -50,11 +51,29 @@ void xgi_trace(const xgi_run_record *run, const char *format, ...) {
     run->options.trace(line, run->options.context);
 }
 
-bool xgi_check_ranges(const xg_solution *solution) {
+static void check_error(const xg_solution *solution, size_t index) {
+    xg_problem *problem = solution->problem;
+    xgi_parameter *parameter = &problem->parameters[index];
+    const double scale = fmax(1, fabs(solution->parameters[index]));
+    bool is_exponent = false;
+    for (size_t e = 0; e < problem->enrichment_count; e++)
+        is_exponent |= xgi_enrichment_has(problem, e, index);
+    /* The estimate is of first order, and the functions are far from linear in such a parameter. */
+    if (is_exponent && parameter->error > 0.25 * scale)
+        parameter->error = INFINITY;
+    if ((is_exponent || parameter->sharp) && solution->stop == XG_CONVERGED && parameter->error > 0.01 * scale)
+        xgi_warn(problem,
+                 "the solution has converged, but the parameter \"%s\" is uncertain by %.1g: other functions or "
+                 "parameters can make up for it",
+                 parameter->name, parameter->error);
+}
+
+bool xgi_check_parameters(const xg_solution *solution) {
     xg_problem *problem = solution->problem;
     for (size_t k = 0; k < problem->parameter_count; k++) {
         const xgi_parameter *parameter = &problem->parameters[k];
         const double value = solution->parameters[k];
+        check_error(solution, k);
         if (!parameter->sharp && parameter->low < parameter->high &&
             (value == parameter->low || value == parameter->high))
             xgi_warn(problem, "the parameter \"%s\" ended at %g, an end of its range", parameter->name, value);

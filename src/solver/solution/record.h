@@ -9,6 +9,7 @@ typedef struct {
     xg_solution *solution;
     double start, deadline; /* on the clock of omp_get_wtime */
     bool may_hand_over;     /* whether patches take over if one patch stalls */
+    xg_expr *responses;     /* with measurements: the derivatives of the fields in each parameter in turn */
 } xgi_run_record;
 
 /* Adds a stage whose width, columns, rows and eta are set, with the solution's estimate and these parameters. */
@@ -23,8 +24,9 @@ bool xgi_show_stage(const xgi_run_record *run);
 /* Passes a line to the trace, if there is one. */
 void xgi_trace(const xgi_run_record *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Warns of each parameter of the solution that its range has stopped, or that has left it. */
-bool xgi_check_ranges(const xg_solution *solution);
+/* Warns of each parameter of the solution that its range has stopped, or that has left it; and of one in an
+ * enrichment that is uncertain although the solve has converged. */
+bool xgi_check_parameters(const xg_solution *solution);
 
 /* warnings.c */
 

@@ -23,6 +23,7 @@ xg_solution *xgi_solution_new(const xg_problem *problem, size_t threads) {
     *solution = (xg_solution){.problem = clone,
                               .threads = threads,
                               .parameters = parameters,
+                              .misfit = NAN,
                               .near_radii = near_radii,
                               .evaluation = evaluation};
     for (size_t j = 0; j < XGI_MAX_FIELDS; j++)

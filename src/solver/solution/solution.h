@@ -53,7 +53,7 @@ struct xg_solution {
     struct xgi_training *training;    /* likewise */
     size_t training_count;
     xg_stop stop;
-    double estimate;
+    double estimate, misfit;
     size_t stage_count;
     xg_stage *stages;
     xgi_evaluation *evaluation;

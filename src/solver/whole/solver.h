@@ -85,6 +85,11 @@ bool xgi_warn_of_undetermined(const xgi_solver *solver, bool *found);
 /* The stability to expect from the shape alone: a slender domain is soft. */
 double xgi_shape_stability(const xgi_system *system);
 
+/* uncertainty.c */
+
+/* Sets the errors of the parameters of an approximation whose residual is the solution's estimate. */
+bool xgi_estimate_parameters(xgi_solver *solver, const xgi_approximation *approximation);
+
 /* verdict.c */
 
 typedef enum { XGI_ACCEPT, XGI_GO_ON, XGI_NOT_UNIQUE, XGI_UNSAFE } xgi_verdict;

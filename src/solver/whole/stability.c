@@ -129,14 +129,10 @@ bool xgi_examine(xgi_solver *solver, xgi_findings *found) {
 }
 
 /* The distance of a column from the span of the others is 1 / |R^-T e|. */
-static bool is_determined(const xgi_solver *solver, size_t column, double scale, double *row) {
+static bool is_determined(const xgi_solver *solver, size_t column, double scale) {
     const xgi_assembly *assembly = &solver->context.last_fit->assembly;
-    const blasint n = (blasint)assembly->columns;
-    for (size_t k = 0; k < assembly->columns; k++)
-        row[k] = k == column;
-    cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, assembly->factor.r,
-                (blasint)assembly->factor.size, row, 1);
-    const double left = 1 / cblas_dnrm2(n, row, 1), residual = fmax(solver->residual.norm, 1e-14 * solver->data_norm);
+    const double left = xgi_factor_independent_norm(&assembly->factor, assembly->columns, column);
+    const double residual = fmax(solver->residual.norm, 1e-14 * solver->data_norm);
     return assembly->norms[column] > 0 && left > 1e-11 * assembly->norms[column] &&
            residual < XGI_KNOWN_PARAMETER * scale * left;
 }
@@ -151,24 +147,20 @@ static bool is_in_enrichment(const xg_problem *problem, size_t parameter) {
 bool xgi_warn_of_undetermined(const xgi_solver *solver, bool *found) {
     xg_problem *problem = solver->context.problem;
     const xgi_last_fit *last = solver->context.last_fit;
-    xgi_arena scratch = {.error = problem->error};
-    double *row = XGI_NEW(&scratch, double, last->assembly.columns);
     *found = false;
-    for (size_t k = 0; row && k < problem->parameter_count; k++) {
+    for (size_t k = 0; k < problem->parameter_count; k++) {
         const xgi_parameter *parameter = &problem->parameters[k];
         bool determined = is_in_enrichment(problem, k);
         for (size_t m = 0; m < last->approximation.count; m++) {
             const xgi_member *member = &last->approximation.members[m];
             if (!xgi_is_zero(member->block->sums[problem->field_count + k]))
-                determined =
-                    is_determined(solver, last->assembly.first_column[m],
-                                  xgi_parameter_scale(parameter, parameter->start + *member->coefficients), row);
+                determined = is_determined(solver, last->assembly.first_column[m],
+                                           xgi_parameter_scale(parameter, parameter->start + *member->coefficients));
         }
         if (!determined)
             xgi_warn_of_parameter(problem, k);
         *found |= !determined;
     }
-    xgi_arena_clear(&scratch);
     return xgi_usable(problem);
 }
 

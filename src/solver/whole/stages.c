@@ -86,7 +86,7 @@ static bool run_stages(xgi_solver *solver) {
 }
 
 bool xgi_run_adaptive(xgi_solver *solver) {
-    return prepare(solver) && run_stages(solver);
+    return prepare(solver) && run_stages(solver) && xgi_estimate_parameters(solver, &solver->best);
 }
 
 bool xgi_solve_on_whole(xgi_arena *arena, const xgi_run_record *run, const xgi_analysis *analysis,

@@ -116,7 +116,7 @@ static void a_varying_coefficient_shrinks_the_sector(void **state) {
     const xg_expr flux = xg_mul(xg_exp(xg_scale(0.5, self.x)), xg_gradient(self.u));
     xg_equation(self.domain, xg_sub(self.u, xg_divergence(flux)), xg_const(1));
     xg_equation(xg_boundary(self.domain), self.u, xg_const(0));
-    learn_laplace(&self, M_PI / 5, 0.4, 1e-3);
+    learn_laplace(&self, M_PI / 5, 0.4, 1e-4);
 }
 
 static void the_corner_objective_has_an_uncertainty(void **state) {

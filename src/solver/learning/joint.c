@@ -10,11 +10,11 @@
 
 #include <string.h>
 
-enum { MAX_STEPS = 40, MAX_HALVINGS = 6, CANDIDATES = 4, RADII = 5, PASSES = 3, STAGES_PER_PASS = 5 };
+enum { MAX_STEPS = 40, MAX_HALVINGS = 6, CANDIDATES = 4, RADII = 7, PASSES = 3, STAGES_PER_PASS = 5 };
 
 /* An error is this many times its first-order estimate, which holds only while that is small. */
 static const double safety = 3, largest_error = 1e-2;
-static const double longest_step = 0.5, radius_ratio = 8;
+static const double longest_step = 0.5, radius_ratio = 32;
 
 typedef struct {
     xgi_cluster *cluster;
@@ -85,7 +85,7 @@ static bool learn_without(const learner *self, double radius, const xgi_mode *ab
         if (!branch(self->cluster, k > 0 ? best : from, &run) || !xgi_corner_fit_choose(self->fit, radius, absent) ||
             !descend(self, &run))
             return false;
-        if (k > 0 && !(worst_error(self->cluster, &run) < worst_error(self->cluster, best) / 2))
+        if (k > 0 && !(worst_error(self->cluster, &run) < 0.7 * worst_error(self->cluster, best)))
             break;
         *best = run;
     }

@@ -8,7 +8,7 @@
 #include "solver/lsq/dense.h"
 #include "solver/lsq/factor.h"
 
-enum { MAX_STEPS = 60, MAX_HALVINGS = 10 };
+enum { MAX_STEPS = 60, MAX_HALVINGS = 14 };
 
 static const double rough_tolerance = 1e-4;
 
@@ -147,10 +147,22 @@ static bool try_parameters(fitter *self, bool is_first, linear_model *model) {
     return !self->arena->error->failed && (isinf(model->misfit) || find_step(self, model));
 }
 
-/* Moves `now` to a lower misfit, as far as the solves can tell, and sets whether it has. */
+/* Zero is often a pole of the solution, with a false valley beyond. So a share of the step that changes a sign must
+ * gain what the linear model foretells. Within the error of the solves, it is enough to come nearer to the minimum. */
+static bool is_better(const fitter *self, const linear_model *now, double share, const linear_model *next) {
+    const double slack = fmin(noise_ratio * now->tolerance, 1e-3) * now->size;
+    const double gained = (now->misfit - next->misfit) * (now->misfit + next->misfit);
+    const double foretold = share * (2 - share) * now->gain * now->gain;
+    bool crosses = false;
+    for (size_t k = 0; k < self->count; k++)
+        crosses |= now->parameters[k] * next->parameters[k] < 0;
+    return (crosses ? fabs(gained - foretold) < 0.02 * foretold : gained > 0) ||
+           (fabs(next->misfit - now->misfit) < slack && next->gain < now->gain);
+}
+
+/* Moves `now` to a lower misfit, and sets whether it has. */
 static bool search_line(fitter *self, int tries, linear_model *now, bool *moved) {
     const xgi_parameter *parameters = self->run->solution->problem->parameters;
-    const double slack = now->tolerance * now->size * fmin(noise_ratio, 1e-3 / now->tolerance);
     *moved = false;
     for (int halvings = 0; halvings < tries && !*moved && !self->halted; halvings++) {
         linear_model next;
@@ -161,8 +173,7 @@ static bool search_line(fitter *self, int tries, linear_model *now, bool *moved)
                 fmax(parameters[k].low, fmin(parameters[k].high, now->parameters[k] + ldexp(now->step[k], -halvings)));
         if (!try_parameters(self, false, &next))
             return false;
-        *moved = !self->halted &&
-                 (next.misfit < now->misfit || (next.misfit < now->misfit + slack && next.gain < now->gain));
+        *moved = !self->halted && is_better(self, now, ldexp(1, -halvings), &next);
         *now = *moved ? next : *now;
     }
     return true;

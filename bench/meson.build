@@ -26,3 +26,6 @@ executable('kernel', 'kernel.c', 'ad_tanh.c',
   link_with: xgnn.get_static_lib(),
   dependencies: library_dependencies,
   build_by_default: false)
+
+# For peers/epoch.py.
+executable('epoch', 'epoch.c', '../examples/paper/problems.c', dependencies: xgnn_dep, build_by_default: false)

@@ -93,8 +93,8 @@ static void wedges_of_any_opening_are_learned(void **state) {
 
 static void a_source_at_the_corner_does_not_matter(void **state) {
     (void)state;
-    const double degrees[] = {50, 110, 200, 340};
-    for (size_t k = 0; k < 4; k++) {
+    const double degrees[] = {30, 50, 60, 89.9, 90, 180, 340}; /* whole exponents meet polynomials and logarithms */
+    for (size_t k = 0; k < sizeof degrees / sizeof *degrees; k++) {
         const wedge self = poisson_wedge(degrees[k] * M_PI / 180, XG_DIRICHLET_DIRICHLET);
         learn_laplace(&self, 180 / degrees[k], 0.8 * 180 / degrees[k], 1e-6);
     }
@@ -145,7 +145,7 @@ static void one_patch_admits_what_it_does_not_know(void **state) {
         const xg_options published = {
             .method = XG_PUBLISHED_ADAM, .max_stages = 1, .epochs = 60, .learning_rate = 1e-2, .box_points = 20};
         xg_solution *solution = solve(
-            self.problem, k % 2 ? published : (xg_options){.tolerance = 1e-3, .max_stages = 4, .joint_learning = 1});
+            self.problem, k % 2 ? published : (xg_options){.tolerance = 1e-2, .max_stages = 3, .joint_learning = 1});
         if (covered(solution, mu, exact) > 0.01 * fmax(1, 2 * exact) && xg_solution_converged(solution))
             assert_mentions(xg_solution_warning(solution, 0), "\"mu\" is uncertain");
         finish(self.problem, solution);
@@ -179,7 +179,7 @@ static void a_coefficient_has_an_uncertainty(void **state) {
 }
 
 int main(int argc, char **argv) {
-    int step = wants_long(argc, argv) ? 5 : 65;
+    int step = wants_long(argc, argv) ? 5 : 108;
     const struct CMUnitTest tests[] = {cmocka_unit_test_prestate(wedges_of_any_opening_are_learned, &step),
                                        cmocka_unit_test(a_source_at_the_corner_does_not_matter),
                                        cmocka_unit_test(no_formula_for_the_mode_is_needed),

@@ -1,4 +1,5 @@
-/* The rows are [T F(mu) b]: the other terms, the family, and the data with the solution outside. One QR of [T b]
+/* The rows are [T F(mu) b]: the other terms, the family, and the data with the solution outside. The family has rows of
+ * its own for the equations, without data, so that no term can make up for a wrong exponent there. One QR of [T b]
  * eliminates T, and turns what is left of b into a single row. The least residual over the family's coefficients is
  * |b| sin t, with t the angle between b and the family. Far from the exponent that is flat, so the row of b is made to
  * hold exactly, which gives |b| tan t: the same minimum, with a slope that Gauss-Newton can follow. */
@@ -22,7 +23,7 @@ typedef struct {
 struct xgi_corner_fit {
     const xgi_cluster *cluster;
     const xgi_sector *sector;
-    size_t columns, mark;
+    size_t columns, mark, family_offset;
     part_state parts[XGI_SECTOR_PARTS];
     const double **uniform;
     xgi_matrix others, family, model; /* the QR of [T b]; F and its derivatives; [F D b] */
@@ -116,7 +117,16 @@ static lapack_int work_size(const xgi_corner_fit *self) {
     return (lapack_int)(64 * (self->others.columns + self->model.columns + 66));
 }
 
-/* The terms' ridge comes below the rows of the parts. */
+/* Where the data bring polynomials, a mode with a whole exponent is one of them. This row charges them for it. */
+static void bar_mode(const xgi_corner_fit *self, size_t mode, size_t row) {
+    const xgi_matrix values = self->parts->terms;
+    const double *own = xgi_column(values, mode), size = cblas_dnrm2((blasint)values.rows, own, 1);
+    const size_t terms = self->sector->source.columns, absent = terms + 1 - self->others.columns;
+    for (size_t c = self->sector->terms.mode_count; size > 0 && c < terms; c++)
+        xgi_column(self->others, c - absent)[row] = xgi_inner_product(values.rows, own, xgi_column(values, c)) / size;
+}
+
+/* Below the rows of the parts comes one for each term, and then the family's equations. */
 bool xgi_corner_fit_choose(xgi_corner_fit *self, double radius, const xgi_mode *absent) {
     const xgi_sector *sector = self->sector;
     const size_t terms = sector->source.columns, parameters = self->cluster->count;
@@ -125,9 +135,11 @@ bool xgi_corner_fit_choose(xgi_corner_fit *self, double radius, const xgi_mode *
     for (int part = 0; part < XGI_SECTOR_PARTS; rows += self->parts[part++].terms.rows)
         if (!sample_part(self, part, radius))
             return false;
-    self->others = xgi_take_matrix(sector->worker, rows + terms, terms + 1);
-    self->family = xgi_take_matrix(sector->worker, rows + terms, (parameters + 1) * self->columns);
-    self->model = xgi_take_matrix(sector->worker, rows + terms, self->columns + parameters + 1);
+    self->family_offset = rows + terms - self->parts->terms.rows;
+    const size_t height = rows + self->family_offset;
+    self->others = xgi_take_matrix(sector->worker, height, terms + 1);
+    self->family = xgi_take_matrix(sector->worker, height, (parameters + 1) * self->columns);
+    self->model = xgi_take_matrix(sector->worker, height, self->columns + parameters + 1);
     self->scalars = XGI_TAKE(sector->worker, double, terms + 1);
     self->unknowns = XGI_TAKE(sector->worker, double, 2 * self->model.columns);
     self->work = XGI_TAKE(sector->worker, double, (size_t)work_size(self));
@@ -142,6 +154,9 @@ bool xgi_corner_fit_choose(xgi_corner_fit *self, double radius, const xgi_mode *
     }
     stack_column(self, terms, xgi_column(self->others, kept));
     self->others.columns = kept + 1;
+    for (size_t c = 0; c < sector->terms.mode_count; c++)
+        if (xgi_same_exponent(&sector->terms.modes[c], absent) && xgi_mode_is_ambiguous(&sector->terms, absent))
+            bar_mode(self, c, rows + c);
     return LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, (lapack_int)self->others.rows, (lapack_int)self->others.columns,
                                self->others.data, (lapack_int)self->others.stride, self->scalars, self->work,
                                work_size(self)) == 0 ||
@@ -199,7 +214,7 @@ bool xgi_corner_fit_measure(xgi_corner_fit *self, const double *parameters, doub
     memset(self->family.data, 0, self->family.stride * self->family.columns * sizeof(double));
     for (size_t part = 0, row = 0; part < XGI_SECTOR_PARTS; row += self->parts[part++].terms.rows)
         if (self->parts[part].workspace)
-            add_family_rows(self, (int)part, row);
+            add_family_rows(self, (int)part, part == XGI_SECTOR_VALUES ? row : row + self->family_offset);
     xgi_arena scratch = {.error = self->sector->arena->error};
     xgi_factor factor;
     bool done = reduce(&scratch, self, columns, &factor);

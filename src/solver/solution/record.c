@@ -62,10 +62,11 @@ static void check_error(const xg_solution *solution, size_t index) {
     if (is_exponent && parameter->error > 0.25 * scale)
         parameter->error = INFINITY;
     if ((is_exponent || parameter->sharp) && solution->stop == XG_CONVERGED && parameter->error > 0.01 * scale)
-        xgi_warn(problem,
-                 "the solution has converged, but the parameter \"%s\" is uncertain by %.1g: other functions or "
-                 "parameters can make up for it",
-                 parameter->name, parameter->error);
+        xgi_warn(
+            problem,
+            "the solution has converged, but the parameter \"%s\" is uncertain by more than %.1g: other functions or "
+            "parameters can make up for it",
+            parameter->name, 0.01 * scale);
 }
 
 bool xgi_check_parameters(const xg_solution *solution) {

@@ -117,13 +117,13 @@ static lapack_int work_size(const xgi_corner_fit *self) {
     return (lapack_int)(64 * (self->others.columns + self->model.columns + 66));
 }
 
-/* Where the data bring polynomials, a mode with a whole exponent is one of them. This row charges them for it. */
+/* Where the data bring polynomials, a mode with a whole exponent is one of them. This row keeps the values of T
+ * orthogonal to it. */
 static void bar_mode(const xgi_corner_fit *self, size_t mode, size_t row) {
     const xgi_matrix values = self->parts->terms;
     const double *own = xgi_column(values, mode), size = cblas_dnrm2((blasint)values.rows, own, 1);
-    const size_t terms = self->sector->source.columns, absent = terms + 1 - self->others.columns;
-    for (size_t c = self->sector->terms.mode_count; size > 0 && c < terms; c++)
-        xgi_column(self->others, c - absent)[row] = xgi_inner_product(values.rows, own, xgi_column(values, c)) / size;
+    for (size_t c = 0; size > 0 && c + 1 < self->others.columns; c++)
+        xgi_column(self->others, c)[row] = xgi_inner_product(values.rows, own, xgi_column(self->others, c)) / size;
 }
 
 /* Below the rows of the parts comes one for each term, and then the family's equations. */
@@ -220,15 +220,25 @@ bool xgi_corner_fit_measure(xgi_corner_fit *self, const double *parameters, doub
     bool done = reduce(&scratch, self, columns, &factor);
     *residual = done ? xgi_factor_solve(&factor, columns, self->unknowns) : NAN;
     *residual = isnan(*residual) ? INFINITY : *residual;
-    for (size_t k = 0; done && k < count; k++)
-        xgi_multiply(CblasNoTrans, xgi_columns_of(self->family, (k + 1) * columns, columns),
-                     xgi_as_column(columns, self->unknowns), 0, xgi_columns_of(self->model, columns + k, 1));
+    const xgi_matrix coefficients = xgi_as_column(columns, self->unknowns);
+    const size_t values = self->parts->terms.rows, first_own = values + self->family_offset;
+    const xgi_matrix own = xgi_below(xgi_columns_of(self->model, 0, 1), first_own);
+    xgi_multiply(CblasNoTrans, xgi_below(xgi_columns_of(self->family, 0, columns), first_own), coefficients, 0, own);
+    const double own_residual = cblas_dnrm2((blasint)own.rows, own.data, 1);
+    for (size_t k = 0; k < count; k++) {
+        const xgi_matrix slope = xgi_columns_of(self->model, columns + k, 1);
+        xgi_multiply(CblasNoTrans, xgi_columns_of(self->family, (k + 1) * columns, columns), coefficients, 0, slope);
+        errors[k] = cblas_dnrm2((blasint)values, slope.data, 1);
+    }
     done = done && reduce(&scratch, self, columns + count, &factor);
     if (done)
         xgi_factor_solve(&factor, columns + count, self->unknowns);
     for (size_t k = 0; done && k < count; k++) {
         step[k] = self->cluster->has_parameter[k] ? self->unknowns[columns + k] : 0;
-        errors[k] = *residual / xgi_factor_independent_norm(&factor, columns + count, columns + k);
+        /* The residual outside the family's own rows acts only through the share of the slope that lies in the values.
+         */
+        const double left = xgi_factor_independent_norm(&factor, columns + count, columns + k);
+        errors[k] = (own_residual + *residual * fmin(1, errors[k] / left)) / left;
     }
     xgi_arena_clear(&scratch);
     return done;

@@ -8,18 +8,19 @@
 #include "solver/learning/corner_fit.h"
 #include "solver/learning/trial.h"
 
+#include <omp.h>
 #include <string.h>
 
 enum { MAX_STEPS = 40, MAX_HALVINGS = 6, CANDIDATES = 4, RADII = 7, PASSES = 3, STAGES_PER_PASS = 5 };
 
 /* An error is this many times its first-order estimate, which holds only while that is small. */
-static const double safety = 3, largest_error = 1e-2;
+static const double safety = 10, largest_error = 1e-2;
 static const double longest_step = 0.5, radius_ratio = 32;
 
 typedef struct {
     xgi_cluster *cluster;
     xgi_corner_fit *fit;
-    double goal, *step, *direction;
+    double goal, deadline, *step, *direction;
 } learner;
 
 static double *end_of(const xgi_cluster *cluster, const xgi_lesson *lesson) {
@@ -49,7 +50,8 @@ static bool descend(const learner *self, xgi_lesson *run) {
     double residual, trial;
     if (!xgi_corner_fit_measure(self->fit, end_of(cluster, run), &residual, self->step, run->errors))
         return false;
-    for (size_t steps = 0; steps < MAX_STEPS && isfinite(residual); steps++, run->steps++) {
+    for (size_t steps = 0; steps < MAX_STEPS && isfinite(residual) && omp_get_wtime() < self->deadline;
+         steps++, run->steps++) {
         const double length = xgi_cluster_distance(cluster, self->step, NULL);
         if (!(length > 1e-3 * fmin(worst_error(cluster, run), largest_error)))
             break;
@@ -175,7 +177,11 @@ static bool run_pass(const xgi_run_record *run, learner *self, size_t pass, doub
 
 bool xgi_learn_jointly(const xgi_run_record *run, xgi_cluster *cluster, xgi_lesson *lesson) {
     const xg_problem *problem = cluster->system->problem;
-    learner self = {cluster, NULL, run->options.tolerance, XGI_NEW(cluster->arena, double, cluster->count),
+    learner self = {cluster,
+                    NULL,
+                    run->options.tolerance,
+                    run->deadline,
+                    XGI_NEW(cluster->arena, double, cluster->count),
                     XGI_NEW(cluster->arena, double, cluster->count)};
     bool suits = self.step && self.direction && cluster->system->linear && !run->options.manual_enrichment &&
                  xgi_patch_fill(&cluster->patch, XGI_WIDE_PATCH, cluster->start) && fabs(cluster->patch.degree) < 60;

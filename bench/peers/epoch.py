@@ -46,10 +46,26 @@ class Example:
 
 
 EXAMPLES = {
-    "3.3": Example(1, 20, 96, 2 / 3, (1e3, 1), ((0, -1, 1, 0), (0, 0, 1, 1), (-1, 0, 0, 1)),
-                   ((0, 0), (0, -1), (1, -1), (1, 1), (-1, 1), (-1, 0)), ((0, 0),)),
-    "3.5": Example(3, 16, 72, 4 / 3, (2e4, 20), ((-2, 0, 0, 2), (0, 0, 2, 2), (-1, -3, 1, 0)),
-                   ((-2, 0), (-1, 0), (0, -3), (1, 0), (2, 0), (2, 2), (-2, 2)), ((-1, 0), (1, 0))),
+    "3.3": Example(
+        1,
+        20,
+        96,
+        2 / 3,
+        (1e3, 1),
+        ((0, -1, 1, 0), (0, 0, 1, 1), (-1, 0, 0, 1)),
+        ((0, 0), (0, -1), (1, -1), (1, 1), (-1, 1), (-1, 0)),
+        ((0, 0),),
+    ),
+    "3.5": Example(
+        3,
+        16,
+        72,
+        4 / 3,
+        (2e4, 20),
+        ((-2, 0, 0, 2), (0, 0, 2, 2), (-1, -3, 1, 0)),
+        ((-2, 0), (-1, 0), (0, -3), (1, 0), (2, 0), (2, 2), (-2, 2)),
+        ((-1, 0), (1, 0)),
+    ),
 }
 
 
@@ -61,10 +77,19 @@ def gauss(order: int) -> tuple[Array, Array]:
 def sample(example: Example) -> dict[str, Array]:
     """Points, scales and the table of [load, modes] for each row, inside and on the boundary."""
     nodes, weights = gauss(example.order)
-    inside = np.concatenate([
-        np.stack([np.repeat(a + (c - a) * nodes, example.order), np.tile(b + (d - b) * nodes, example.order),
-                  (c - a) * (d - b) * np.outer(weights, weights).ravel()], axis=1)
-        for a, b, c, d in example.boxes])
+    inside = np.concatenate(
+        [
+            np.stack(
+                [
+                    np.repeat(a + (c - a) * nodes, example.order),
+                    np.tile(b + (d - b) * nodes, example.order),
+                    (c - a) * (d - b) * np.outer(weights, weights).ravel(),
+                ],
+                axis=1,
+            )
+            for a, b, c, d in example.boxes
+        ]
+    )
     if example.fields > 1:
         inside = inside[(inside[:, 1] > 0) | (np.abs(inside[:, 0]) < 1 + inside[:, 1] / 3)]
     nodes, weights = gauss(128)
@@ -138,7 +163,9 @@ def gram_matrix(fields: int, shared: bool, hidden: Array, data: dict[str, Array]
         add(0, 0, table.T @ table)
         add(0, j + 1, table.T @ edge)
         add(j + 1, j + 1, edge.T @ edge)
-    return jnp.block([[blocks[i, j] if i <= j else blocks[j, i].T for j in range(fields + 1)] for i in range(fields + 1)])
+    return jnp.block(
+        [[blocks[i, j] if i <= j else blocks[j, i].T for j in range(fields + 1)] for i in range(fields + 1)]
+    )
 
 
 def half_square(fields: int, hidden: Array, fixed: Array, coefficients: Array, data: dict[str, Array]) -> Array:

@@ -1,4 +1,4 @@
-/* The solver, by extended Galerkin neural networks, and its solutions. */
+/* The solver and its solutions. */
 #ifndef XGNN_SOLVER_H
 #define XGNN_SOLVER_H
 

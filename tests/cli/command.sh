@@ -34,6 +34,7 @@ run 0 solve "$problems/wedge.xgnn" --quiet --at 0,-1 --csv - --count 0 && has ou
 
 run 0 learn "$problems/learn_lshape.xgnn" --starts 3 --quiet
 [ "$(grep -c ',0\.666666666666[0-9]*,[0-9]*,corner,' out)" = 3 ] || fail "not every start learned 2/3"
+has out ',stop,μ uncertainty$' && has out ',converged,[0-9.]+e-1[0-9]$'
 
 printf 'box (0, 0) to (1, 1); unknown u; inside: -laplacian(u) = 1; boundary: u = 0\n' >square.xgnn
 run 0 solve square.xgnn --integral '1/sqrt(x)' && has out 'sqrt\(x\) = 2$'
@@ -42,6 +43,28 @@ run 0 solve square.xgnn --integral 'sin(1e6*x*y)' && has err 'known only to with
 sed 's/; unknown/; hole disc (0.4, 0.5) radius 0.1&/' square.xgnn >pierced.xgnn
 run 0 solve pierced.xgnn --tolerance 1e-4 && has out '^\(0, 0\) +90 '
 ! grep -q ' 180 ' out || fail "a round hole has corners"
+
+run 0 solve "$problems/fit_plate.xgnn" --tolerance 1e-4 --count 0 --save fit.json --json report.json
+has out '^k = 0\.0(49|50).*standard error of 0\.000' && has out '^q = (6\.9|7\.0)' && has out '^misfit (0\.9|1\.0)'
+has report.json '"uncertainty": *0\.000' && has report.json '"misfit"'
+cp out fitted && run 0 eval fit.json && cmp out fitted || fail "a loaded fit reads otherwise"
+
+# A straight line through three points, by columns without names, and the same table misdescribed.
+line='interval 0 to 1; unknown u; parameter a = 0; inside: laplacian(u) = 0; edge 0: u = 0; edge 1: u = a'
+printf '0.25 1\n0.5 1\n1 2.25\n' >'my #1.txt'
+echo "$line; measured \"my #1.txt\": u = column 2 deviation 0.5" >line.xgnn
+run 0 solve line.xgnn && has out '^a = 2\.285714.*standard error of 0\.44'
+run 2 solve line.xgnn --json 'my #1.txt' && has err 'same file as a table of the problem'
+echo "$line; measured \"named.csv\": u = heat" >line.xgnn
+run 2 solve line.xgnn && has err 'line 1.*named.csv'
+echo "$line; measured \"absent.csv\": u = T" >line.xgnn
+run 2 solve line.xgnn && has err 'absent.csv'
+
+# The published method goes on where the time limit has cut it short.
+printf 'method adam; epochs 40; max_stages 2; box_points 12; first_width 4\n' | cat "$problems/lshape.xgnn" - >paper.xgnn
+run 3 solve paper.xgnn --count 0 --quiet && cp out unbroken
+run 3 solve paper.xgnn --count 0 --time-limit 1e-9 --save cut.json && has out 'time limit'
+run 3 solve paper.xgnn --count 0 --quiet --resume cut.json && cmp out unbroken || fail "a resumed run ends elsewhere"
 
 run 3 solve "$problems/lshape.xgnn" --max-stages 1 --save rough.json --count 0 && has out 'limit on stages'
 run 0 solve "$problems/lshape.xgnn" --resume rough.json --tolerance 1e-5 --count 0

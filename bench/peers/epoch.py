@@ -2,7 +2,7 @@
 
 Usage: epoch.py EPOCH [WIDTH...]
 EPOCH is the built benchmark. An epoch sums the Gram matrix, solves with it by Cholesky, takes the gradient of the
-residual in the hidden values, and makes a step of Adam. The rules, norms and numbers of columns are those of the C side.
+residual in the hidden values, and makes a step of Adam. The rules, norms and columns are those of the C side.
 The corner modes never change, so only their number counts here, and their table is random.
 
 The neurons' derivatives are written out, and blocks of the matrix that are zero are skipped. "rows" multiplies the rows

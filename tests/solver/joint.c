@@ -159,7 +159,7 @@ static void a_coefficient_has_an_uncertainty(void **state) {
     for (size_t trial = 0; trial < 12; trial++) {
         const plane self = plane_on(5, AT(3, 1, 4.5, 0.8, 4.9, 2, 3.9, 1.7, 2.8, 2.3));
         const double exact = xgi_random_uniform(&random, 0.3, 3), a = xgi_random_uniform(&random, 1, 5);
-        const double tolerance = pow(10, -3 - 2 * (double)(trial / 3)), point[] = {3.5, 1.4};
+        const double tolerance = pow(10, -3 - 2 * floor((double)trial / 3)), point[] = {3.5, 1.4};
         const xg_expr k = xg_parameter(self.problem, "k", 1), u = xg_mul(xg_sin(xg_scale(a, self.x)), xg_exp(self.y));
         const xg_expr functions[] = {self.u, u}, values[] = {k, xg_const(exact)};
         xg_expr sides[2];

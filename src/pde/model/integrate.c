@@ -48,8 +48,8 @@ static bool replace(tally *self, size_t k, size_t count, const xgi_cell *cells, 
     for (size_t c = 0; c < count; c++)
         error += sums[c].error;
     const double rounding = 300 * DBL_EPSILON * self->reach / parent.width * parent.size;
-    self->pieces[k].is_final = count == 0 || (isfinite(error) ? parent.error <= rounding && error > 0.5 * parent.error
-                                                              : parent.width < 1e-6 * self->reach);
+    self->pieces[k].is_final =
+        isfinite(error) ? parent.error <= rounding && error > 0.5 * parent.error : parent.width < 1e-6 * self->reach;
     if (self->pieces[k].is_final)
         return true;
     self->pieces[k] = (piece){cells[0], sums[0], false};
@@ -80,9 +80,10 @@ static bool cut_pieces(tally *self, double bound, size_t *cut) {
     self->points += sums ? xgi_sum_cells(self->summer, &children, sums) : 0;
     done = sums != NULL;
     for (size_t k = 0; done && k < count; k++)
-        if (chosen[k])
-            done = replace(self, k, first[k + 1] - first[k], children.count ? children.cells + first[k] : NULL,
-                           sums + first[k]);
+        if (chosen[k] && children.cells && first[k + 1] > first[k])
+            done = replace(self, k, first[k + 1] - first[k], children.cells + first[k], sums + first[k]);
+        else if (chosen[k])
+            self->pieces[k].is_final = true;
     xgi_arena_clear(&scratch);
     return done;
 }

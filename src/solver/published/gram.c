@@ -11,6 +11,7 @@ enum { BATCH_POINTS = 256, MOST_SUMS = 1 << 26 };
 
 /* Relative to the diagonal. It is raised tenfold until the matrix, with its rounding, is positive definite. */
 static const double least_ridge = 1e-14;
+enum { RIDGES = 14 };
 
 struct xgi_gram {
     xgi_published *method;
@@ -212,7 +213,8 @@ static bool solve(xgi_gram *self) {
         if (!isfinite(self->diagonal[c] + self->coefficients[1 + c]))
             return false;
     }
-    for (double ridge = least_ridge; ridge < 1; ridge *= 10) {
+    for (int tries = 0; tries < RIDGES; tries++) {
+        const double ridge = least_ridge * pow(10, tries);
         for (size_t c = 0; c < count; c++) {
             double *pivot = xgi_column(gram, c) + c;
             *pivot = self->diagonal[c] > 1e-280 ? (1 + ridge) * self->diagonal[c] : 1;

@@ -34,17 +34,20 @@ static double point_error(const xg_solution *solution, const void *context) {
     return error_in(solution, context, 3);
 }
 
-/* An eddy counts if the flow on the axis turns the right way within a tenth of its distance from the apex, and all
- * above it count. The count ends at 20. */
+/* An eddy counts if all above it do, and the flow goes round its centre the right way: above and below by a tenth of
+ * its distance from the apex, and to each side by a fifth. The count ends at 20. */
 static size_t count_eddies(const xg_solution *solution, const model *self) {
-    const xg_expr across = xg_component(self->u, 0);
-    double distance = 0;
+    static const double around[][2] = {{0, 0.1}, {0.2, 0}, {0, -0.1}, {-0.2, 0}};
+    double distance = 0, flow[2];
     for (size_t k = 0; k < 20; k++) {
-        const double sign = k % 2 == 0 ? 1 : -1;
         distance = k < 4 ? centres[k] : distance / eddy_ratio;
-        if (!(sign * xg_solution_value(solution, across, AT(0, 1.1 * distance - 3)) > 0 &&
-              sign * xg_solution_value(solution, across, AT(0, 0.9 * distance - 3)) < 0))
-            return k;
+        for (size_t side = 0; side < 4; side++) {
+            const double dx = around[side][0], dy = around[side][1];
+            xg_solution_values(solution, self->u, 1, AT(dx * distance, (1 + dy) * distance - 3), flow);
+            const double clockwise = dy * flow[0] - dx * flow[1];
+            if (!(k % 2 == 0 ? clockwise > 0 : clockwise < 0))
+                return k;
+        }
     }
     return 20;
 }
@@ -102,7 +105,7 @@ static outcome solve(const example *run, const char *title, xg_options options, 
 
 static bool authors_runs_hold(const example *run, xg_options options) {
     static const char *const titles[] = {"One mode", "Two modes", "Masked"};
-    static const outcome bounds_of[] = {{0.1, 1e-2, 2}, {1e-2, 1e-3, 2}, {1, 0.1, 10}};
+    static const outcome bounds_of[] = {{0.1, 1e-2, 1}, {1e-2, 1e-3, 2}, {1, 0.1, 10}};
     bool holds = true;
     for (size_t k = 0; k < 3; k++) {
         if (!is_chosen(run, k + 1))

@@ -188,6 +188,7 @@ bool xgi_learn_jointly(const xgi_run_record *run, xgi_cluster *cluster, xgi_less
     for (size_t k = 0; k < problem->manual_corner_count; k++)
         suits &= problem->manual_corners[k] != cluster->vertex;
     const double degree = cluster->patch.degree;
+    suits = suits && xgi_data_degree(cluster->system, cluster->vertex) >= degree + 1;
     for (size_t pass = 1; suits && pass <= PASSES && worst_error(cluster, lesson) > self.goal; pass++) {
         const double before = worst_error(cluster, lesson);
         suits = run_pass(run, &self, pass, lesson->steps > 0 ? lesson->degree : degree, lesson) &&

@@ -242,7 +242,6 @@ static void add_pair(const xgi_separated *self, const term *a, const term *b, xg
         const double *from = xgi_column(product, n), *left = a->by_neuron, right = b->by_neuron[n];
         double *to = xgi_column(block, n);
         const size_t count = a->jet.field == b->jet.field ? n + 1 : self->width;
-#pragma omp simd
         for (size_t m = 0; m < count; m++)
             to[m] += left[m] * right * from[m];
     }

@@ -53,7 +53,10 @@ XG_API xg_expr xg_array_input(xg_tape *tape, size_t rows, size_t columns);
 XG_API xg_expr xg_const(double value);
 /* A constant vector or matrix. The entries are copied. */
 XG_API xg_expr xg_array(xg_tape *tape, size_t rows, size_t columns, const double *entries);
-/* The identity matrix of size 1, 2 or 3. */
+/* A vector or matrix with every entry 0, or 1. It takes no memory. */
+XG_API xg_expr xg_zeros(xg_tape *tape, size_t rows, size_t columns);
+XG_API xg_expr xg_ones(xg_tape *tape, size_t rows, size_t columns);
+/* The identity matrix of size 1, 2 or 3. That of any size is xg_diagonal(xg_ones(tape, size, 1)). */
 XG_API xg_expr xg_identity(size_t size);
 
 /* Shapes. A scalar is 1 x 1 and a vector n x 1; entries are counted row by row, from 0. */
@@ -79,8 +82,50 @@ XG_API xg_expr xg_sum(xg_expr a);
 /* Contracts the last index of a with the first of b: vector.vector, matrix.vector, vector.matrix, matrix.matrix. */
 XG_API xg_expr xg_dot(xg_expr a, xg_expr b);
 
-/* Entry by entry; a scalar goes with any shape. Where there is no derivative, it comes out as NaN or infinity, unless a
- * convention is stated here. */
+/* Rows and columns. Axis 0 runs down the columns, and axis 1 along the rows. */
+
+/* A row, a column or a scalar, repeated to fill the shape. */
+XG_API xg_expr xg_broadcast(xg_expr a, size_t rows, size_t columns);
+/* The rows x columns entries from (row, column) on. */
+XG_API xg_expr xg_block(xg_expr matrix, size_t row, size_t column, size_t rows, size_t columns);
+/* The parts one below another for axis 0, and side by side for axis 1. */
+XG_API xg_expr xg_stack(size_t count, const xg_expr *parts, size_t axis);
+/* Row k is row indices[k] of a. The indices are any vector or scalar, and are not differentiated. One that is no number
+ * of a row is an error if they are constants, and else gives NaN. */
+XG_API xg_expr xg_gather(xg_expr a, xg_expr indices);
+/* The transpose of that: `rows` rows of zeros, with row k of a added to row indices[k]. */
+XG_API xg_expr xg_scatter(xg_expr a, xg_expr indices, size_t rows);
+/* One row for axis 0, and one column for axis 1. An extreme is NaN if an entry is, and at a tie has the derivatives of
+ * the first. The last is log(sum(exp(a))), without overflow. */
+XG_API xg_expr xg_sum_along(xg_expr a, size_t axis);
+XG_API xg_expr xg_min_along(xg_expr a, size_t axis);
+XG_API xg_expr xg_max_along(xg_expr a, size_t axis);
+XG_API xg_expr xg_logsumexp(xg_expr a, size_t axis);
+
+/* Square matrices */
+
+/* The matrix with a vector on its diagonal, or the diagonal of a matrix as a vector. */
+XG_API xg_expr xg_diagonal(xg_expr a);
+/* The vector or matrix x with a x = b. It is not finite if elimination meets a pivot of 0. */
+XG_API xg_expr xg_linear_solve(xg_expr a, xg_expr b);
+/* log |det a| */
+XG_API xg_expr xg_log_det(xg_expr a);
+/* The lower triangular L with L L^T = (a + a^T) / 2, or NaN if that is not positive definite. */
+XG_API xg_expr xg_cholesky(xg_expr a);
+
+/* Loops */
+
+/* The next state, of the same shape, from the state and the scalar index of the step. It may use any other expression
+ * of the tape. It must create no inputs, and keep nothing that depends on its first two arguments. */
+typedef xg_expr xg_loop_step(xg_expr state, xg_expr index, void *context);
+
+/* The state after the steps 0, ..., steps - 1. `step` is called at most twice, during this call, so the tape does not
+ * grow with their number. The memory for reverse mode grows as its square root. */
+XG_API xg_expr xg_loop(xg_tape *tape, size_t steps, xg_expr initial, xg_loop_step *step, void *context);
+
+/* Entry by entry. A scalar goes with any shape, and rows and columns are repeated as by xg_broadcast, except among the
+ * expressions of a problem. Where there is no derivative, it comes out as NaN or infinity, unless a convention is
+ * stated here. */
 
 /* a + b, a - b, a b, a / b, -a and factor a. */
 XG_API xg_expr xg_add(xg_expr a, xg_expr b);
@@ -155,12 +200,14 @@ XG_API xg_complex xg_cpow(xg_complex base, xg_complex exponent);
 XG_API xg_complex xg_csin(xg_complex a);
 XG_API xg_complex xg_ccos(xg_complex a);
 
-/* Derivatives as expressions (forward mode) */
+/* Derivatives as expressions */
 
 /* The derivative of f, of any shape, in the scalar input x, or in an entry x of an array input. */
 XG_API xg_expr xg_diff(xg_expr f, xg_expr x);
 /* The derivative of f as the input x, of any shape, moves along `direction` (of x's shape, or a scalar). */
 XG_API xg_expr xg_diff_along(xg_expr f, xg_expr x, xg_expr direction);
+/* The gradient of a scalar f, by reverse mode: in the shape of the one input, or as one vector for several. */
+XG_API xg_expr xg_gradient_in(xg_expr f, size_t count, const xg_expr *inputs);
 /* The sum of the second derivatives of f in every entry of the inputs. It carries a value, a gradient and one trace
  * through f, which is cheaper than adding up xg_diff. */
 XG_API xg_expr xg_laplacian_in(xg_expr f, size_t count, const xg_expr *inputs);
@@ -190,6 +237,10 @@ XG_API xg_function *xg_function_new(size_t count, const xg_expr *outputs);
 /* The same with some inputs as parameters, which are no part of x and are the same at all points of a batch. */
 XG_API xg_function *xg_function_with_parameters(size_t count, const xg_expr *outputs, size_t parameter_count,
                                                 const xg_expr *parameters);
+/* The same with further inputs as data, which differ from point to point and are not differentiated. In the x that a
+ * driver takes, their entries follow the n variables of each point, in the order of `data`. */
+XG_API xg_function *xg_function_with_data(size_t count, const xg_expr *outputs, size_t parameter_count,
+                                          const xg_expr *parameters, size_t data_count, const xg_expr *data);
 /* NULL is allowed. */
 XG_API void xg_function_free(xg_function *function);
 /* The first error of a call on the function, or NULL if there has been none. */
@@ -208,6 +259,8 @@ XG_API bool xg_function_set_parameter(xg_function *function, size_t index, const
 XG_API bool xg_function_value(xg_function *function, const double *x, double *y);
 /* The n derivatives of a function with m = 1. */
 XG_API bool xg_function_gradient(xg_function *function, const double *x, double *gradient);
+/* Both of those, for about the cost of the gradient. */
+XG_API bool xg_function_value_and_gradient(xg_function *function, const double *x, double *y, double *gradient);
 /* The m x n Jacobian J, by forward mode if n <= m and else by reverse mode. */
 XG_API bool xg_function_jacobian(xg_function *function, const double *x, double *jacobian);
 /* J v, of m numbers, for v of n. */
@@ -228,10 +281,27 @@ XG_API bool xg_function_partial(xg_function *function, const unsigned *orders, c
 
 #define XG_MAX_ORDER 32
 
+/* The entries of a matrix that may be other than zero at some x, as compressed sparse rows: those of row r are the
+ * entries from starts[r] to before starts[r + 1], and lie in the ascending columns indices[entry]. */
+typedef struct {
+    size_t rows, columns;
+    const size_t *starts, *indices;
+    size_t colours; /* the products with a vector that it takes to find all entries */
+} xg_pattern;
+
+/* The pattern of J, and for m = 1 that of both triangles of H. It belongs to the function; NULL on failure. */
+XG_API const xg_pattern *xg_function_jacobian_pattern(xg_function *function);
+XG_API const xg_pattern *xg_function_hessian_pattern(xg_function *function);
+/* The starts[rows] entries of those patterns. */
+XG_API bool xg_function_sparse_jacobian(xg_function *function, const double *x, double *entries);
+XG_API bool xg_function_sparse_hessian(xg_function *function, const double *x, double *entries);
+
 /* The same at `count` points, with vector instructions and OpenMP's threads. Each of x, v and the result holds what it
  * would for the first point, then for the second, and so on. */
 XG_API bool xg_batch_value(xg_function *function, size_t count, const double *x, double *y);
 XG_API bool xg_batch_gradient(xg_function *function, size_t count, const double *x, double *gradient);
+XG_API bool xg_batch_value_and_gradient(xg_function *function, size_t count, const double *x, double *y,
+                                        double *gradient);
 XG_API bool xg_batch_jacobian(xg_function *function, size_t count, const double *x, double *jacobian);
 XG_API bool xg_batch_jvp(xg_function *function, size_t count, const double *x, const double *v, double *product);
 XG_API bool xg_batch_vjp(xg_function *function, size_t count, const double *x, const double *v, double *product);

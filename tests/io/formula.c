@@ -52,6 +52,14 @@ static void values_are_those_of_the_c_library(void **state) {
         {"sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2*erfc(y)",
          sqrt(x) + cbrt(y) + hypot(x, y) + erf(x) + 2 * erfc(y)},
         {"bessel_j(1, x)", j1(x)},
+        {"lgamma(x) + sigmoid(y) + softplus(x)", lgamma(x) + 1 / (1 + exp(-y)) + log1p(exp(x))},
+        {"diff(x*stop_gradient(x), x) + gradient_in(x*y^2, x, y)[1]", x + 2 * x * y},
+        {"sum(identity(5) + ones(5, 5) + zeros(5, 5)) + sum(diagonal((x, y)))", 30 + x + y},
+        {"sum_along(stack((x, 1), broadcast(y, 2, 3), 1), 1)[0] + sum(block(I, 0, 1, 2, 1))", x + 3 * y + 1},
+        {"gather((x, y, 3), (2, 0))[1] + scatter((x, y), (2, 2), 3)[2]", 2 * x + y},
+        {"min_along((y, x, 1)) + max_along((y, x)) + logsumexp((x, y))", x + y + log(exp(x) + exp(y))},
+        {"linear_solve([[0, x], [y, 1]], (1, 1))[0] + log_det([[0, x], [y, 1]])", (1 - 1 / x) / y + log(x * y)},
+        {"cholesky([[4, x], [x, y]])[1, 1]", sqrt(y - x * x / 4)},
         {"re((x + i*y)^(1.5 + 2*i))", creal(cpow(z, 1.5 + 2 * I))},
         {"im(sin(x + i*y)/exp(x - i*y) + log(x + i*y)^3)", cimag(csin(z) / cexp(conj(z)) + cpow(clog(z), 3))},
         {"abs(x + i*y) + arg(conj(sqrt(x + i*y)))", cabs(z) - carg(z) / 2},
@@ -90,6 +98,8 @@ static void errors_show_the_position_and_what_was_expected(void **state) {
     assert_wrong("n*n", "use dot");
     assert_wrong("1 + n[2]", "column 6");
     assert_wrong("x + (n + (1, 2, 3))", "column 8");
+    assert_wrong("n + I", "shapes 2 x 1 and 2 x 2 do not match");
+    assert_wrong("identity(30000)", "at most 256 entries");
     assert_wrong("exp(i*x)", "complex");
     assert_wrong("tan(i)", "must be real");
     assert_wrong("radius(0.5, 0.5)", "not a vertex");

@@ -344,6 +344,26 @@ static void a_costly_series_is_refused(void **state) {
     }
 }
 
+/* A guess is saved as the formula that it is. */
+static void operations_on_arrays_come_back(void **state) {
+    (void)state;
+    const solved s = solve_text(
+        LSHAPE "method adam; epochs 1; first_width 4; box_points 8; edge_points 4; max_stages 1\n"
+               "let L = cholesky([[4, x], [x, 3 + y]]); let B = broadcast(sum_along(L, 1), 2, 3)\n"
+               "let C = scatter(block(B, 0, 1, 2, 2), (2, 0), 3)\n"
+               "guess u = log_det(L) + sum(linear_solve(L, B)) + sum(max_along(C, 1)) + logsumexp(min_along(C, 0), 1)"
+               " + diff(lgamma(2 + x), x) + lgamma(2 + y) + gradient_in(sum(sin(block(L, 0, 0, 2, 1))), x)");
+    save(s, "arrays");
+    const solved copy = load("arrays");
+    for (const xgi_primitive *p = xgi_primitives; p < xgi_primitives + XGI_PRIMITIVE_COUNT; p++)
+        if (p->saving == XGI_SAVED_BY_NEW_NAME)
+            assert_mentions(contents("arrays"), p->name);
+    assert_same_values(s, copy, "u", AT(0.3, 0.6), 1e-14);
+    assert_same_values(s, copy, "diff(u, y)", AT(0.3, 0.6), 1e-13);
+    free_solved(copy);
+    free_solved(s);
+}
+
 static void squares(size_t count, const double *const *coordinates, double *values, void *context) {
     (void)context;
     for (size_t k = 0; k < count; k++)
@@ -406,6 +426,7 @@ int main(void) {
                                        cmocka_unit_test(a_file_does_not_depend_on_the_tiling),
                                        cmocka_unit_test(patches_are_found_among_other_tiles),
                                        cmocka_unit_test(files_of_version_1_open),
+                                       cmocka_unit_test(operations_on_arrays_come_back),
                                        cmocka_unit_test(a_file_of_version_2_opens),
                                        cmocka_unit_test(packed_numbers_are_base64),
                                        cmocka_unit_test(damaged_patches_are_refused),

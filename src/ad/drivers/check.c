@@ -65,7 +65,7 @@ xg_check xg_function_check(xg_function *function, const double *x) {
     xgi_arena arena = {.error = &error};
     const size_t n = function->n, m = function->m;
     const checker c = {function,
-                       xgi_duplicate(&arena, x, n, sizeof *x),
+                       xgi_duplicate(&arena, x, function->point_size, sizeof *x),
                        XGI_NEW(&arena, double, m *n),
                        XGI_NEW(&arena, double, m),
                        XGI_NEW(&arena, double, m),

@@ -73,7 +73,9 @@ static void collect(const xgi_job *job, const xgi_plan *plan, size_t run, const 
     const size_t size = plan->uniform - plan->outputs;
     const double *values = column + plan->outputs * stride;
     if (!job->sweeps) {
-        copy(size, job->result + run * job->size, 1, values, stride);
+        if (job->leading)
+            job->leading[run] = *values;
+        copy(job->size, job->result + run * job->size, 1, job->leading ? values + stride : values, stride);
         return;
     }
     const size_t sweep = run % job->sweeps;
@@ -100,7 +102,7 @@ static bool run_stretch(xg_function *function, xgi_routine *routine, const xgi_j
         const size_t stride = staged ? staged_runs(machine) : 1, count = end - first < stride ? end - first : stride;
         double *columns = staged ? worker->staging : machine->numbers;
         for (size_t i = 0; i < count; i++)
-            feed(job, function->n, routine->plan, first + i, columns + i, stride);
+            feed(job, function->point_size, routine->plan, first + i, columns + i, stride);
         if (staged)
             xgi_replay_points(machine, count);
         else

@@ -3,23 +3,31 @@
 
 #include <stdlib.h>
 
-/* The variables are the inputs that are no parameters. */
-static void choose_variables(xg_function *function) {
-    xg_tape *tape = function->tape;
-    xgi_id *variables = xgi_duplicate(&function->arena, tape->inputs.items, tape->inputs.count, sizeof *variables);
-    for (size_t k = 0; variables && k < function->parameters.count; k++) {
-        const xgi_node *node = xgi_at(tape, function->parameters.nodes[k]);
+static void set_apart(xg_tape *tape, const char *operation, const char *kind, xgi_ids inputs, xgi_id *variables) {
+    for (size_t k = 0; variables && k < inputs.count; k++) {
+        const xgi_node *node = xgi_at(tape, inputs.nodes[k]);
         if (node->op == XGI_INPUT && variables[node->data] != XGI_ZERO)
             variables[node->data] = XGI_ZERO;
         else
-            xgi_error_set(&tape->error, "xg_function_with_parameters: parameter %zu is no input, or is repeated", k);
+            xgi_error_set(&tape->error, "%s: %s %zu is no input, or is repeated", operation, kind, k);
     }
+}
+
+/* The variables are the inputs that are neither parameters nor data. */
+static void choose_variables(xg_function *function, const char *operation) {
+    xg_tape *tape = function->tape;
+    xgi_id *variables = xgi_duplicate(&function->arena, tape->inputs.items, tape->inputs.count, sizeof *variables);
+    set_apart(tape, operation, "parameter", function->parameters, variables);
+    set_apart(tape, operation, "datum", function->data, variables);
     function->variables.nodes = variables;
     for (size_t k = 0; variables && k < tape->inputs.count; k++)
         if (variables[k] != XGI_ZERO) {
             function->n += xgi_size(tape, variables[k]);
             variables[function->variables.count++] = variables[k];
         }
+    function->point_size = function->n;
+    for (size_t k = 0; k < function->data.count; k++)
+        function->point_size += xgi_size(tape, function->data.nodes[k]);
 }
 
 static xgi_ids import_all(xg_function *function, size_t count, const xg_expr *exprs) {
@@ -30,18 +38,21 @@ static xgi_ids import_all(xg_function *function, size_t count, const xg_expr *ex
 }
 
 static bool set_up(xg_function *function, size_t count, const xg_expr *outputs, size_t parameter_count,
-                   const xg_expr *parameters) {
+                   const xg_expr *parameters, size_t data_count, const xg_expr *data) {
+    const char *operation = data_count > 0 ? "xg_function_with_data" : "xg_function_with_parameters";
     xg_tape *tape = function->tape;
     function->arena.error = &tape->error;
-    if (parameter_count > 0 && !parameters)
-        return XGI_FAIL(&tape->error, "xg_function_with_parameters: the parameters are NULL");
+    if ((parameter_count > 0 && !parameters) || (data_count > 0 && !data))
+        return XGI_FAIL(&tape->error, "%s: the %s are NULL", operation,
+                        data_count > 0 && !data ? "data" : "parameters");
     function->kernels = xgi_kernels_choose(&tape->error);
     function->outputs = import_all(function, count, outputs);
     function->parameters = import_all(function, parameter_count, parameters);
+    function->data = import_all(function, data_count, data);
     function->parameter_entries = XGI_NEW(&function->arena, double *, parameter_count);
     function->unset_count = parameter_count;
     function->version = 1;
-    choose_variables(function);
+    choose_variables(function, operation);
     for (size_t k = 0; k < function->outputs.count; k++)
         function->m += xgi_size(tape, function->outputs.nodes[k]);
     if (function->n > XGI_LARGEST / XG_MAX_ORDER || function->m > XGI_LARGEST / (XG_MAX_ORDER + 1))
@@ -51,8 +62,8 @@ static bool set_up(xg_function *function, size_t count, const xg_expr *outputs, 
     return !tape->error.failed && (!xgi_tape_owner(tape->origin) || xgi_routine_for(function, (xgi_recipe){0}));
 }
 
-xg_function *xg_function_with_parameters(size_t count, const xg_expr *outputs, size_t parameter_count,
-                                         const xg_expr *parameters) {
+xg_function *xg_function_with_data(size_t count, const xg_expr *outputs, size_t parameter_count,
+                                   const xg_expr *parameters, size_t data_count, const xg_expr *data) {
     xg_tape *tape = outputs ? xgi_tape_of(count, outputs) : NULL;
     if (!tape || tape->error.failed)
         return NULL;
@@ -65,12 +76,17 @@ xg_function *xg_function_with_parameters(size_t count, const xg_expr *outputs, s
         function->tape = xgi_tape_clone(tape);
     if (!function || !function->tape)
         xgi_error_set(&tape->error, "xg_function_new: out of memory");
-    else if (set_up(function, count, outputs, parameter_count, parameters))
+    else if (set_up(function, count, outputs, parameter_count, parameters, data_count, data))
         return function;
     else
         xgi_error_set(&tape->error, "%s", function->tape->error.message);
     xg_function_free(function);
     return NULL;
+}
+
+xg_function *xg_function_with_parameters(size_t count, const xg_expr *outputs, size_t parameter_count,
+                                         const xg_expr *parameters) {
+    return xg_function_with_data(count, outputs, parameter_count, parameters, 0, NULL);
 }
 
 xg_function *xg_function_new(size_t count, const xg_expr *outputs) {

@@ -9,7 +9,10 @@
 /* What a routine computes from x and, for some, a vector v. */
 typedef enum {
     XGI_VALUE,
+    XGI_VALUE_AND_GRADIENT,
     XGI_JACOBIAN,
+    XGI_SPARSE_JACOBIAN,
+    XGI_SPARSE_HESSIAN,
     XGI_JVP,
     XGI_VJP,
     XGI_HESSIAN,
@@ -34,12 +37,13 @@ typedef struct xgi_worker {
     size_t version;  /* of the parameters that are bound */
 } xgi_worker;
 
-/* Its plan takes x and then v as varying leaves, and the parameters as uniform ones. */
+/* Its plan takes x, the data and then v as varying leaves, and the parameters as uniform ones. */
 typedef struct xgi_routine {
     struct xgi_routine *next;
     xgi_recipe recipe;
     const xgi_plan *plan;
     xgi_worker *idle;
+    xg_pattern pattern; /* of a sparse result */
 } xgi_routine;
 
 struct xg_function {
@@ -47,8 +51,8 @@ struct xg_function {
     xg_tape *tape;
     xgi_arena arena;
     const xgi_kernels *kernels;
-    size_t n, m;
-    xgi_ids variables, parameters, outputs;
+    size_t n, m, point_size; /* the last counts a point's variables and data */
+    xgi_ids variables, data, parameters, outputs;
     double **parameter_entries; /* NULL until set */
     size_t version, unset_count;
     xgi_routine *routines;
@@ -56,6 +60,9 @@ struct xg_function {
 
 /* The routine, found or compiled; NULL if the function has failed. Takes the lock. */
 xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe);
+
+/* The number of entries in a sparse result, or 0 if its pattern has not been found. Takes the lock. */
+size_t xgi_pattern_size(xg_function *function, xgi_quantity quantity);
 
 /* Records an error, "operation: cause", and returns false. Takes the lock. */
 bool xgi_function_fail(xg_function *function, const char *operation, const char *cause);
@@ -67,6 +74,7 @@ typedef struct {
     const double *x, *v;
     double *result;
     size_t size, sweep_stride, entry_stride;
+    double *leading; /* if not NULL, takes the first entry of each point's result apart from the others */
 } xgi_job;
 
 bool xgi_evaluate(xg_function *function, xgi_routine *routine, const xgi_job *job);

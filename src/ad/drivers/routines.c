@@ -3,14 +3,18 @@
  *   J v = F_v f,   v J = R_v f,   H v = F_v R_1 f.
  *
  * Here f is the one vector of all outputs. A constant v, such as a unit vector, folds into the expressions. */
+#include "ad/drivers/colouring.h"
 #include "ad/drivers/function.h"
+#include "ad/graph/array_nodes.h"
+#include "ad/graph/loop.h"
 #include "ad/modes/modes.h"
 
 enum { MOST_REPEATED = 4 }; /* the order up to which repeated forward mode beats Taylor mode */
 
 typedef struct {
     xg_tape *tape;
-    xgi_arena scratch;
+    xgi_arena scratch, *lasting;
+    xg_pattern *pattern;
     xgi_ids variables;
     size_t n;
     xgi_id *parts; /* one for each variable */
@@ -64,9 +68,39 @@ static xgi_id jacobian(deriver *d, xgi_id f) {
     return xgi_transpose(d->tape, xgi_slice(d->tape, all, 0, (xgi_shape){(uint32_t)d->n, (uint32_t)m}));
 }
 
+/* A loop over the colours, whose state after step c is the product for colour c. */
+static xgi_id products_by_colour(deriver *d, xgi_id f, const xgi_colouring *colouring) {
+    xg_tape *tape = d->tape;
+    const size_t m = xgi_size(tape, f), size = colouring->of_rows ? d->n : m;
+    const xgi_id colours = xgi_constant(tape, xgi_column(colouring->of_rows ? m : d->n), colouring->colours);
+    const xgi_open_loop open = xgi_begin_loop(tape, size);
+    const xgi_id seed = xgi_select(tape, xgi_sub(tape, colours, open.index), XGI_ZERO, XGI_ONE);
+    const xgi_id product = (colouring->of_rows ? reverse : forward)(d, f, seed);
+    return xgi_end_loop(tape, open, xgi_fill(tape, XGI_ZERO, xgi_column(size)), product, colouring->count, true);
+}
+
+static xgi_id sparse_jacobian(deriver *d, xgi_id f) {
+    xg_pattern *p = d->pattern;
+    xgi_colouring colouring;
+    if (!xgi_trace_pattern(d->lasting, d->tape, f, d->variables, p) || p->starts[p->rows] == 0 ||
+        !xgi_colour(&d->scratch, p, &colouring))
+        return XGI_ZERO;
+    p->colours = colouring.count;
+    double *places = XGI_NEW(&d->scratch, double, p->starts[p->rows]);
+    if (!places)
+        return XGI_ZERO;
+    for (size_t r = 0; r < p->rows; r++)
+        for (size_t e = p->starts[r]; e < p->starts[r + 1]; e++)
+            places[e] = colouring.of_rows ? (colouring.colours[r] + 1) * (double)p->columns + (double)p->indices[e]
+                                          : (colouring.colours[p->indices[e]] + 1) * (double)p->rows + (double)r;
+    const xgi_shape shape = xgi_column(p->starts[p->rows]);
+    const xgi_id products = products_by_colour(d, f, &colouring);
+    return xgi_gather_entries(d->tape, xgi_constant(d->tape, shape, places), products, shape);
+}
+
 static xgi_id taylor(deriver *d, xgi_id f, size_t order) {
     xgi_id coefficients[XG_MAX_ORDER + 1];
-    xgi_taylor(d->tape, f, d->variables, split(d, take_v(d, d->n)), order, coefficients);
+    xgi_taylor(d->tape, f, d->variables, 1, split(d, take_v(d, d->n)), order, coefficients);
     return joined(d->tape, order + 1, coefficients);
 }
 
@@ -75,7 +109,7 @@ static xgi_id high_derivative(deriver *d, xgi_id f, size_t variable, unsigned or
     const double step = 16;
     const xgi_id v = xgi_pad(d->tape, xgi_scalar(d->tape, step), variable, (xgi_shape){(uint32_t)d->n, 1});
     xgi_id coefficients[XG_MAX_ORDER + 1];
-    xgi_taylor(d->tape, f, d->variables, split(d, v), order, coefficients);
+    xgi_taylor(d->tape, f, d->variables, 1, split(d, v), order, coefficients);
     double factor = 1;
     for (unsigned k = 1; k <= order; k++)
         factor *= k / step;
@@ -96,6 +130,12 @@ static xgi_id derive(deriver *d, xgi_id f, xgi_recipe recipe) {
     switch (recipe.quantity) {
     case XGI_JACOBIAN:
         return jacobian(d, f);
+    case XGI_VALUE_AND_GRADIENT:
+        return joined(d->tape, 2, (xgi_id[]){f, jacobian(d, f)});
+    case XGI_SPARSE_JACOBIAN:
+        return sparse_jacobian(d, f);
+    case XGI_SPARSE_HESSIAN:
+        return sparse_jacobian(d, reverse(d, f, XGI_ONE));
     case XGI_JVP:
         return forward(d, f, take_v(d, d->n));
     case XGI_VJP:
@@ -117,18 +157,20 @@ static xgi_id derive(deriver *d, xgi_id f, xgi_recipe recipe) {
     }
 }
 
-static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe) {
+static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe, xg_pattern *pattern) {
     xg_tape *tape = function->tape;
-    const size_t count = function->variables.count;
-    deriver d = {tape, {.error = &tape->error}, function->variables, function->n, NULL, XGI_ZERO};
+    const size_t count = function->variables.count + function->data.count;
+    deriver d = {tape,    {.error = &tape->error}, &function->arena, pattern, function->variables, function->n, NULL,
+                 XGI_ZERO};
     d.parts = XGI_NEW(&d.scratch, xgi_id, count + 1);
     const xgi_plan *plan = NULL;
     if (d.parts) {
         const xgi_id result = derive(&d, joined(tape, function->outputs.count, function->outputs.nodes), recipe);
-        memcpy(d.parts, function->variables.nodes, count * sizeof *d.parts);
+        memcpy(d.parts, function->variables.nodes, function->variables.count * sizeof *d.parts);
+        memcpy(d.parts + function->variables.count, function->data.nodes, function->data.count * sizeof *d.parts);
         d.parts[count] = d.v;
         const xgi_plan_request request = {
-            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, false, false};
+            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, .totals = false};
         plan = xgi_plan_new(&function->arena, tape, &request, function->kernels);
     }
     xgi_arena_clear(&d.scratch);
@@ -140,7 +182,8 @@ static xgi_routine *find_or_compile(xg_function *function, xgi_recipe recipe) {
         if (routine->recipe.quantity == recipe.quantity && routine->recipe.order == recipe.order &&
             (!recipe.orders || memcmp(routine->recipe.orders, recipe.orders, function->n * sizeof *recipe.orders) == 0))
             return routine;
-    xgi_routine routine = {function->routines, recipe, plan_for(function, recipe), NULL};
+    xgi_routine routine = {.next = function->routines, .recipe = recipe};
+    routine.plan = plan_for(function, recipe, &routine.pattern);
     if (recipe.orders)
         routine.recipe.orders = xgi_duplicate(&function->arena, recipe.orders, function->n, sizeof *recipe.orders);
     xgi_routine *kept = xgi_duplicate(&function->arena, &routine, 1, sizeof routine);
@@ -152,4 +195,14 @@ xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe) {
     xgi_routine *routine = function->tape->error.failed ? NULL : find_or_compile(function, recipe);
     pthread_mutex_unlock(&function->lock);
     return routine;
+}
+
+size_t xgi_pattern_size(xg_function *function, xgi_quantity quantity) {
+    size_t size = 0;
+    pthread_mutex_lock(&function->lock);
+    for (const xgi_routine *routine = function->routines; routine; routine = routine->next)
+        if (routine->recipe.quantity == quantity)
+            size = routine->pattern.starts[routine->pattern.rows];
+    pthread_mutex_unlock(&function->lock);
+    return size;
 }

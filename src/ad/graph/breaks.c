@@ -39,6 +39,10 @@ static bool is_continued(const xg_tape *tape, const xgi_walk *walk, xgi_id angle
 static xg_expr break_of(xg_tape *tape, const xgi_walk *walk, xgi_id id, bool with_cones) {
     const xgi_op op = op_of(tape, id);
     const xg_expr smooth = xg_const(1), unknown = xg_const(0);
+    if (op == XGI_GATHER || op == XGI_SCATTER)
+        return xgi_constant_entries(tape, xgi_operand(tape, id, 0), NULL) ? smooth : unknown;
+    if (op >= XGI_ARGMIN && op < XGI_USER)
+        return unknown;
     if (op < XGI_USER || op == XGI_LOOKUP || op == XGI_ADD || op == XGI_SUB || op == XGI_MUL || op == XGI_SQUARE)
         return smooth;
     if (op == XGI_USER || !xgi_is_scalar(tape, id))

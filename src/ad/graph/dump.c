@@ -27,6 +27,8 @@ static void write_operation(FILE *stream, const xg_tape *tape, xgi_id id) {
     if (node->op == XGI_JET) {
         const xgi_jet jet = xgi_jet_of(node);
         fprintf(stream, "field %zu, orders %u %u %u", jet.field, jet.orders[0], jet.orders[1], jet.orders[2]);
+    } else if (node->op == XGI_LOOP) {
+        fprintf(stream, ", %" PRIu32 " steps of v%" PRIu32, xgi_at(tape, node->data)->data, node->data);
     } else if (node->op == XGI_SLICE || xgi_is_leaf(node)) {
         fprintf(stream, "%s%" PRIu32,
                 node->op == XGI_SLICE     ? ", from "

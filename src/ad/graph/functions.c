@@ -1,27 +1,38 @@
 /* The public functions that act entry by entry. */
+#include "ad/graph/array_nodes.h"
 #include "ad/graph/rules.h"
 
 #include <math.h>
 
-static bool shapes_agree(xg_tape *tape, const char *operation, size_t count, const xgi_id *nodes) {
-    xgi_shape common = XGI_SCALAR;
-    for (size_t k = 0; k < count; k++) {
-        const xgi_shape shape = xgi_shape_of(tape, nodes[k]);
-        if (xgi_entries(common) == 1)
-            common = shape;
-        else if (xgi_entries(shape) > 1 && !xgi_same_shape(shape, common))
-            return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", operation, common.rows,
-                            common.columns, shape.rows, shape.columns);
+static bool repeats_to(uint32_t a, uint32_t b) {
+    return a == b || a == 1 || b == 1;
+}
+
+/* In a problem, vectors and matrices are tensors, and to add one to the other is a mistake. */
+static bool find_common_shape(xg_tape *tape, const xgi_call *call, const xgi_id *nodes, xgi_shape *common) {
+    *common = XGI_SCALAR;
+    for (size_t k = 0; k < call->count; k++) {
+        const xgi_shape a = *common, b = xgi_shape_of(tape, nodes[k]);
+        const bool plain = xgi_entries(a) == 1 || xgi_entries(b) == 1 || xgi_same_shape(a, b);
+        if (!plain && (tape->owner || !repeats_to(a.rows, b.rows) || !repeats_to(a.columns, b.columns)))
+            return XGI_FAIL(&tape->error, "%s: shapes %u x %u and %u x %u do not match", call->name, a.rows, a.columns,
+                            b.rows, b.columns);
+        *common = (xgi_shape){a.rows > b.rows ? a.rows : b.rows, a.columns > b.columns ? a.columns : b.columns};
     }
-    return true;
+    return xgi_entries(*common) == 1 || xgi_check_shape(tape, call->name, common->rows, common->columns);
 }
 
 static xgi_id build_entrywise(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {
     const xg_primitive *user = call->details;
-    if (!shapes_agree(tape, call->name, call->count, arguments))
+    xgi_shape shape;
+    if (!find_common_shape(tape, call, arguments, &shape))
         return XGI_ZERO;
+    xgi_id operands[XG_MAX_ARITY];
+    for (size_t k = 0; k < call->count; k++)
+        operands[k] = xgi_is_scalar(tape, arguments[k]) ? arguments[k]
+                                                        : xgi_array_node(tape, XGI_BROADCAST, shape, &arguments[k]);
     const uint32_t data = user ? xgi_register(tape, user, call->name) : 0;
-    return xgi_map(tape, (xgi_op)call->integers[0], data, call->count, arguments);
+    return xgi_map(tape, (xgi_op)call->integers[0], data, call->count, operands);
 }
 
 static bool is_number(const xg_expr *a) {

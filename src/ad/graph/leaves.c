@@ -3,7 +3,7 @@
 
 enum { ORDER_BITS = 6, MOST_FIELDS = 1 << (32 - XGI_MAX_DIMENSION * ORDER_BITS) };
 
-static bool check_shape(xg_tape *tape, const char *operation, size_t rows, size_t columns) {
+bool xgi_check_shape(xg_tape *tape, const char *operation, size_t rows, size_t columns) {
     if (rows > 0 && columns > 0 && rows <= XGI_LARGEST / columns)
         return true;
     return XGI_FAIL(&tape->error, "%s: a shape of %zu x %zu is empty or too large", operation, rows, columns);
@@ -15,7 +15,8 @@ xg_expr xg_const(double value) {
 
 xg_expr xg_identity(size_t size) {
     if (size < 1 || size > 3)
-        return xgi_failure(NULL, "xg_identity: the size must be 1, 2 or 3; a larger matrix needs xg_array");
+        return xgi_failure(NULL,
+                           "xg_identity: the size must be 1, 2 or 3; for a larger one take xg_diagonal of xg_ones");
     xg_expr identity = {.state = XGI_TAPELESS, .rows = (uint8_t)size, .columns = (uint8_t)size};
     for (size_t k = 0; k < size; k++)
         identity.entries[k * size + k] = 1;
@@ -25,7 +26,7 @@ xg_expr xg_identity(size_t size) {
 xg_expr xg_array(xg_tape *tape, size_t rows, size_t columns, const double *entries) {
     if (!tape || !entries)
         return xgi_failure(tape, "xg_array: the tape or the entries are NULL");
-    if (!check_shape(tape, "xg_array", rows, columns))
+    if (!xgi_check_shape(tape, "xg_array", rows, columns))
         return xgi_handle(tape, XGI_ZERO);
     return xgi_handle(tape, xgi_constant(tape, (xgi_shape){(uint32_t)rows, (uint32_t)columns}, entries));
 }
@@ -45,7 +46,7 @@ xg_expr xg_input(xg_tape *tape) {
 xg_expr xg_array_input(xg_tape *tape, size_t rows, size_t columns) {
     if (!tape)
         return xgi_failure(NULL, "xg_array_input: the tape is NULL");
-    if (!check_shape(tape, "xg_array_input", rows, columns))
+    if (!xgi_check_shape(tape, "xg_array_input", rows, columns))
         return xgi_handle(tape, XGI_ZERO);
     return new_input(tape, (xgi_shape){(uint32_t)rows, (uint32_t)columns});
 }

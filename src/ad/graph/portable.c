@@ -1,5 +1,6 @@
 #include "ad/portable.h"
 
+#include "ad/graph/array_nodes.h"
 #include "ad/graph/walk.h"
 
 #include <math.h>
@@ -19,6 +20,8 @@ static bool describe(xgi_arena *arena, const xg_tape *tape, xgi_ids sorted, xgi_
     if (node->op == XGI_USER)
         return XGI_FAIL(arena->error, "it holds the C function \"%s\", which only its own program can evaluate",
                         xgi_user_of(tape, id)->name);
+    if (node->op == XGI_LOOP)
+        return XGI_FAIL(arena->error, "it holds a loop, which a file cannot");
     *operation = (xgi_operation){.name = xgi_primitives[node->op].name,
                                  .rows = node->shape.rows,
                                  .columns = node->shape.columns,
@@ -112,6 +115,8 @@ static bool fits(const xg_tape *tape, const xgi_node *like, const xgi_id *operan
         return like->arity == 2 && first.columns == last.rows &&
                xgi_same_shape(like->shape, (xgi_shape){first.rows, last.columns});
     default:
+        if (like->op >= XGI_BROADCAST && like->op < XGI_USER)
+            return xgi_array_node_fits(tape, like, operands);
         return fits_entrywise(tape, like, operands);
     }
 }
@@ -146,6 +151,13 @@ static xgi_id record(xgi_arena *arena, xg_tape *tape, const xgi_operation *opera
         return XGI_FAIL(&tape->error, "its operands do not fit it");
     const bool contracts = like.op == XGI_PRODUCT || like.op == XGI_SUM;
     if (contracts && !spend(tape, budget, xgi_size(tape, operands[0]), like.shape.columns))
+        return XGI_ZERO;
+    const bool factors = like.op == XGI_SOLVE || like.op == XGI_LOG_DET || like.op == XGI_CHOLESKY;
+    if (factors &&
+        !spend(tape, budget, xgi_size(tape, operands[0]), xgi_shape_of(tape, operands[0]).rows + like.shape.columns))
+        return XGI_ZERO;
+    if (like.op >= XGI_BROADCAST && like.op < XGI_USER &&
+        !spend(tape, budget, xgi_size(tape, operands[like.arity - 1]), 1))
         return XGI_ZERO;
     return xgi_rebuild(tape, like, operands);
 }

@@ -2,7 +2,8 @@
  * give every order in both modes. The operations that are linear in each operand need no rule beyond that. */
 #include "ad/graph/primitives.h"
 
-#include "ad/symbolic.h"
+#include "ad/graph/array_nodes.h"
+#include "ad/graph/array_values.h"
 
 #include <math.h>
 
@@ -269,6 +270,25 @@ PARTIAL(lgamma_derivative, next_derivative(XGI_LGAMMA_DERIVATIVE, a, value))
 PARTIAL(bessel_j, i == 0 ? xgi_failure(value.tape, "xg_bessel_j has no derivative in its order")
                          : xg_scale(0.5, xg_sub(xg_bessel_j(plus(-1, a[0]), a[1]), xg_bessel_j(plus(1, a[0]), a[1]))))
 
+/* Linear algebra, whose rules are in modes/matrix_rules.c */
+
+static xgi_id lu_of(xg_tape *tape, xgi_id a) {
+    const xgi_shape shape = xgi_shape_of(tape, a);
+    return xgi_array_node(tape, XGI_LU, (xgi_shape){shape.rows + 1, shape.columns}, &a);
+}
+
+static bool solve_expand(const xg_expr *a, xg_expr *expansion) {
+    xg_tape *tape = a[0].tape;
+    const bool turned = xgi_at(tape, a[0].node)->op == XGI_TRANSPOSE;
+    const xgi_id operands[] = {lu_of(tape, turned ? xgi_operand(tape, a[0].node, 0) : a[0].node), a[1].node};
+    const xgi_op op = turned ? XGI_LU_SOLVE_TRANSPOSED : XGI_LU_SOLVE;
+    *expansion = xgi_handle(tape, xgi_array_node(tape, op, xgi_shape_of(tape, a[1].node), operands));
+    return true;
+}
+
+EXPAND(log_det, xg_sum(xg_log(xg_abs(xgi_handle(a->tape, xgi_diagonal_of(a->tape, lu_of(a->tape, a->node)))))))
+
+#define OF_ARRAYS(id) .name = #id, .of_arrays = xgi_##id##_value, .saving = XGI_SAVED_BY_NEW_NAME
 #define PLAIN(id) .name = #id, .rule = {id##_partial, NULL}
 #define DIVIDED(id) .name = #id, .rule = {id##_partial, id##_divisor}
 #define UNARY(function) .arity = 1, .unary = (function)
@@ -282,6 +302,7 @@ const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_JET] = {.name = "jet"},
     [XGI_SEED] = {.name = "seed"},
     [XGI_MOTION] = {.name = "motion"},
+    [XGI_BODY] = {.name = "body"},
     [XGI_FILL] = {.name = "fill"},
     [XGI_JOIN] = {.name = "join"},
     [XGI_SLICE] = {.name = "slice"},
@@ -289,6 +310,21 @@ const xgi_primitive xgi_primitives[XGI_PRIMITIVE_COUNT] = {
     [XGI_SUM] = {.name = "sum"},
     [XGI_PRODUCT] = {.name = "product"},
     [XGI_TOTAL] = {.name = "total"},
+    [XGI_BROADCAST] = {OF_ARRAYS(broadcast), .transpose = XGI_AXIS_SUM},
+    [XGI_AXIS_SUM] = {OF_ARRAYS(axis_sum), .transpose = XGI_BROADCAST},
+    [XGI_GATHER] = {OF_ARRAYS(gather), .flat = 1, .transpose = XGI_SCATTER},
+    [XGI_SCATTER] = {OF_ARRAYS(scatter), .flat = 1, .transpose = XGI_GATHER},
+    [XGI_COLUMNS] = {OF_ARRAYS(columns), .flat = 1, .transpose = XGI_PAD_COLUMNS},
+    [XGI_PAD_COLUMNS] = {OF_ARRAYS(pad_columns), .flat = 1, .transpose = XGI_COLUMNS},
+    [XGI_ARGMIN] = {OF_ARRAYS(argmin), .flat = 1},
+    [XGI_ARGMAX] = {OF_ARRAYS(argmax), .flat = 1},
+    [XGI_SOLVE] = {.name = "solve", .expand = solve_expand, .saving = XGI_SAVED_BY_NEW_NAME},
+    [XGI_LOG_DET] = {.name = "log_det", .expand = log_det_expand, .saving = XGI_SAVED_BY_NEW_NAME},
+    [XGI_LU] = {.name = "lu", .of_arrays = xgi_lu_value},
+    [XGI_LU_SOLVE] = {.name = "lu_solve", .of_arrays = xgi_lu_solve_value},
+    [XGI_LU_SOLVE_TRANSPOSED] = {.name = "lu_solve_transposed", .of_arrays = xgi_lu_solve_transposed_value},
+    [XGI_CHOLESKY] = {OF_ARRAYS(cholesky)},
+    [XGI_LOOP] = {.name = "loop"},
     [XGI_USER] = {.name = "user"},
     [XGI_LOOKUP] = {.name = "lookup", .flat = 2},
     [XGI_SELECT] = {.name = "select", .arity = 3, .flat = 1, .ternary = select_value},

@@ -16,7 +16,8 @@ typedef enum {
     XGI_JET,
     XGI_SEED,   /* an input that the engine adds: a direction, or the weight of an output */
     XGI_MOTION, /* no value, but a name for its operands, a leaf and a direction */
-    /* Linear in each operand */
+    XGI_BODY,   /* no value, but the step of a loop: see loop.h */
+    /* Linear in each operand, but for indices */
     XGI_FILL, /* a scalar in every entry */
     XGI_JOIN,
     XGI_SLICE,
@@ -24,6 +25,22 @@ typedef enum {
     XGI_SUM,
     XGI_PRODUCT,
     XGI_TOTAL, /* the sum over the points of a replay */
+    XGI_BROADCAST,
+    XGI_AXIS_SUM,
+    XGI_GATHER,
+    XGI_SCATTER,
+    XGI_COLUMNS,
+    XGI_PAD_COLUMNS,
+    /* Nonlinear in whole arrays */
+    XGI_ARGMIN, /* for each row or column, the number of its extreme entry in the whole array */
+    XGI_ARGMAX,
+    XGI_SOLVE,
+    XGI_LOG_DET,
+    XGI_LU,
+    XGI_LU_SOLVE,
+    XGI_LU_SOLVE_TRANSPOSED,
+    XGI_CHOLESKY,
+    XGI_LOOP,
     /* Entry by entry */
     XGI_USER,
     XGI_LOOKUP,
@@ -86,6 +103,21 @@ typedef enum {
     XGI_OP_COUNT
 } xgi_op;
 
+typedef struct {
+    uint32_t rows, columns;
+} xgi_shape;
+
+static inline size_t xgi_entries(xgi_shape shape) {
+    return (size_t)shape.rows * shape.columns;
+}
+
+typedef struct {
+    const double *entries;
+    xgi_shape shape;
+} xgi_array_argument;
+
+typedef void xgi_array_function(const xgi_array_argument *a, xgi_shape shape, double *out);
+
 /* The first derivative of an entrywise primitive, from its arguments a and its value v:
  *
  *   dv = (sum_i partial_i da_i) / divisor.
@@ -108,6 +140,8 @@ typedef struct {
     double (*unary)(double a);
     double (*binary)(double a, double b);
     double (*ternary)(double a, double b, double c);
+    xgi_array_function *of_arrays;
+    xgi_op transpose; /* see array_nodes.h */
     xgi_derivative_rule rule;
     /* If `rule` leads to ever new members of a family: one that leads back to the value, so that Taylor coefficients
      * follow from a recurrence. It may give NULL. */

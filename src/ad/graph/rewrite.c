@@ -1,5 +1,5 @@
 /* Expressions from expressions: their leaves, substitution for those, and copies on a clone of their tape. */
-#include "ad/graph/walk.h"
+#include "ad/graph/loop.h"
 
 #include <stdlib.h>
 
@@ -99,6 +99,13 @@ static xgi_id substitute(xgi_arena *arena, xg_tape *tape, xgi_id root, xgi_ids f
     return walk.images[walk.roots[from.count]];
 }
 
+xgi_id xgi_replace_leaves(xg_tape *tape, xgi_id root, xgi_ids from, const xgi_id *to) {
+    xgi_arena arena = {.error = &tape->error};
+    const xgi_id result = tape->error.failed ? XGI_ZERO : substitute(&arena, tape, root, from, to);
+    xgi_arena_clear(&arena);
+    return result;
+}
+
 xg_expr xgi_substitute(xg_expr expr, size_t count, const xg_expr *from, const xg_expr *to) {
     if (expr.state != XGI_RECORDED)
         return expr;
@@ -116,8 +123,7 @@ static size_t skip_inherited(const xg_tape *origin, xgi_id id, const void *clone
 }
 
 /* A node that the origin has gained since the clone was made. */
-static xgi_id copy_node(xg_tape *tape, xgi_id id, const xgi_id *operands, const char *operation) {
-    const xg_tape *origin = tape->origin;
+static xgi_id copy_node(xg_tape *tape, xg_tape *origin, xgi_id id, const xgi_id *operands, const char *operation) {
     xgi_node node = *xgi_at(origin, id);
     if (node.op == XGI_CONSTANT && xgi_entries(node.shape) == 1)
         return xgi_scalar(tape, xgi_number(origin, id, 0));
@@ -125,6 +131,10 @@ static xgi_id copy_node(xg_tape *tape, xgi_id id, const xgi_id *operands, const 
         return xgi_number_array(tape, node.shape, (const double *)origin->numbers.items + node.data);
     if (node.op == XGI_JET && xgi_jet_of(&node).field < tape->inherited_fields)
         return xgi_jet_node(tape, xgi_jet_of(&node));
+    if (node.op == XGI_SEED && node.data != XGI_PLACEHOLDER)
+        return xgi_intern(tape, XGI_SEED, node.shape, node.data, 0, NULL);
+    if (node.op == XGI_LOOP)
+        node.data = xgi_import(tape, xgi_handle(origin, node.data), operation).node;
     if (xgi_is_leaf(&node))
         return XGI_FAIL(&tape->error, "%s: the expression depends on a variable that was created too late", operation);
     if (node.op == XGI_USER)
@@ -142,7 +152,7 @@ static xgi_id copy_graph(xgi_arena *arena, xg_tape *tape, xg_expr expr, const ch
         const xgi_id id = walk.nodes[place];
         for (size_t k = 0; id >= tape->inherited && k < xgi_at(expr.tape, id)->arity; k++)
             walk.operands[k] = walk.images[xgi_link(&walk, place, k)];
-        walk.images[place] = id < tape->inherited ? id : copy_node(tape, id, walk.operands, operation);
+        walk.images[place] = id < tape->inherited ? id : copy_node(tape, expr.tape, id, walk.operands, operation);
     }
     return walk.images[walk.roots[0]];
 }

@@ -2,13 +2,9 @@
  * the vectors and tensors of a formula end as scalar expressions. Any other array stays one node.
  *
  * Each value has one form: equal entries make a fill, and more than XGI_SMALL constants make a constant array. */
-#include "ad/graph/tape.h"
+#include "ad/graph/array_nodes.h"
 
 #include <math.h>
-
-static xgi_shape column(size_t size) {
-    return (xgi_shape){(uint32_t)size, 1};
-}
 
 bool xgi_is_list(const xg_tape *tape, xgi_id id) {
     return xgi_at(tape, id)->op == XGI_JOIN && xgi_at(tape, id)->arity == xgi_size(tape, id);
@@ -28,6 +24,11 @@ bool xgi_constant_entries(const xg_tape *tape, xgi_id id, double *entries) {
             entries[e] = xgi_number(tape, source, e);
     }
     return true;
+}
+
+double xgi_constant_entry(const xg_tape *tape, xgi_id id, size_t entry) {
+    const xgi_id source = xgi_is_list(tape, id) ? xgi_operand(tape, id, entry) : xgi_unfilled(tape, id);
+    return xgi_at(tape, source)->op == XGI_CONSTANT ? xgi_number(tape, source, entry) : NAN;
 }
 
 xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape) {
@@ -107,10 +108,10 @@ xgi_id xgi_pad(xg_tape *tape, xgi_id a, size_t first, xgi_shape shape) {
     xgi_id pieces[3];
     size_t count = 0;
     if (first > 0)
-        pieces[count++] = xgi_fill(tape, XGI_ZERO, column(first));
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, xgi_column(first));
     pieces[count++] = a;
     if (after > 0)
-        pieces[count++] = xgi_fill(tape, XGI_ZERO, column(after));
+        pieces[count++] = xgi_fill(tape, XGI_ZERO, xgi_column(after));
     return xgi_join(tape, count, pieces, shape);
 }
 
@@ -123,7 +124,7 @@ static xgi_id slice_join(xg_tape *tape, xgi_arena *arena, xgi_id a, size_t first
         const size_t stop = start + xgi_size(tape, piece);
         const size_t low = start > first ? start : first, high = stop < end ? stop : end;
         if (low < high)
-            pieces[count++] = xgi_slice(tape, piece, low - start, column(high - low));
+            pieces[count++] = xgi_slice(tape, piece, low - start, xgi_column(high - low));
         start = stop;
     }
     return xgi_join(tape, count, pieces, shape);
@@ -253,7 +254,12 @@ xgi_id xgi_rebuild(xg_tape *tape, xgi_node like, const xgi_id *operands) {
         return xgi_total(tape, operands[0]);
     case XGI_LOOKUP:
         return lookup(tape, operands);
+    case XGI_BODY:
+    case XGI_LOOP:
+        return xgi_intern(tape, like.op, like.shape, like.data, like.arity, operands);
     default:
+        if (like.op < XGI_USER)
+            return xgi_array_node(tape, like.op, like.shape, operands);
         return xgi_map(tape, like.op, like.data, like.arity, operands);
     }
 }

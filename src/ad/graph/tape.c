@@ -129,6 +129,8 @@ XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted, xgi_id sibling) {
     uint8_t marks = wanted->arity > 0 ? tape->marks_given : 0;
     if (wanted->op == XGI_USER && !((xgi_user *)tape->users.items)[wanted->data].primitive.derivative)
         marks |= XGI_OPAQUE;
+    if (wanted->op == XGI_LOOP)
+        marks |= xgi_at(tape, wanted->data)->marks & (XGI_DERIVED | XGI_OPAQUE);
     for (size_t k = 0; k < wanted->arity; k++)
         marks |= xgi_at(tape, wanted->operands[k])->marks & (XGI_DERIVED | XGI_OPAQUE);
     const uint32_t id = (uint32_t)tape->nodes.count, start = (uint32_t)tape->operands.count;

@@ -17,13 +17,10 @@ enum {
     XGI_ZERO, /* the scalar constants 0 and 1 open every tape */
     XGI_ONE,
     XGI_RECENT = 64,
-    XGI_SMALL = 9,        /* a constant of up to so many entries is a list of scalars */
-    XGI_LARGEST = 1 << 30 /* the most entries in a node, and items in an array of the tape */
+    XGI_SMALL = 9,          /* a constant of up to so many entries is a list of scalars */
+    XGI_LONGEST_LIST = 256, /* an operation along an axis takes a list apart up to so many entries */
+    XGI_LARGEST = 1 << 30   /* the most entries in a node, and items in an array of the tape */
 };
-
-typedef struct {
-    uint32_t rows, columns;
-} xgi_shape;
 
 #define XGI_SCALAR ((xgi_shape){1, 1})
 
@@ -43,7 +40,7 @@ typedef struct {
     /* The first few nodes to have this one as their newest operand are a list: `user`, its `sibling`, and so on. */
     xgi_id user, sibling;
     /* Constant: where it starts in `numbers`. Input, seed: its number. Shifted input: the leaf that it moves with.
-     * Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. */
+     * Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. Loop: see loop.h. */
     uint32_t data;
 } xgi_node;
 
@@ -96,8 +93,8 @@ static inline xgi_shape xgi_shape_of(const xg_tape *tape, xgi_id id) {
     return xgi_at(tape, id)->shape;
 }
 
-static inline size_t xgi_entries(xgi_shape shape) {
-    return (size_t)shape.rows * shape.columns;
+static inline xgi_shape xgi_column(size_t size) {
+    return (xgi_shape){(uint32_t)size, 1};
 }
 
 static inline size_t xgi_size(const xg_tape *tape, xgi_id id) {
@@ -180,6 +177,8 @@ bool xgi_is_nowhere_zero(const xg_tape *tape, xgi_id id);
 bool xgi_is_list(const xg_tape *tape, xgi_id id);
 /* Whether every entry is a constant, and if so and `entries` is not NULL, their values. */
 bool xgi_constant_entries(const xg_tape *tape, xgi_id id, double *entries);
+/* One of them, or NaN if it is no constant. */
+double xgi_constant_entry(const xg_tape *tape, xgi_id id, size_t entry);
 xgi_id xgi_constant(xg_tape *tape, xgi_shape shape, const double *entries);
 /* A node that has the shape already is returned as it is. */
 xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape);
@@ -241,8 +240,10 @@ typedef struct xgi_call {
 /* Makes the call on the arguments' tape. If they have none, it borrows one and hands back a constant. */
 xg_expr xgi_record(const xgi_call *call);
 
-/* Jets (leaves.c) */
+/* Leaves (leaves.c) */
 
+/* Whether a node can have this shape; if not, that is an error. */
+bool xgi_check_shape(xg_tape *tape, const char *operation, size_t rows, size_t columns);
 xgi_id xgi_jet_node(xg_tape *tape, xgi_jet jet);
 xgi_jet xgi_jet_of(const xgi_node *node);
 

@@ -17,6 +17,10 @@ typedef struct {
     size_t widest;
 } search;
 
+size_t xgi_skip_older(const xg_tape *tape, xgi_id id, const void *oldest) {
+    return id < *(const xgi_id *)oldest ? xgi_at(tape, id)->arity : 0;
+}
+
 static bool enter(search *s, xgi_id id) {
     frame *top = xgi_append(&s->sink, &s->stack, 1, sizeof *top);
     if (!top)

@@ -34,6 +34,9 @@ typedef struct {
 bool xgi_walk_from(xgi_arena *arena, xg_tape *tape, size_t group_count, const xgi_ids *groups,
                    const xgi_walk_options *options, xgi_walk *walk);
 
+/* For a walk that stays out of what is older than the node `*oldest`, and so cannot depend on it. */
+size_t xgi_skip_older(const xg_tape *tape, xgi_id id, const void *oldest);
+
 static inline uint32_t xgi_link(const xgi_walk *walk, size_t place, size_t k) {
     return walk->links[walk->starts[place] + k];
 }
@@ -43,6 +46,9 @@ xgi_id xgi_image(xg_tape *tape, const xgi_walk *walk, size_t place);
 
 /* Rewrites the nodes from the leaves up, with `replace` giving an equal of each operation. */
 void xgi_rewrite(xg_tape *tape, xgi_id (*replace)(xg_tape *tape, xgi_id id), size_t count, xgi_id *nodes);
+
+/* The root with each of some leaves replaced by a node of its shape, all at once. */
+xgi_id xgi_replace_leaves(xg_tape *tape, xgi_id root, xgi_ids from, const xgi_id *to);
 
 /* The expansion of a node's primitive, or else the node. */
 xgi_id xgi_expand(xg_tape *tape, xgi_id id);

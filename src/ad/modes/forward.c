@@ -3,6 +3,7 @@
  *   v' = sum_k (df/da_k) a_k',
  *
  * so it can be differentiated again. Terms with a_k' = 0 are left out before their rule is asked. */
+#include "ad/modes/array_rules.h"
 #include "ad/modes/modes.h"
 
 static void list_arguments(xg_tape *tape, xgi_id id, xg_expr *arguments) {
@@ -60,11 +61,30 @@ static xgi_id chain_rule(xg_tape *tape, xgi_id id, const xgi_id *tangents) {
 static xgi_id linear_rule(xg_tape *tape, xgi_id id, xgi_id *tangents) {
     const xgi_node node = *xgi_at(tape, id);
     for (size_t k = 0; k < node.arity; k++)
-        tangents[k] = xgi_fill(tape, tangents[k], xgi_shape_of(tape, xgi_operand(tape, id, k)));
+        tangents[k] = k < xgi_primitives[node.op].flat
+                          ? xgi_operand(tape, id, k)
+                          : xgi_fill(tape, tangents[k], xgi_shape_of(tape, xgi_operand(tape, id, k)));
     if (node.op != XGI_PRODUCT)
         return xgi_rebuild(tape, node, tangents);
     const xgi_id left = xgi_product(tape, tangents[0], xgi_operand(tape, id, 1));
     return xgi_add(tape, left, xgi_product(tape, xgi_operand(tape, id, 0), tangents[1]));
+}
+
+static xgi_id array_rule(xg_tape *tape, xgi_id id, const xgi_id *tangents) {
+    const xgi_node node = *xgi_at(tape, id);
+    xgi_arena arena = {.error = &tape->error};
+    xgi_id *pairs = XGI_NEW(&arena, xgi_id, (size_t)2 * node.arity), tangent = XGI_ZERO;
+    const xgi_id **series = XGI_NEW(&arena, const xgi_id *, node.arity);
+    if (pairs && series) {
+        for (size_t k = 0; k < node.arity; k++) {
+            pairs[2 * k] = xgi_operand(tape, id, k);
+            pairs[2 * k + 1] = tangents[k];
+            series[k] = pairs + 2 * k;
+        }
+        tangent = xgi_array_rule_of(node.op)->coefficient(tape, id, 1, series, &id);
+    }
+    xgi_arena_clear(&arena);
+    return tangent;
 }
 
 xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place) {
@@ -78,7 +98,9 @@ xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place) {
     }
     if (!moves || tape->error.failed)
         return XGI_ZERO;
-    const xgi_id tangent = node.op >= XGI_USER ? chain_rule(tape, id, operands) : linear_rule(tape, id, operands);
+    const xgi_id tangent = node.op >= XGI_USER          ? chain_rule(tape, id, operands)
+                           : xgi_array_rule_of(node.op) ? array_rule(tape, id, operands)
+                                                        : linear_rule(tape, id, operands);
     return xgi_unfilled(tape, tangent) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, tangent, node.shape);
 }
 
@@ -169,6 +191,14 @@ xgi_id xgi_derivative(xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction) {
     const xgi_id derivative = differentiate(&arena, tape, f, leaf, direction);
     xgi_arena_clear(&arena);
     return derivative;
+}
+
+xgi_ids xgi_inputs_of(xgi_arena *arena, xg_tape *tape, const xgi_call *call) {
+    const xgi_ids inputs = {call->integers[0], xgi_nodes_of(arena, tape, call->integers[0], call->details, call->name)};
+    for (size_t k = 0; inputs.nodes && k < inputs.count; k++)
+        if (!xgi_is_leaf(xgi_at(tape, inputs.nodes[k])))
+            xgi_error_set(&tape->error, "%s: variable %zu is not an input", call->name, k);
+    return inputs;
 }
 
 static xgi_id build_derivative(xg_tape *tape, const xgi_call *call, const xgi_id *arguments) {

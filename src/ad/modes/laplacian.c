@@ -4,16 +4,17 @@
  *
  * The first sum is the rule of forward mode, and the second needs first derivatives only. For df/da_k = p_k / d its
  * term i is (sum_k D_i p_k D_i a_k - D_i d D_i v) / d. */
+#include "ad/modes/array_rules.h"
 #include "ad/modes/modes.h"
 
 typedef struct {
     xgi_id leaf, direction;
 } variable;
 
-/* The second sum, for one variable. It is all of L for a leaf. */
+/* The second sum, for one variable. It is all of L for a leaf, and for a node with a rule on whole arrays. */
 static xgi_id curvature(xg_tape *tape, xgi_id id, variable x) {
     const xgi_node node = *xgi_at(tape, id);
-    if (node.arity == 0)
+    if (node.arity == 0 || xgi_array_rule_of(node.op))
         return xgi_derivative(tape, xgi_derivative(tape, id, x.leaf, x.direction), x.leaf, x.direction);
     if (node.op == XGI_PRODUCT) {
         const xgi_id a = xgi_derivative(tape, xgi_operand(tape, id, 0), x.leaf, x.direction);
@@ -46,7 +47,8 @@ static xgi_id carry_trace(xgi_arena *arena, xg_tape *tape, xgi_id f, size_t coun
         xgi_id sum = XGI_ZERO;
         for (size_t i = 0; i < count; i++)
             sum = xgi_add(tape, sum, curvature(tape, id, variables[i]));
-        sum = xgi_add(tape, sum, xgi_tangent(tape, &walk, place));
+        if (!xgi_array_rule_of(xgi_at(tape, id)->op))
+            sum = xgi_add(tape, sum, xgi_tangent(tape, &walk, place));
         traces[place] = xgi_unfilled(tape, sum) == XGI_ZERO ? XGI_ZERO : xgi_fill(tape, sum, xgi_shape_of(tape, id));
     }
     return traces[walk.roots[0]];
@@ -71,11 +73,7 @@ xgi_id xgi_laplacian(xg_tape *tape, xgi_id f, xgi_ids leaves) {
 
 static xgi_id build_laplacian(xg_tape *tape, const xgi_call *call, const xgi_id *f) {
     xgi_arena arena = {.error = &tape->error};
-    const xgi_ids inputs = {call->integers[0],
-                            xgi_nodes_of(&arena, tape, call->integers[0], call->details, call->name)};
-    for (size_t k = 0; inputs.nodes && k < inputs.count; k++)
-        if (!xgi_is_leaf(xgi_at(tape, inputs.nodes[k])))
-            xgi_error_set(&tape->error, "%s: variable %zu is not an input", call->name, k);
+    const xgi_ids inputs = xgi_inputs_of(&arena, tape, call);
     const xgi_id laplacian = inputs.nodes ? xgi_laplacian(tape, *f, inputs) : XGI_ZERO;
     xgi_arena_clear(&arena);
     return laplacian;

@@ -24,12 +24,17 @@ xgi_id xgi_tangent(xg_tape *tape, const xgi_walk *walk, size_t place);
 /* Forward mode: the derivative of f as each leaf moves along its direction, which has its shape. */
 xgi_id xgi_forward(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions);
 
-/* The coefficients of 1, t, ..., t^order in f as each leaf moves by t times its direction. */
-void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions, size_t order, xgi_id *coefficients);
+/* The coefficients of 1, t, ..., t^order in f as the leaves move along polynomials in t. `motions` holds the
+ * coefficient of t for each leaf, then that of t^2, and so on to t^degree. The degree is 1, or at most the order. */
+void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, size_t degree, const xgi_id *motions, size_t order,
+                xgi_id *coefficients);
 
 /* The derivative of f as one leaf moves, with the shifted inputs and jets that follow it. It is remembered, for f and
  * all that f depends on. XGI_ZERO is a zero of any shape. The caller prepares f, and gives the mark XGI_DERIVED. */
 xgi_id xgi_derivative(xg_tape *tape, xgi_id f, xgi_id leaf, xgi_id direction);
+
+/* The variables of a public call, which has their count as its first integer and their handles as its details. */
+xgi_ids xgi_inputs_of(xgi_arena *arena, xg_tape *tape, const xgi_call *call);
 
 /* The sum of the second derivatives of f in all entries of the leaves. */
 xgi_id xgi_laplacian(xg_tape *tape, xgi_id f, xgi_ids leaves);
@@ -38,6 +43,9 @@ xgi_id xgi_laplacian(xg_tape *tape, xgi_id f, xgi_ids leaves);
  * over the points of a replay, between which those leaves and the seeds differ. */
 void xgi_reverse(xg_tape *tape, xgi_ids outputs, const xgi_id *seeds, xgi_ids leaves, const xgi_ids *varying,
                  xgi_id *gradients);
+
+/* The entries of the Jacobian of f in the leaves that may be other than zero, in memory of the arena. */
+bool xgi_trace_pattern(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_ids leaves, xg_pattern *pattern);
 
 /* A leaf for the engine's own use, which is the same for the same number and shape. */
 static inline xgi_id xgi_seed(xg_tape *tape, size_t number, xgi_id like) {

@@ -7,6 +7,8 @@
  * Where a select does not take a branch, or no slice takes an entry, the adjoint is 0 but df/da_k may be NaN. So a
  * mask, not zero where the node is in use, travels with each adjoint and guards the products. Testing the adjoint
  * itself would turn the 0 times infinity of sqrt(x)^2 at 0 into a wrong 0. */
+#include "ad/graph/array_nodes.h"
+#include "ad/modes/array_rules.h"
 #include "ad/modes/modes.h"
 
 #include <math.h>
@@ -42,6 +44,13 @@ static xgi_id plain_mask(const xg_tape *tape, xgi_id mask) {
     return xgi_is_nowhere_zero(tape, xgi_unfilled(tape, mask)) ? XGI_ONE : xgi_unfilled(tape, mask);
 }
 
+/* A scalar mask: whether any entry is in use. Spreading entries or adding them up does not change that. */
+static xgi_id any_in_use(xg_tape *tape, xgi_id mask) {
+    for (xgi_op op; op = xgi_at(tape, mask)->op, xgi_transpose_of(op) && op != XGI_GATHER && op != XGI_COLUMNS;)
+        mask = xgi_operand(tape, mask, xgi_at(tape, mask)->arity - 1);
+    return plain_mask(tape, xgi_sum(tape, mask));
+}
+
 static void gather(xg_tape *tape, flow *sum, flow more) {
     more.mask = plain_mask(tape, more.mask);
     sum->adjoint = sum->adjoint == XGI_ZERO ? more.adjoint : xgi_add(tape, sum->adjoint, more.adjoint);
@@ -52,7 +61,7 @@ static void gather(xg_tape *tape, flow *sum, flow more) {
 /* A node that is the same at all points takes the total of what they send it, and passes that on once. */
 static void send(sweep *s, bool varies, size_t place, flow sent) {
     if (xgi_is_scalar(s->tape, s->walk.nodes[place]))
-        sent = (flow){xgi_sum(s->tape, sent.adjoint), xgi_sum(s->tape, sent.mask)};
+        sent = (flow){xgi_sum(s->tape, sent.adjoint), any_in_use(s->tape, sent.mask)};
     if (varies && !s->states[place].varies)
         sent = (flow){xgi_total(s->tape, sent.adjoint), sent.mask == XGI_ONE ? XGI_ONE : xgi_total(s->tape, sent.mask)};
     gather(s->tape, &s->states[place].flow, sent);
@@ -139,12 +148,25 @@ static flow through_entrywise(xg_tape *tape, xgi_id id, size_t k, flow in) {
 /* For C = A B the adjoints are C' B^T and A^T C'. The guard goes on the other factor or on the result, whichever is
  * smaller, and so not on a matrix of weights or its gradient. */
 static flow through_product(xg_tape *tape, xgi_id id, size_t k, flow in) {
-    const xgi_id mask = plain_mask(tape, xgi_sum(tape, in.mask));
+    const xgi_id mask = any_in_use(tape, in.mask);
     xgi_id other = xgi_operand(tape, id, 1 - k);
     const bool guard_factor = xgi_size(tape, other) < xgi_size(tape, xgi_operand(tape, id, k));
     other = xgi_transpose(tape, guard_factor ? xgi_select(tape, mask, other, XGI_ZERO) : other);
     const xgi_id product = k == 0 ? xgi_product(tape, in.adjoint, other) : xgi_product(tape, other, in.adjoint);
     return (flow){guard_factor ? product : xgi_select(tape, mask, product, XGI_ZERO), mask};
+}
+
+/* Only a gather and a choice of columns leave entries unused. */
+static flow through_transpose(xg_tape *tape, xgi_id id, xgi_shape shape, flow in) {
+    const xgi_node node = *xgi_at(tape, id);
+    const xgi_op op = xgi_transpose_of(node.op);
+    xgi_id operands[] = {xgi_operand(tape, id, 0), XGI_ZERO}, *linear = &operands[node.arity - 1];
+    *linear = in.adjoint;
+    const xgi_id adjoint = xgi_array_node(tape, op, shape, operands);
+    if (xgi_is_scalar(tape, in.mask) && node.op != XGI_GATHER && node.op != XGI_COLUMNS)
+        return (flow){adjoint, in.mask};
+    *linear = xgi_fill(tape, in.mask, node.shape);
+    return (flow){adjoint, xgi_array_node(tape, op, shape, operands)};
 }
 
 /* `first` is the number of entries in the operands before this one. */
@@ -163,8 +185,22 @@ static flow through(xg_tape *tape, xgi_id id, size_t k, size_t first, flow in) {
     case XGI_PRODUCT:
         return through_product(tape, id, k, in);
     default:
-        return through_entrywise(tape, id, k, in);
+        return xgi_transpose_of(xgi_at(tape, id)->op) ? through_transpose(tape, id, shape, in)
+                                                      : through_entrywise(tape, id, k, in);
     }
+}
+
+static void hand_on_by_array_rule(sweep *s, size_t place, state here) {
+    const xgi_node node = *xgi_at(s->tape, s->walk.nodes[place]);
+    const xgi_id mask = any_in_use(s->tape, here.flow.mask);
+    xgi_id *adjoints = s->walk.operands;
+    for (size_t k = 0; k < node.arity; k++)
+        adjoints[k] = s->states[xgi_link(&s->walk, place, k)].active ? XGI_ONE : XGI_ZERO;
+    xgi_array_rule_of(node.op)->hand_on(s->tape, s->walk.nodes[place], here.flow.adjoint, adjoints);
+    for (size_t k = 0; k < node.arity; k++)
+        if (adjoints[k] != XGI_ZERO)
+            send(s, here.varies, xgi_link(&s->walk, place, k),
+                 (flow){xgi_select(s->tape, mask, adjoints[k], XGI_ZERO), mask});
 }
 
 static void hand_on(sweep *s, size_t place) {
@@ -173,8 +209,12 @@ static void hand_on(sweep *s, size_t place) {
     const xgi_id id = s->walk.nodes[place];
     const xgi_node node = *xgi_at(s->tape, id);
     const state here = s->states[place];
-    if (xgi_unfilled(s->tape, here.flow.adjoint) == XGI_ZERO)
+    if (xgi_unfilled(s->tape, here.flow.adjoint) == XGI_ZERO || !here.active)
         return;
+    if (xgi_array_rule_of(node.op)) {
+        hand_on_by_array_rule(s, place, here);
+        return;
+    }
     for (size_t k = xgi_primitives[node.op].flat, first = 0; k < node.arity; k++) {
         const uint32_t operand = xgi_link(&s->walk, place, k);
         if (s->states[operand].active && node.op == XGI_SLICE)

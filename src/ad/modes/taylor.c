@@ -4,6 +4,7 @@
  *
  * for w = v'. The p_i and d are nodes too, and needed to one order less. They lead back to v or to a few relatives, as
  * sin does to cos, so a node takes work quadratic in the order. */
+#include "ad/modes/array_rules.h"
 #include "ad/modes/modes.h"
 
 typedef struct {
@@ -36,7 +37,7 @@ static const series *operand_of(const expansion *e, size_t place, size_t k) {
 }
 
 static bool is_linear(xgi_op op) {
-    return op < XGI_USER || op == XGI_SELECT || op == XGI_ADD || op == XGI_SUB;
+    return op < XGI_ARGMIN || op == XGI_SELECT || op == XGI_ADD || op == XGI_SUB;
 }
 
 static bool is_bilinear(xgi_op op) {
@@ -69,7 +70,7 @@ static void add_terms(expansion *e, size_t place) {
 }
 
 /* Takes in the nodes that the roots have brought since the last time, and makes roots of the terms of their rules. */
-static bool take_in(expansion *e, size_t order, size_t leaf_count, const xgi_id *directions) {
+static bool take_in(expansion *e, size_t order, size_t leaf_count, size_t degree, const xgi_id *motions) {
     const xgi_walk_options options = {.skipped = xgi_skip_flat};
     if (!xgi_walk_from(&e->arena, e->tape, 1, &(xgi_ids){e->root_count, e->roots}, &options, &e->walk))
         return false;
@@ -83,16 +84,17 @@ static bool take_in(expansion *e, size_t order, size_t leaf_count, const xgi_id 
             place < known ? e->all[place] : (series){.order = order, .values = values + (place - known) * (order + 1)};
     e->all = all;
     e->count = e->walk.count;
-    for (size_t k = 0; known == 0 && k < leaf_count; k++)
-        if (xgi_unfilled(e->tape, directions[k]) != XGI_ZERO) {
-            all[e->walk.roots[k]].values[1] = directions[k];
-            all[e->walk.roots[k]].moves = true;
+    for (size_t k = 0; known == 0 && k < degree * leaf_count; k++)
+        if (xgi_unfilled(e->tape, motions[k]) != XGI_ZERO) {
+            series *leaf = &all[e->walk.roots[k % leaf_count]];
+            leaf->values[1 + k / leaf_count] = motions[k];
+            leaf->moves = true;
         }
     for (size_t place = known; place < e->count; place++) {
         const xgi_node node = *xgi_at(e->tape, all[place].values[0] = e->walk.nodes[place]);
         for (size_t k = 0; k < node.arity; k++)
             all[place].moves |= operand_of(e, place, k)->moves;
-        if (order > 0 && all[place].moves && !is_linear(node.op) && !is_bilinear(node.op))
+        if (order > 0 && all[place].moves && node.op >= XGI_USER && !is_linear(node.op) && !is_bilinear(node.op))
             add_terms(e, place);
     }
     return !e->tape->error.failed;
@@ -149,20 +151,32 @@ static xgi_id coefficient_by_rule(expansion *e, size_t place, size_t k) {
     return xgi_at(tape, id)->op == XGI_POW && own->by_recurrence ? limit_at_zero_base(tape, id, k, sum) : sum;
 }
 
+static xgi_id coefficient_by_array_rule(expansion *e, size_t place, size_t k) {
+    const xgi_node node = *xgi_at(e->tape, e->walk.nodes[place]);
+    const xgi_id **operands = XGI_NEW(&e->arena, const xgi_id *, node.arity);
+    if (!operands)
+        return XGI_ZERO;
+    for (size_t j = 0; j < node.arity; j++)
+        operands[j] = operand_of(e, place, j)->values;
+    return xgi_array_rule_of(node.op)->coefficient(e->tape, e->walk.nodes[place], k, operands, e->all[place].values);
+}
+
 static void find_coefficients(expansion *e, size_t k) {
     for (size_t place = 0; place < e->count && e->all[place].order >= k; place++) {
         const xgi_node node = *xgi_at(e->tape, e->walk.nodes[place]);
         if (!e->all[place].moves || node.arity == 0)
             continue;
-        const xgi_id found = is_bilinear(node.op) ? cauchy_product(e, place, k)
-                             : is_linear(node.op) ? linear_coefficient(e, place, k)
-                                                  : coefficient_by_rule(e, place, k);
+        const xgi_id found = is_bilinear(node.op)         ? cauchy_product(e, place, k)
+                             : is_linear(node.op)         ? linear_coefficient(e, place, k)
+                             : xgi_array_rule_of(node.op) ? coefficient_by_array_rule(e, place, k)
+                                                          : coefficient_by_rule(e, place, k);
         if (xgi_unfilled(e->tape, found) != XGI_ZERO)
             e->all[place].values[k] = xgi_fill(e->tape, found, node.shape);
     }
 }
 
-void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *directions, size_t order, xgi_id *coefficients) {
+void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, size_t degree, const xgi_id *motions, size_t order,
+                xgi_id *coefficients) {
     expansion e = {.tape = tape, .arena = {.error = &tape->error}};
     const uint8_t before = xgi_give_marks(tape, XGI_DERIVED);
     for (size_t k = 0; k < leaves.count; k++)
@@ -170,7 +184,7 @@ void xgi_taylor(xg_tape *tape, xgi_id f, xgi_ids leaves, const xgi_id *direction
     add_root(&e, xgi_prepared(tape, f));
     for (size_t needed = order, walked = 0; order > 0 && walked < e.root_count; needed--) {
         walked = e.root_count;
-        if (!take_in(&e, needed, leaves.count, directions))
+        if (!take_in(&e, needed, leaves.count, degree, motions))
             break;
     }
     coefficients[0] = f;

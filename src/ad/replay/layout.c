@@ -1,4 +1,5 @@
 /* From an order of steps to a plan: each value gets an address, which is used again after its last reader. */
+#include "ad/graph/loop.h"
 #include "ad/replay/schedule.h"
 
 /* The values of one size whose memory is free, linked through their `stage`. Tiles count as size 0. */
@@ -67,6 +68,27 @@ static xgi_place place_of(const xgi_schedule *s, uint32_t task) {
     return (xgi_place){address_of(s, task), xgi_shape_of(s->tape, s->walk.nodes[task])};
 }
 
+static void add_loop(layout *l, xgi_id loop, xgi_phase phase) {
+    xg_tape *tape = l->schedule->tape;
+    xgi_plan *plan = l->plan;
+    const xgi_node body = *xgi_at(tape, xgi_body_of(tape, loop));
+    const xgi_id *parts = xgi_duplicate(l->schedule->scratch, (const xgi_id *)tape->operands.items + body.operands,
+                                        body.arity, sizeof *parts);
+    xgi_loop_plan *loops = xgi_extend(l->arena, plan->loops, plan->loop_count, sizeof *loops);
+    if (!parts || !loops)
+        return;
+    const xgi_plan_request request = {.varying = {2, (xgi_id[]){parts[XGI_BODY_STATE], parts[XGI_BODY_INDEX]}},
+                                      .uniform = {body.arity - XGI_BODY_STATE - 1, parts + XGI_BODY_STATE + 1},
+                                      .outputs = {1, parts + XGI_BODY_NEXT},
+                                      .is_step = true};
+    const xgi_plan *step = xgi_plan_new(l->arena, tape, &request, plan->kernels);
+    if (!step)
+        return;
+    (plan->loops = loops)[plan->loop_count++] = (xgi_loop_plan){step, body.data};
+    plan->uses_blas |= step->uses_blas;
+    plan->work += phase == XGI_POINTS ? body.data * step->work : 0;
+}
+
 static const xgi_whole *emit_whole(layout *l, uint32_t t) {
     const xgi_schedule *s = l->schedule;
     xgi_task *task = &s->tasks[t];
@@ -80,7 +102,11 @@ static const xgi_whole *emit_whole(layout *l, uint32_t t) {
         in[k] = place_of(s, task->in[k]);
     if (task->op == XGI_USER)
         whole->user = xgi_user_of(s->tape, s->walk.nodes[t])->primitive;
-    l->plan->uses_blas |= task->op == XGI_PRODUCT || task->op == XGI_TOTAL;
+    whole->loop = l->plan->loop_count;
+    if (task->op == XGI_LOOP)
+        add_loop(l, s->walk.nodes[t], task->phase);
+    l->plan->uses_blas |=
+        task->op == XGI_PRODUCT || task->op == XGI_TOTAL || (task->op >= XGI_LU && task->op <= XGI_CHOLESKY);
     return whole;
 }
 
@@ -199,7 +225,7 @@ static bool copy_constants_and_ports(layout *l) {
 static bool list_derived(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_plan *plan = l->plan;
-    for (size_t k = 0; !s->request->totals && k < s->piece_count; k++) {
+    for (size_t k = 0; !s->request->totals && !s->request->is_step && k < s->piece_count; k++) {
         const xgi_task *writer = &s->tasks[s->writers[k]];
         if (!(xgi_at(s->tape, s->walk.nodes[s->pieces[k]])->marks & XGI_DERIVED))
             continue;

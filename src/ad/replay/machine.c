@@ -34,12 +34,14 @@ static size_t block_for(size_t rows) {
     return rows * block > MOST_ROW_NUMBERS ? 1 : block;
 }
 
-xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan) {
+static xgi_machine *new_machine(xgi_arena *arena, const xgi_plan *plan, size_t block) {
     xgi_machine *m = XGI_NEW(arena, xgi_machine, 1);
     if (!m)
         return NULL;
     m->plan = plan;
-    m->block = block_for(plan->end - plan->rows);
+    m->block = block;
+    m->single = true;
+    m->count = m->row_stride = 1;
     m->tile_size = 1024;
     while (m->tile_size > LONGEST_BLOCK && m->tile_size * plan->tile_count > FIRST_CACHE)
         m->tile_size /= 2;
@@ -49,10 +51,18 @@ xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan) {
     m->wide = XGI_NEW(arena, double, xgi_rescue_size(plan));
     m->cursors = XGI_NEW(arena, struct xgi_cursor, plan->longest_run);
     m->external = XGI_NEW(arena, xgi_view, plan->uniform);
-    if (!m->numbers || !m->rows || !m->tiles || !m->wide || !m->cursors || !m->external)
+    m->loops = XGI_NEW(arena, xgi_machine *, plan->loop_count);
+    for (size_t k = 0; m->loops && k < plan->loop_count; k++)
+        if (!(m->loops[k] = new_machine(arena, plan->loops[k].step, 1)))
+            return NULL;
+    if (!m->loops || !m->numbers || !m->rows || !m->tiles || !m->wide || !m->cursors || !m->external)
         return NULL;
     memcpy(m->numbers + plan->constants, plan->constant_values, (plan->totals - plan->constants) * sizeof(double));
     return m;
+}
+
+xgi_machine *xgi_machine_new(xgi_arena *arena, const xgi_plan *plan) {
+    return new_machine(arena, plan, block_for(plan->end - plan->rows));
 }
 
 void xgi_set_uniform(xgi_machine *machine, const double *const *uniform) {
@@ -132,7 +142,7 @@ static void replay_scalars(const xgi_machine *m, const xgi_run_of_steps *run) {
     }
 }
 
-static void replay_phase(const xgi_machine *m, xgi_phase phase) {
+void xgi_replay_phase(const xgi_machine *m, xgi_phase phase) {
     for (size_t r = 0; r < m->plan->run_counts[phase]; r++) {
         const xgi_run_of_steps *run = &m->plan->runs[phase][r];
         if (run->whole)
@@ -151,7 +161,7 @@ void xgi_replay_single(xgi_machine *machine, xgi_phase phase) {
     machine->count = machine->row_stride = 1;
     if (machine->plan->uses_blas)
         xgi_serial_blas_begin();
-    replay_phase(machine, phase);
+    xgi_replay_phase(machine, phase);
     if (machine->plan->uses_blas)
         xgi_serial_blas_end();
 }
@@ -177,7 +187,7 @@ void xgi_replay_points(xgi_machine *machine, size_t count) {
     for (machine->first = 0; machine->first < count; machine->first += machine->block) {
         machine->count = count - machine->first < machine->block ? count - machine->first : machine->block;
         machine->row_stride = (machine->count + LINE - 1) / LINE * LINE;
-        replay_phase(machine, XGI_POINTS);
+        xgi_replay_phase(machine, XGI_POINTS);
     }
     if (machine->plan->uses_blas)
         xgi_serial_blas_end();

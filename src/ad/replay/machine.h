@@ -4,7 +4,7 @@
 
 #include "ad/replay/plan.h"
 
-typedef struct {
+typedef struct xgi_machine {
     const xgi_plan *plan;
     size_t block;     /* the most points that are replayed at once */
     size_t tile_size; /* in numbers */
@@ -12,7 +12,8 @@ typedef struct {
     double *rows, *tiles;
     double *wide; /* for xgi_rescue */
     struct xgi_cursor *cursors;
-    xgi_view *external; /* by address, for varying leaves and outputs: point 0 of the caller's array */
+    struct xgi_machine **loops; /* one for the step of each */
+    xgi_view *external;         /* by address, for varying leaves and outputs: point 0 of the caller's array */
     /* The block in hand. With `single` set it is the one point in `numbers`. */
     bool single;
     size_t first, count, row_stride;
@@ -26,6 +27,9 @@ void xgi_set_uniform(xgi_machine *machine, const double *const *uniform);
 
 /* Replays a phase on `numbers`. */
 void xgi_replay_single(xgi_machine *machine, xgi_phase phase);
+
+/* The same for a caller that keeps BLAS to one thread. */
+void xgi_replay_phase(const xgi_machine *machine, xgi_phase phase);
 
 /* Replays the points of the external arrays. */
 void xgi_replay_points(xgi_machine *machine, size_t count);

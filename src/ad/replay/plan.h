@@ -35,6 +35,7 @@ typedef struct {
     size_t arity;
     xgi_place out, *in;
     xg_primitive user;
+    size_t loop; /* its place among the plan's loops */
 } xgi_whole;
 
 /* Steps over the same number of entries, which are done tile by tile; or else one operation on whole arrays. */
@@ -49,7 +50,13 @@ typedef struct {
     bool needed;
 } xgi_port;
 
+/* The plan of a step takes the state and the index as varying leaves, and the captures as uniform ones. */
 typedef struct {
+    const struct xgi_plan *step;
+    size_t steps;
+} xgi_loop_plan;
+
+typedef struct xgi_plan {
     const xgi_kernels *kernels;
     size_t run_counts[XGI_PHASES];
     const xgi_run_of_steps *runs[XGI_PHASES];
@@ -60,7 +67,8 @@ typedef struct {
     uint32_t outputs, uniform, rows, end;
     uint32_t constants, totals, totals_end; /* ranges of addresses; the constants end where the totals start */
     double *constant_values;                /* the first is 0 */
-    size_t tile_count, longest_run;
+    size_t tile_count, longest_run, loop_count;
+    xgi_loop_plan *loops;
     size_t work; /* roughly, the operations on numbers for one point */
     bool uses_blas;
 } xgi_plan;
@@ -69,6 +77,7 @@ typedef struct {
     xgi_ids varying, uniform, outputs;
     bool totals;   /* whether the outputs are totals, to be read from the workspace, rather than values at points */
     bool reorders; /* whether sums and products of arrays may be rearranged even where they were written */
+    bool is_step;  /* whether this is the step of a loop, whose derivatives are not mended one step at a time */
 } xgi_plan_request;
 
 /* The plan belongs to the arena, which takes any error; NULL on failure. */

@@ -32,8 +32,8 @@ static const xgi_plan *plan_reverse(xgi_arena *arena, xgi_arena *scratch, xg_tap
     const xgi_plan_request request = {{leaf_count + seed_count, varying},
                                       forward->uniform,
                                       {forward->uniform.count, gradients},
-                                      true,
-                                      forward->reorders};
+                                      .totals = true,
+                                      .reorders = forward->reorders};
     return xgi_plan_new(arena, tape, &request, kernels);
 }
 
@@ -45,7 +45,7 @@ const xgi_program *xgi_compile(xgi_arena *arena, xg_tape *tape, const xgi_signat
     xgi_arena scratch = {.error = arena->error};
     xgi_plan_request request = {nodes_of(&scratch, tape, signature->varying_count, signature->varying),
                                 nodes_of(&scratch, tape, signature->uniform_count, signature->uniform),
-                                nodes_of(&scratch, tape, signature->output_count, signature->outputs), false, false};
+                                nodes_of(&scratch, tape, signature->output_count, signature->outputs), .totals = false};
     for (size_t k = 0; k < signature->uniform_count; k++)
         request.reorders |= xg_rows(signature->uniform[k]) * xg_columns(signature->uniform[k]) > 1;
     if (tape->error.failed)

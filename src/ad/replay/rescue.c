@@ -59,7 +59,7 @@ static void replay_whole_on(const memory *m, const xgi_whole *whole, double *arr
 
 /* An operation that only moves entries moves both of their parts. Any other works in doubles. */
 static void replay_whole(const memory *m, const xgi_whole *whole) {
-    if (whole->op == XGI_JOIN || whole->op == XGI_TRANSPOSE) {
+    if (whole->op == XGI_JOIN || whole->op == XGI_TRANSPOSE || whole->op == XGI_BROADCAST) {
         replay_whole_on(m, whole, m->mantissas);
         replay_whole_on(m, whole, m->exponents);
         return;

@@ -4,6 +4,8 @@
  * arrays that share none take turns, so that only one chain's arrays are in the cache at a time. */
 #include "ad/replay/schedule.h"
 
+#include "ad/graph/loop.h"
+
 #include <stdlib.h>
 
 enum { LARGE = 12 }; /* entries */
@@ -36,6 +38,8 @@ static xgi_task_kind kind_of(const xgi_node *node) {
     case XGI_LOOKUP:
         return XGI_WHOLE;
     default:
+        if (node->op >= XGI_BROADCAST && node->op < XGI_USER)
+            return XGI_WHOLE;
         return node->arity == 0 ? XGI_SOURCE : XGI_STEP;
     }
 }
@@ -82,7 +86,9 @@ static bool describe_all(xgi_schedule *s) {
         const xgi_node *node = xgi_at(s->tape, s->walk.nodes[place]);
         if (xgi_is_leaf(node) && !s->tasks[place].placed)
             return XGI_FAIL(s->scratch->error, "the expression depends on %s that has no value here",
-                            node->op == XGI_JET ? "an unknown" : "an input");
+                            node->op == XGI_JET             ? "an unknown"
+                            : node->data == XGI_PLACEHOLDER ? "the state or the index of a loop"
+                                                            : "an input");
         describe(s, place, in);
         in += node->arity > 3 ? node->arity : 3;
     }

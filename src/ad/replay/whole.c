@@ -1,4 +1,4 @@
-/* Operations that need whole arrays: joins, transposes, matrix products, tables and users' primitives.
+/* Operations that need whole arrays: joins, transposes, matrix products, tables, users' primitives and loops.
  *
  * A block holds a varying vector as a matrix of entries by points, so a uniform matrix times it is one product of
  * matrices, and so is the total over the points of an outer product. */
@@ -110,10 +110,60 @@ static void apply_user(const xgi_machine *m, const xgi_whole *w) {
         call_user(m, w, e, !m->single ? m->count : size - e < CHUNK ? size - e : CHUNK);
 }
 
+static void run_loop(const xgi_machine *m, const xgi_whole *w) {
+    const xgi_machine *step = m->loops[w->loop];
+    const xgi_plan *plan = step->plan;
+    for (size_t k = 0; k < plan->uniform_count; k++)
+        memcpy(step->numbers + plan->uniform_ports[k].address, m->numbers + w->in[1 + k].address,
+               plan->uniform_ports[k].size * sizeof(double));
+    xgi_replay_phase(step, XGI_BIND);
+    const size_t size = w->out.shape.columns, steps = m->plan->loops[w->loop].steps;
+    const double *state = m->numbers + w->in[0].address;
+    double *row = m->numbers + w->out.address;
+    for (size_t i = 0; i < steps; i++, state = step->numbers + plan->outputs) {
+        if (w->out.shape.rows > 1) {
+            memcpy(row, state, size * sizeof *row);
+            row += size;
+        }
+        memcpy(step->numbers + plan->varying_ports[0].address, state, size * sizeof *state);
+        step->numbers[plan->varying_ports[1].address] = (double)i;
+        xgi_replay_phase(step, XGI_POINTS);
+    }
+    memcpy(row, state, size * sizeof *row);
+}
+
+/* An operation on the one point in `numbers`. */
+static void on_numbers(const xgi_machine *m, const xgi_whole *w) {
+    if (w->op == XGI_LOOP) {
+        run_loop(m, w);
+        return;
+    }
+    xgi_array_argument arguments[2];
+    for (size_t k = 0; k < w->arity; k++)
+        arguments[k] = (xgi_array_argument){m->numbers + w->in[k].address, w->in[k].shape};
+    xgi_primitives[w->op].of_arrays(arguments, w->out.shape, m->numbers + w->out.address);
+}
+
+/* The addresses of what varies are free in `numbers` while a block is replayed, so each point can pass through there.
+ */
+static void point_by_point(const xgi_machine *m, const xgi_whole *w) {
+    for (size_t p = 0; p < m->count; p++) {
+        for (const xgi_place *in = w->in; in < w->in + w->arity; in++) {
+            const xgi_view view = xgi_view_of(m, in->address);
+            for (size_t e = 0; xgi_varies(m, in->address) && e < xgi_entries(in->shape); e++)
+                m->numbers[in->address + e] = view.data[e * view.stride + p];
+        }
+        on_numbers(m, w);
+        const xgi_view out = xgi_view_of(m, w->out.address);
+        for (size_t e = 0; !m->single && e < xgi_entries(w->out.shape); e++)
+            out.data[e * out.stride + p] = m->numbers[w->out.address + e];
+    }
+}
+
 void xgi_replay_whole(const xgi_machine *machine, const xgi_whole *whole) {
-    static void (*const operations[])(const xgi_machine *,
-                                      const xgi_whole *) = {[XGI_JOIN] = join,       [XGI_TRANSPOSE] = transpose,
-                                                            [XGI_PRODUCT] = product, [XGI_TOTAL] = total_outer_product,
-                                                            [XGI_USER] = apply_user, [XGI_LOOKUP] = lookup};
-    operations[whole->op](machine, whole);
+    static void (*const on_blocks[XGI_LOOKUP + 1])(const xgi_machine *, const xgi_whole *) = {
+        [XGI_JOIN] = join,       [XGI_TRANSPOSE] = transpose,
+        [XGI_PRODUCT] = product, [XGI_TOTAL] = total_outer_product,
+        [XGI_USER] = apply_user, [XGI_LOOKUP] = lookup};
+    (on_blocks[whole->op] ? on_blocks[whole->op] : point_by_point)(machine, whole);
 }

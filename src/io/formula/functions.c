@@ -42,6 +42,14 @@ static size_t whole(operands a, size_t k) {
     return 0;
 }
 
+/* The same for a number of rows or columns. */
+static size_t length(operands a, size_t k) {
+    const size_t number = whole(a, k);
+    if (number > XGI_MAX_LIST)
+        xgi_error_set(a.problem->error, "a value in a formula has at most %d entries", XGI_MAX_LIST);
+    return number <= XGI_MAX_LIST ? number : 0;
+}
+
 /* Shapes */
 
 static xg_expr vector(operands a) {
@@ -78,8 +86,41 @@ static xg_expr reshape(operands a) {
 }
 
 static xg_expr identity(operands a) {
-    return xg_identity(whole(a, 0));
+    return xg_diagonal(xg_ones(a.problem->tape, length(a, 0), 1));
 }
+
+static xg_expr zeros(operands a) {
+    return xg_zeros(a.problem->tape, length(a, 0), length(a, 1));
+}
+
+static xg_expr ones(operands a) {
+    return xg_ones(a.problem->tape, length(a, 0), length(a, 1));
+}
+
+static xg_expr broadcast(operands a) {
+    return xg_broadcast(a.at[0], length(a, 1), length(a, 2));
+}
+
+static xg_expr block(operands a) {
+    return xg_block(a.at[0], whole(a, 1), whole(a, 2), whole(a, 3), whole(a, 4));
+}
+
+static xg_expr stack(operands a) {
+    return xg_stack(a.count - 1, a.at, whole(a, a.count - 1));
+}
+
+static xg_expr scatter(operands a) {
+    return xg_scatter(a.at[0], a.at[1], length(a, 2));
+}
+
+#define ALONG(name)                                                                                                    \
+    static xg_expr name(operands a) {                                                                                  \
+        return xg_##name(a.at[0], a.count > 1 ? whole(a, 1) : 0);                                                      \
+    }
+ALONG(sum_along)
+ALONG(min_along)
+ALONG(max_along)
+ALONG(logsumexp)
 
 static xg_expr trace(operands a) {
     if (xg_rows(a.at[0]) != xg_columns(a.at[0]))
@@ -113,6 +154,10 @@ static xg_expr diff_along(operands a) {
 
 static xg_expr laplacian_in(operands a) {
     return xg_laplacian_in(a.at[0], a.count - 1, a.at + 1);
+}
+
+static xg_expr gradient_in(operands a) {
+    return xg_gradient_in(a.at[0], a.count - 1, a.at + 1);
 }
 
 /* Corners, by their number or their position */
@@ -254,11 +299,22 @@ static const xgi_function functions[] = {
     {"trace", 1, 1, .general = trace, .linear = 1},
     {"dot", 2, 2, .binary = xg_dot, .linear = 1},
     {"norm", 1, 1, .unary = norm},
-    LINEAR("transpose", xg_transpose), LINEAR("sum", xg_sum),
+    LINEAR("transpose", xg_transpose), LINEAR("sum", xg_sum), LINEAR("diagonal", xg_diagonal),
+    {"zeros", 2, 2, .general = zeros}, {"ones", 2, 2, .general = ones},
+    {"broadcast", 3, 3, .general = broadcast, .linear = 1},
+    {"block", 5, 5, .general = block, .linear = 1},
+    {"stack", 2, ANY, .general = stack},
+    {"gather", 2, 2, .binary = xg_gather, .linear = 1},
+    {"scatter", 3, 3, .general = scatter, .linear = 1},
+    {"sum_along", 1, 2, .general = sum_along, .linear = 1},
+    {"min_along", 1, 2, .general = min_along}, {"max_along", 1, 2, .general = max_along},
+    {"logsumexp", 1, 2, .general = logsumexp},
+    BINARY(linear_solve), UNARY(log_det), UNARY(cholesky),
 
     {"diff", 2, XG_MAX_ORDER + 1, .general = diff, .linear = 1},
     {"diff_along", 3, 3, .general = diff_along, .linear = 1},
     {"laplacian_in", 2, ANY, .general = laplacian_in, .linear = 1},
+    {"gradient_in", 2, ANY, .general = gradient_in, .linear = 1},
     LINEAR("stop_gradient", xg_stop_gradient),
     LINEAR("gradient", xg_gradient), LINEAR("grad", xg_gradient),
     LINEAR("divergence", xg_divergence), LINEAR("div", xg_divergence),

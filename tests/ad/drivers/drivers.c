@@ -84,6 +84,28 @@ static void parameters_change_without_recording(void **state) {
     assert_mentions(xg_tape_error(f->tape), "parameter 1 is no input, or is repeated");
 }
 
+static void data_differ_by_point_and_are_not_differentiated(void **state) {
+    fixture *f = *state;
+    const xg_expr p = xg_input(f->tape), z = xg_input(f->tape);
+    const xg_expr output = xg_mul(p, xg_sin(xg_add(xg_mul(f->x, f->y), z)));
+    xg_function *function =
+        xgi_adopt(&f->arena, xg_function_with_data(1, &output, 1, &p, 2, (xg_expr[]){z, f->x}), free_function);
+    const double *x = random_numbers(f, (size_t)3 * POINTS, -1, 1), *v = random_numbers(f, POINTS, -1, 1);
+    double values[POINTS], slopes[POINTS], products[POINTS];
+    assert_true(xg_function_inputs(function) == 1 && xg_function_set_parameter(function, 0, (double[]){2}));
+    assert_true(xg_batch_value_and_gradient(function, POINTS, x, values, slopes));
+    assert_true(xg_batch_jvp(function, POINTS, x, v, products));
+    for (size_t k = 0; k < POINTS; k++) {
+        const double angle = x[3 * k + 2] * x[3 * k] + x[3 * k + 1];
+        assert_close(values[k], 2 * sin(angle), 1e-15);
+        assert_close(slopes[k], 2 * cos(angle) * x[3 * k + 2], 1e-15);
+        assert_close(products[k], slopes[k] * v[k], 1e-15);
+    }
+    assert_below(xg_function_check(function, x).error, 1e-9);
+    assert_null(xg_function_with_data(1, &output, 1, &p, 1, &p));
+    assert_mentions(xg_tape_error(f->tape), "xg_function_with_data: datum 0 is no input, or is repeated");
+}
+
 typedef struct {
     xg_function *shared;
     double x, error;
@@ -164,6 +186,7 @@ int main(void) {
                                        TEST(taylor_coefficients_to_order_twelve),
                                        TEST(mixed_partials_to_order_eight),
                                        TEST(parameters_change_without_recording),
+                                       TEST(data_differ_by_point_and_are_not_differentiated),
                                        TEST(threads_share_a_function_and_keep_their_tapes),
                                        TEST(a_batch_gives_the_same_bits_on_any_number_of_threads),
                                        TEST(misuse_gives_nan_and_a_message)};

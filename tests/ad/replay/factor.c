@@ -62,7 +62,7 @@ static void count_work(fixture *f, const xg_expr *leaves, size_t depth, size_t *
     for (size_t k = 0; k < LEAVES; k++)
         uniform[k] = leaves[k].node;
     const xgi_id varying[] = {f->x.node, f->y.node}, output = residual(f, leaves, depth).node;
-    const xgi_plan_request request = {{2, varying}, {LEAVES, uniform}, {1, &output}, false, true};
+    const xgi_plan_request request = {{2, varying}, {LEAVES, uniform}, {1, &output}, .reorders = true};
     const xgi_plan *plan = xgi_plan_new(&f->arena, f->tape, &request, &xgi_kernels_portable);
     *steps = *products = 0;
     for (size_t r = 0; r < plan->run_counts[XGI_POINTS]; r++) {

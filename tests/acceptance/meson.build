@@ -8,6 +8,7 @@ acceptance = {
   'first_problems': ['acceptance'],
   'high_orders': ['acceptance'],
   'ill_posed': ['acceptance'],
+  'integrals': ['acceptance', 'long'],
   'invariance': ['acceptance'],
   'limits': ['acceptance'],
   'nonlinear_starts': ['acceptance', 'long'],
@@ -15,10 +16,12 @@ acceptance = {
   'patch_problems': ['acceptance', 'long'],
   'patches': ['acceptance'],
   'random_polygons': ['acceptance', 'long'],
+  'random_problems': ['acceptance', 'long'],
   'rough_data': ['acceptance'],
   'seeds': ['long'],
   'shapes': ['acceptance', 'long'],
   'threads': ['acceptance'],
+  'trust': ['acceptance'],
 }
 foreach name, suites : acceptance
   program = executable(name, name + '.c', include_directories: '..',

@@ -63,7 +63,7 @@ void xgi_warn(xg_problem *problem, const char *format, ...) {
     char text[sizeof problem->error->message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    xgi_format_list(text, sizeof text, format, arguments);
     va_end(arguments);
     for (size_t k = 0; k < problem->warning_count; k++)
         if (strcmp(problem->warnings[k], text) == 0)
@@ -162,6 +162,10 @@ void xg_parameter_range(xg_expr parameter, double low, double high) {
     entry->high = high;
 }
 
+double xgi_parameter_scale(const xgi_parameter *parameter, double value) {
+    return fmax(fabs(value), parameter->start != 0 ? fabs(parameter->start) : 1);
+}
+
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values) {
     for (size_t k = 0; k < problem->parameter_count; k++) {
         const xg_expr value = xg_const(values ? values[k] : problem->parameters[k].start);
@@ -240,6 +244,7 @@ xg_problem *xgi_problem_clone(const xg_problem *problem, xgi_error *error) {
     clone->arena = empty.arena;
     clone->original = problem;
     clone->kept = NULL;
+    clone->corner_states = NULL;
     clone->warning_count = 0;
     clone->warnings = NULL;
     clone->held_count = 0;

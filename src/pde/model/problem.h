@@ -39,6 +39,7 @@ typedef struct {
     bool has_weight;
     double order; /* negative for the default */
     double penalty;
+    size_t line;  /* of a problem file, or 0 */
     bool is_load; /* whether it is no equation, but a mean that xg_form_load adds to F */
 } xgi_term;
 
@@ -54,6 +55,13 @@ typedef struct {
     xg_expr normal[XGI_MAX_DIMENSION], curvature, tile;
     xg_expr piece; /* of a piecewise function, which only xgi_evaluator_run_on gives */
 } xgi_place_leaves;
+
+/* What an iterate adds to the guess at a vertex, for the analysis of that corner. */
+typedef struct {
+    bool is_set;
+    double jets[XGI_MAX_FIELDS][3]; /* the value and the gradient */
+    const double *changes;          /* of the parameters */
+} xgi_corner_state;
 
 /* An object that counts its holders. */
 typedef struct {
@@ -85,7 +93,8 @@ struct xg_problem {
     double (*points)[XGI_MAX_DIMENSION];
     size_t *manual_corners;
 
-    struct xgi_kept_analysis *kept; /* for questions about single corners; NULL until the first */
+    struct xgi_kept_analysis *kept;        /* for questions about single corners; NULL until the first */
+    const xgi_corner_state *corner_states; /* by vertex, on the clone of a solution; or NULL */
 
     size_t held_count;
     xgi_shared *held;     /* what primitives on the tape refer to */
@@ -141,6 +150,12 @@ xgi_edge_range xgi_region_edges(const xgi_domain *domain, xg_region region);
 
 /* The parameter that a leaf is, or SIZE_MAX. */
 size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
+
+/* A parameter is determined if it is known to this share of its scale. */
+#define XGI_KNOWN_PARAMETER 0.1
+
+/* The size beside which a change of a parameter is small, when it has this value. One that starts at 0 shows none. */
+double xgi_parameter_scale(const xgi_parameter *parameter, double value);
 
 /* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);

@@ -61,11 +61,12 @@ static bool add_integral(xgi_arena *arena, const xg_problem *problem, xg_region 
         return true;
     const xgi_evaluator *integrand = xgi_evaluator_new(arena, problem, 1, &f, 1);
     xgi_integral found;
-    if (!integrand || !xgi_integrate(problem, integrand, region, 1e-11, &found))
+    if (!integrand ||
+        !xgi_integrate(problem, &(xgi_integrand){.evaluator = integrand, .tolerance = 1e-11}, region, &found))
         return false;
     const double size =
         fmax(fabs(found.value), xgi_region_measure(problem->domain, region) * size_on(arena, problem, region, f));
-    *sum = (total){sum->value + found.value, sum->size + size, sum->error + found.reached * size};
+    *sum = (total){sum->value + found.value, sum->size + size, sum->error + found.error};
     return true;
 }
 
@@ -150,9 +151,9 @@ static void check_equation(xgi_arena *arena, const xgi_system *system, const xgi
         add_integral(arena, problem, problem->terms[equation->term].region, equation->linearised.load, &source) &&
         fabs(outflow.value - source.value) > 1e-9 * (outflow.size + source.size) + 10 * (outflow.error + source.error))
         xgi_warn(problem,
-                 "there is no solution: equation %zu is a divergence, and the boundary data give it a net outward flux "
+                 "there is no solution: %s is a divergence, and the boundary data give it a net outward flux "
                  "of %.11g, but its source integrates to %.11g",
-                 equation->term + 1, outflow.value + 0.0, source.value + 0.0);
+                 xgi_describe_term(problem, equation->term).text, outflow.value + 0.0, source.value + 0.0);
 }
 
 bool xgi_check_balance(const xgi_system *system) {

@@ -2,6 +2,7 @@
  * r^lambda; the corner's own expansion keeps the relative accuracy of its leading terms however small r is. */
 #include "pde/system/linearise.h"
 #include "solver/solution/expansion.h"
+#include "solver/solution/states.h"
 #include "solver/solution/twins.h"
 
 #include <math.h>
@@ -118,6 +119,10 @@ static bool add_expansion(xgi_arena *arena, const xg_solution *solution, const x
     return true;
 }
 
+static const xgi_analysis *analysis_of(const xg_solution *solution, const char *operation) {
+    return xgi_follow_corners(solution) ? xgi_problem_analysis(solution->problem, operation) : NULL;
+}
+
 bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selection *chosen) {
     xg_problem *problem = solution->problem;
     xgi_arena scratch = {.error = problem->error};
@@ -129,7 +134,7 @@ bool xgi_solution_expand_corners(const xg_solution *solution, const xgi_selectio
         for (size_t p = 0; !wanted && p < chosen->count; p++)
             wanted = is_near_vertex(solution, &chosen->places[chosen->indices[p]], k);
         if (wanted && !analysis)
-            analysis = xgi_problem_analysis(problem, "xg_solution_value");
+            analysis = analysis_of(solution, "xg_solution_value");
         if (wanted && analysis)
             add_expansion(&scratch, solution, analysis, k);
     }
@@ -145,9 +150,19 @@ xg_expr xgi_solution_insert(const xg_solution *solution, xg_expr f, const xg_exp
     return xgi_insert_fields(problem, f, near ? filled : fields, solution->parameters);
 }
 
+static const char *why_no_expansion(const xg_solution *solution, const xgi_analysis *analysis, size_t vertex) {
+    bool is_singular = analysis->corners[vertex].data_jump;
+    for (size_t k = 0; k < analysis->source_count; k++)
+        is_singular |= analysis->sources[k].vertex == vertex;
+    return is_singular                      ? "the data are singular there"
+           : solution->stop != XG_CONVERGED ? "it has not converged"
+           : !analysis->system->linear      ? "nonlinear terms add products of modes"
+                                            : "it varies too fast there, as in a layer, to show them at its accuracy";
+}
+
 static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size_t vertex, size_t count, double *real,
                              double *imag) {
-    const xgi_analysis *analysis = xgi_problem_analysis(solution->problem, "xg_solution_intensities");
+    const xgi_analysis *analysis = analysis_of(solution, "xg_solution_intensities");
     if (!analysis)
         return false;
     const xgi_point_text where = xgi_describe_point(2, solution->problem->domain->vertices[vertex].at);
@@ -160,10 +175,10 @@ static bool find_intensities(xgi_arena *arena, const xg_solution *solution, size
         !xgi_expand_solution(arena, solution, analysis, vertex, real[count - 1], &expansion))
         return false;
     if (!expansion.fits)
-        return XGI_FAIL(arena->error,
-                        "xg_solution_intensities: at %s the solution is no sum of the corner's modes and "
-                        "smooth terms: are the data singular there?",
-                        where.text);
+        return XGI_FAIL(
+            arena->error,
+            "xg_solution_intensities: at %s the solution is no sum of the corner's modes and smooth terms: %s",
+            where.text, why_no_expansion(solution, analysis, vertex));
     for (size_t k = 0; k < count; k++)
         real[k] = imag[k] = 0;
     for (size_t m = 0; m < expansion.terms.mode_count; m++) {
@@ -189,18 +204,31 @@ bool xgi_find_intensities(const xg_solution *solution, size_t vertex, size_t cou
     return found;
 }
 
+static bool check_query(xg_problem *problem, xg_corner corner, const double *real, const double *imag,
+                        const char *operation) {
+    if (!real || !imag)
+        return XGI_FAIL(problem->error, "%s: an array is NULL", operation);
+    if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
+        corner.vertex >= problem->domain->vertex_count)
+        return XGI_FAIL(problem->error, "%s: the corner is not one of this problem", operation);
+    return true;
+}
+
+size_t xg_solution_exponents(const xg_solution *solution, xg_corner corner, size_t count, double *real, double *imag) {
+    if (!solution || count == 0)
+        return 0;
+    xgi_solution_lock(solution);
+    const bool found = check_query(solution->problem, corner, real, imag, __func__) &&
+                       xgi_solution_exponents(solution, corner.vertex, count, real, imag);
+    return xgi_solution_unlock(solution) && found ? count : 0;
+}
+
 size_t xg_solution_intensities(const xg_solution *solution, xg_corner corner, size_t count, double *real,
                                double *imag) {
     if (!solution || count == 0)
         return 0;
     xgi_solution_lock(solution);
-    xg_problem *problem = solution->problem;
-    if (!real || !imag)
-        xgi_error_set(problem->error, "xg_solution_intensities: an array is NULL");
-    else if (!corner.problem || (corner.problem != problem && corner.problem != problem->original) ||
-             corner.vertex >= problem->domain->vertex_count)
-        xgi_error_set(problem->error, "xg_solution_intensities: the corner is not one of this problem");
-    else
+    if (check_query(solution->problem, corner, real, imag, __func__))
         xgi_find_intensities(solution, corner.vertex, count, real, imag);
     const bool found = xgi_solution_unlock(solution);
     for (size_t k = 0; !found && real && imag && k < count; k++)

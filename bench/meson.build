@@ -6,6 +6,7 @@ executable('ad_layers', 'ad_layers.c', 'ad_tanh.c',
   dependencies: library_dependencies,
   build_by_default: false)
 executable('ad_scaling', 'ad_scaling.c', dependencies: xgnn_dep, build_by_default: false)
+executable('ad_arrays', 'ad_arrays.c', dependencies: [xgnn_dep, dependency('openmp')], build_by_default: false)
 if dependency('adolc', required: false).found() and add_languages('cpp', required: false, native: false)
   # Its pkg-config file names a Boost library that its package neither needs nor brings.
   executable('ad_adolc', 'ad_adolc.c', 'ad_peer.cpp',

@@ -1,8 +1,8 @@
 /* Array programs of the kinds in GradBench, on one thread. peers/arrays.py has the same in JAX, and runs both.
  *
  * Usage: ad_arrays NAME
- * Prints the CPU seconds from recording to the first result, the least of later calls, the peak megabytes, and a
- * weighted sum of the result with the sum of the sizes of its terms. */
+ * Prints the CPU seconds from recording to the first result, the least of a second's later calls, the peak megabytes,
+ * and a weighted sum of the result with the sum of the sizes of its terms. */
 #include "ad_timing.h"
 #include "peak_memory.h"
 
@@ -197,8 +197,11 @@ static bool measure(entry chosen) {
     const double before = peak_megabytes(),
                  first = p.pool ? seconds_of(CLOCK_PROCESS_CPUTIME_ID, first_call, &chosen) : 0;
     double later = INFINITY, sum = 0, size = 0;
-    for (int call = 0; p.sound && call < 7; call++)
-        later = fmin(later, seconds_of(CLOCK_PROCESS_CPUTIME_ID, differentiate, &p));
+    for (double spent = 0; p.sound && spent < 1;) {
+        const double seconds = seconds_of(CLOCK_PROCESS_CPUTIME_ID, differentiate, &p);
+        later = fmin(later, seconds);
+        spent += seconds;
+    }
     for (size_t k = 0; p.sound && k < p.size; k++) {
         sum += p.result[k] * number(k);
         size += fabs(p.result[k]);

@@ -1,33 +1,82 @@
-/* Time and memory for each operation of the chain u <- sin u + y as it grows, and the cost of a small call. */
+/* Time and memory for each operation of a scalar tape as it grows, and the cost of a small call. Each tape is measured
+ * in a process of its own, so that all pay alike for fresh memory. */
 #include "ad_timing.h"
+#include "peak_memory.h"
 
-#include <stdio.h>
-#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <xgnn/ad.h>
 
-enum { CALLS = 1000 };
+enum { CALLS = 1000, INPUTS = 1000, WINDOW = 64, CALLS_TO_COMPILE = 51 };
+
+typedef xg_expr recorder(xg_tape *tape, size_t operations);
 
 typedef struct {
+    recorder *record;
     size_t operations;
     xg_function *function;
-    bool sound;
-} chain;
+    double x[INPUTS], gradient[INPUTS];
+} graph;
 
-static void record(void *context) {
-    chain *c = context;
-    xg_tape *tape = xg_tape_new();
+/* u <- sin u + y */
+static xg_expr chain(xg_tape *tape, size_t operations) {
     xg_expr u = xg_input(tape);
     const xg_expr y = xg_input(tape);
-    for (size_t k = 0; k < c->operations / 2; k++)
+    for (size_t k = 0; k < operations / 2; k++)
         u = xg_add(xg_sin(u), y);
-    c->function = xg_function_new(1, &u);
+    return u;
+}
+
+static size_t draw(uint64_t *state, size_t count) {
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return (size_t)(*state >> 33) % count;
+}
+
+/* Squared misfits to data: every term has two constants of its own, and two inputs that many others use. */
+static xg_expr misfits(xg_tape *tape, size_t operations) {
+    static xg_expr inputs[INPUTS];
+    for (size_t i = 0; i < INPUTS; i++)
+        inputs[i] = xg_input(tape);
+    xg_expr sum = xg_const(0);
+    uint64_t state = 1;
+    for (size_t k = 0; k < operations / 5; k++) {
+        const xg_expr a = inputs[draw(&state, INPUTS)], b = inputs[draw(&state, INPUTS)];
+        const xg_expr fit = xg_scale(1 + 1e-9 * (double)k, xg_mul(a, b));
+        const xg_expr miss = xg_sub(fit, xg_const(1e-9 * (double)(k + 1)));
+        sum = xg_add(sum, xg_mul(miss, miss));
+    }
+    return sum;
+}
+
+/* Each step mixes a random function of recent results and of an input into one of them. All stay below 1 in size. */
+static xg_expr tangle(xg_tape *tape, size_t operations) {
+    static xg_expr (*const functions[])(xg_expr) = {xg_sin, xg_cos, xg_tanh, xg_abs};
+    static xg_expr inputs[INPUTS], recent[WINDOW];
+    for (size_t i = 0; i < INPUTS; i++)
+        recent[i % WINDOW] = inputs[i] = xg_input(tape);
+    xg_expr sum = xg_const(0);
+    uint64_t state = 1;
+    for (size_t k = 0; k < operations / 5; k++) {
+        const xg_expr a = recent[draw(&state, WINDOW)], b = inputs[draw(&state, INPUTS)];
+        const xg_expr mixed = functions[draw(&state, 4)](draw(&state, 2) ? xg_mul(a, b) : xg_sub(a, b));
+        xg_expr *own = &recent[draw(&state, WINDOW)];
+        *own = xg_scale(0.3 + 1e-8 * (double)k, xg_add(*own, mixed));
+        sum = xg_add(sum, *own);
+    }
+    return sum;
+}
+
+static void record(void *context) {
+    graph *g = context;
+    xg_tape *tape = xg_tape_new();
+    const xg_expr f = g->record(tape, g->operations);
+    g->function = xg_function_new(1, &f);
     xg_tape_free(tape);
 }
 
 static void gradient(void *context) {
-    chain *c = context;
-    double result[2];
-    c->sound = xg_function_gradient(c->function, (double[]){0.5, 1e-12}, result);
+    graph *g = context;
+    xg_function_gradient(g->function, g->x, g->gradient);
 }
 
 static void gradients(void *context) {
@@ -35,26 +84,62 @@ static void gradients(void *context) {
         gradient(context);
 }
 
-static bool report(size_t operations) {
-    chain c = {operations, NULL, false};
-    timed_work *stages[] = {record, gradient, gradient};
-    printf("%10zu", operations);
-    for (size_t k = 0; k < 3; k++)
-        printf(" %14.0f", 1e9 * seconds_of(CLOCK_THREAD_CPUTIME_ID, stages[k], &c) / (double)operations);
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    printf(" %14.0f\n", 1024 * (double)usage.ru_maxrss / (double)operations);
-    xg_function_free(c.function);
-    return c.sound;
+static double nanoseconds_each(timed_work *work, graph *g) {
+    return 1e9 * seconds_of(CLOCK_THREAD_CPUTIME_ID, work, g) / (double)g->operations;
 }
 
-int main(void) {
-    chain small = {2, NULL, false};
+static bool report(const char *name, graph *g) {
+    const double before = peak_megabytes(), recording = nanoseconds_each(record, g);
+    const double first = nanoseconds_each(gradient, g), swept = peak_megabytes() - before;
+    double sweep = INFINITY, compiling = 0, replay = INFINITY;
+    for (int call = 2; call <= CALLS_TO_COMPILE + 5; call++) {
+        const double time = nanoseconds_each(gradient, g);
+        if (call == CALLS_TO_COMPILE)
+            compiling = time;
+        else if (call < CALLS_TO_COMPILE)
+            sweep = fmin(sweep, time);
+        else
+            replay = fmin(replay, time);
+    }
+    const double bytes = 1e6 / (double)g->operations;
+    printf("%-8s %10zu %9.0f %9.0f %9.0f %9.1f %9.0f %9.0f %9.1f\n", name, g->operations, recording, first,
+           bytes * swept, sweep, compiling, bytes * (peak_megabytes() - before), replay);
+    const bool sound = !xg_function_error(g->function) && isfinite(g->gradient[0]);
+    xg_function_free(g->function);
+    return sound;
+}
+
+static bool report_apart(const char *name, graph *g) {
+    fflush(stdout);
+    const pid_t child = fork();
+    if (child == 0) {
+        const bool sound = report(name, g);
+        fflush(stdout);
+        _exit(!sound);
+    }
+    int status = 1;
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+int main(int count, char **arguments) {
+    static const struct {
+        const char *name;
+        recorder *record;
+    } kinds[] = {{"chain", chain}, {"misfits", misfits}, {"tangle", tangle}};
+    static graph g = {chain, 2, NULL, {0.5, 1e-12}, {0}};
+    for (size_t i = 2; i < INPUTS; i++)
+        g.x[i] = sin((double)i);
     double least[2];
-    record(&small);
-    race(CLOCK_THREAD_CPUTIME_ID, gradients, gradient, &small, 20, least);
-    xg_function_free(small.function);
+    record(&g);
+    race(CLOCK_THREAD_CPUTIME_ID, gradients, gradient, &g, 20, least);
+    xg_function_free(g.function);
     printf("the gradient of sin x + y at one point: %.0f ns\n", 1e9 * least[0] / CALLS);
-    puts("operations   recording ns  first call ns  later call ns     peak bytes   (for each operation)");
-    return !(small.sound && report(100000) && report(1000000) && report(10000000));
+    puts("nanoseconds and peak bytes for each operation");
+    puts("graph    operations recording     first     bytes     sweep compiling     bytes    replay");
+    const size_t most = count > 1 ? strtoul(arguments[1], NULL, 10) : 10000000;
+    bool sound = true;
+    for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
+        for (g.operations = 100000, g.record = kinds[k].record; g.operations <= most; g.operations *= 10)
+            sound &= report_apart(kinds[k].name, &g);
+    return !sound;
 }

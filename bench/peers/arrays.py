@@ -22,9 +22,11 @@ jax.config.update("jax_enable_x64", True)
 Array = Any
 Program = tuple[Callable[..., Array], tuple[Array, ...]]
 POOL = 1 << 23
-TURNS = 2
+TURNS = 3
 WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
 SETTINGS = [WIDE_VECTORS, WIDE_VECTORS + " --xla_cpu_experimental_ynn_fusion_type="]
+# JAX allocates its buffers in each call. Unless malloc keeps them, it spends up to half of its time on page faults.
+KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(1 << 34), "MALLOC_ARENA_MAX": "1"}
 
 
 def numbers(first: int, count: int) -> Array:
@@ -69,7 +71,7 @@ def runge_kutta() -> Program:
             k4 = rate(y + h * k3)
             return y + h / 6 * (k1 + 2 * (k2 + k3) + k4), None
 
-        return jax.lax.scan(step, start, length=10000)[0].sum()
+        return jax.lax.scan(jax.checkpoint(step), start, length=10000)[0].sum()
 
     return jax.grad(total), (*arrays(0, (1000,)), *arrays(POOL // 2, (1000,)))
 
@@ -147,9 +149,10 @@ PROGRAMS = {f.__name__: f for f in (least_squares, log_sum_exp, runge_kutta, mix
 def measure(name: str) -> None:
     """Prints what ad_arrays does, but for the memory."""
     function, arguments = PROGRAMS[name]()
-    jitted, times = jax.jit(function), []
+    jitted = jax.jit(function)
+    times: list[float] = []
     jax.block_until_ready(arguments)
-    for _ in range(8):
+    while sum(times[1:]) < 1:
         start = time.process_time()
         result = jax.block_until_ready(jitted(*arguments))
         times.append(time.process_time() - start)
@@ -158,7 +161,7 @@ def measure(name: str) -> None:
 
 
 def run(*command: str, flags: str = "") -> list[float]:
-    environment = os.environ | {"XLA_FLAGS": flags, "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | ({"XLA_FLAGS": flags} | KEEP_MEMORY if flags else {})
     return [float(word) for word in subprocess.check_output(command, env=environment).split()]
 
 

@@ -82,6 +82,8 @@ static bool drive(xg_function *function, request r, double *result) {
     const char *cause = objection(function, &r, result);
     if (cause)
         xgi_function_fail(function, r.name, cause);
+    else if (xgi_try_first_call(function, wanted.quantity, &job))
+        return true;
     r.recipe.quantity = choose_routine(function->n, function->m, r.recipe.quantity, &job);
     xgi_routine *routine = xgi_routine_for(function, r.recipe);
     job.size = result_size(function, wanted, r.needs_scalar);

@@ -19,12 +19,17 @@ static size_t staged_runs(const xgi_machine *machine) {
     return runs < FEWEST_IN_A_BLOCK ? 0 : runs;
 }
 
+/* Rows that lay a large power of 2 apart would compete for a few sets of the cache. */
+static size_t staging_stride(size_t runs) {
+    return runs < 32 ? runs : runs + 8;
+}
+
 static void add_staging(xgi_arena *arena, xgi_worker *worker) {
     xgi_machine *machine = worker->machine;
     const size_t runs = staged_runs(machine);
-    worker->staging = runs > 0 ? XGI_NEW(arena, double, runs * machine->plan->uniform) : NULL;
+    worker->staging = runs > 0 ? XGI_NEW(arena, double, staging_stride(runs) * machine->plan->uniform) : NULL;
     for (size_t address = 0; worker->staging && address < machine->plan->uniform; address++)
-        machine->external[address] = (xgi_view){worker->staging + address * runs, runs};
+        machine->external[address] = (xgi_view){worker->staging + address * staging_stride(runs), staging_stride(runs)};
 }
 
 static xgi_worker *hire(xg_function *function, xgi_routine *routine, bool staged) {
@@ -87,6 +92,31 @@ static void collect(const xgi_job *job, const xgi_plan *plan, size_t run, const 
             result[e * job->entry_stride] += values[e * stride];
 }
 
+static bool overlap(xgi_loan a, xgi_loan b) {
+    return a.size > 0 && b.size > 0 && (uintptr_t)a.data < (uintptr_t)(b.data + b.size) &&
+           (uintptr_t)b.data < (uintptr_t)(a.data + a.size);
+}
+
+static xgi_loan part_of(const double *array, size_t point, size_t size) {
+    return (xgi_loan){size > 0 ? array + point * size : NULL, size};
+}
+
+/* Replays a point in the caller's arrays. False if that does not pay, or if a result takes the place of x or v. */
+static bool run_on_loans(xgi_machine *machine, const xgi_job *job, size_t n, size_t point) {
+    if (job->sweeps || !xgi_borrows(machine->plan))
+        return false;
+    const xgi_loan loans[] = {part_of(job->x, point, n), part_of(job->v, point, machine->plan->outputs - n),
+                              part_of(job->leading, point, job->leading != NULL),
+                              part_of(job->result, point, job->size)};
+    for (size_t k = 0; k < 4; k++)
+        if (overlap(loans[k / 2], loans[2 + k % 2]))
+            return false;
+    machine->loans = loans;
+    xgi_replay_single(machine, XGI_POINTS);
+    machine->loans = NULL;
+    return true;
+}
+
 static bool run_stretch(xg_function *function, xgi_routine *routine, const xgi_job *job, size_t first, size_t end) {
     xgi_worker *worker = hire(function, routine, end - first >= FEWEST_IN_A_BLOCK);
     if (!worker)
@@ -99,7 +129,12 @@ static bool run_stretch(xg_function *function, xgi_routine *routine, const xgi_j
     }
     while (first < end) {
         const bool staged = worker->staging && end - first >= FEWEST_IN_A_BLOCK;
-        const size_t stride = staged ? staged_runs(machine) : 1, count = end - first < stride ? end - first : stride;
+        if (!staged && run_on_loans(machine, job, function->point_size, first)) {
+            first++;
+            continue;
+        }
+        const size_t most = staged ? staged_runs(machine) : 1, count = end - first < most ? end - first : most;
+        const size_t stride = staging_stride(most);
         double *columns = staged ? worker->staging : machine->numbers;
         for (size_t i = 0; i < count; i++)
             feed(job, function->point_size, routine->plan, first + i, columns + i, stride);

@@ -58,6 +58,8 @@ static bool set_up(xg_function *function, size_t count, const xg_expr *outputs, 
     if (function->n > XGI_LARGEST / XG_MAX_ORDER || function->m > XGI_LARGEST / (XG_MAX_ORDER + 1))
         return XGI_FAIL(&tape->error, "xg_function_new: %zu inputs and %zu outputs are too many", function->n,
                         function->m);
+    if (!tape->error.failed)
+        xgi_prepare_first_calls(function);
     /* Only the tape of a problem has leaves that are no inputs; compiling the value reports those. */
     return !tape->error.failed && (!xgi_tape_owner(tape->origin) || xgi_routine_for(function, (xgi_recipe){0}));
 }
@@ -97,6 +99,7 @@ void xg_function_free(xg_function *function) {
     if (!function)
         return;
     xgi_arena_clear(&function->arena);
+    xgi_arena_clear(&function->direct_arena);
     xg_tape_free(function->tape);
     pthread_mutex_destroy(&function->lock);
     free(function);

@@ -2,6 +2,7 @@
 #ifndef XGNN_AD_DRIVERS_FUNCTION_H
 #define XGNN_AD_DRIVERS_FUNCTION_H
 
+#include "ad/modes/direct.h"
 #include "ad/replay/machine.h"
 
 #include <pthread.h>
@@ -47,7 +48,7 @@ typedef struct xgi_routine {
 } xgi_routine;
 
 struct xg_function {
-    pthread_mutex_t lock; /* for the tape and its error, the arena, and the lists */
+    pthread_mutex_t lock; /* for the tape and its error, the arenas, the lists and the sweeps */
     xg_tape *tape;
     xgi_arena arena;
     const xgi_kernels *kernels;
@@ -56,7 +57,14 @@ struct xg_function {
     double **parameter_entries; /* NULL until set */
     size_t version, unset_count;
     xgi_routine *routines;
+    bool is_long; /* whether its first calls sweep the tape, with what follows */
+    size_t sweep_count;
+    xgi_direct direct;
+    xgi_arena direct_arena;
 };
+
+/* The routine, or NULL if it has not been compiled. The caller holds the lock. */
+xgi_routine *xgi_find_routine(const xg_function *function, xgi_recipe recipe);
 
 /* The routine, found or compiled; NULL if the function has failed. Takes the lock. */
 xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe);
@@ -78,5 +86,9 @@ typedef struct {
 } xgi_job;
 
 bool xgi_evaluate(xg_function *function, xgi_routine *routine, const xgi_job *job);
+
+/* (first_calls.c) The second does a sound job without a routine, if it can and that pays. It takes the lock. */
+void xgi_prepare_first_calls(xg_function *function);
+bool xgi_try_first_call(xg_function *function, xgi_quantity quantity, const xgi_job *job);
 
 #endif

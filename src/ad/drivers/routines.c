@@ -129,9 +129,8 @@ static xgi_id partial(deriver *d, xgi_id f, const unsigned *orders) {
 static xgi_id derive(deriver *d, xgi_id f, xgi_recipe recipe) {
     switch (recipe.quantity) {
     case XGI_JACOBIAN:
-        return jacobian(d, f);
     case XGI_VALUE_AND_GRADIENT:
-        return joined(d->tape, 2, (xgi_id[]){f, jacobian(d, f)});
+        return jacobian(d, f);
     case XGI_SPARSE_JACOBIAN:
         return sparse_jacobian(d, f);
     case XGI_SPARSE_HESSIAN:
@@ -165,23 +164,32 @@ static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe, xg_pat
     d.parts = XGI_NEW(&d.scratch, xgi_id, count + 1);
     const xgi_plan *plan = NULL;
     if (d.parts) {
-        const xgi_id result = derive(&d, joined(tape, function->outputs.count, function->outputs.nodes), recipe);
+        const xgi_id f = joined(tape, function->outputs.count, function->outputs.nodes);
+        const xgi_id both[] = {f, derive(&d, f, recipe)};
+        const xgi_ids results = recipe.quantity == XGI_VALUE_AND_GRADIENT ? (xgi_ids){2, both} : (xgi_ids){1, both + 1};
         memcpy(d.parts, function->variables.nodes, function->variables.count * sizeof *d.parts);
         memcpy(d.parts + function->variables.count, function->data.nodes, function->data.count * sizeof *d.parts);
         d.parts[count] = d.v;
         const xgi_plan_request request = {
-            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, {1, &result}, .totals = false};
+            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, results, .totals = false};
         plan = xgi_plan_new(&function->arena, tape, &request, function->kernels);
     }
     xgi_arena_clear(&d.scratch);
     return plan;
 }
 
-static xgi_routine *find_or_compile(xg_function *function, xgi_recipe recipe) {
+xgi_routine *xgi_find_routine(const xg_function *function, xgi_recipe recipe) {
     for (xgi_routine *routine = function->routines; routine; routine = routine->next)
         if (routine->recipe.quantity == recipe.quantity && routine->recipe.order == recipe.order &&
             (!recipe.orders || memcmp(routine->recipe.orders, recipe.orders, function->n * sizeof *recipe.orders) == 0))
             return routine;
+    return NULL;
+}
+
+static xgi_routine *find_or_compile(xg_function *function, xgi_recipe recipe) {
+    xgi_routine *found = xgi_find_routine(function, recipe);
+    if (found)
+        return found;
     xgi_routine routine = {.next = function->routines, .recipe = recipe};
     routine.plan = plan_for(function, recipe, &routine.pattern);
     if (recipe.orders)
@@ -198,11 +206,9 @@ xgi_routine *xgi_routine_for(xg_function *function, xgi_recipe recipe) {
 }
 
 size_t xgi_pattern_size(xg_function *function, xgi_quantity quantity) {
-    size_t size = 0;
     pthread_mutex_lock(&function->lock);
-    for (const xgi_routine *routine = function->routines; routine; routine = routine->next)
-        if (routine->recipe.quantity == quantity)
-            size = routine->pattern.starts[routine->pattern.rows];
+    const xgi_routine *routine = xgi_find_routine(function, (xgi_recipe){.quantity = quantity});
+    const size_t size = routine ? routine->pattern.starts[routine->pattern.rows] : 0;
     pthread_mutex_unlock(&function->lock);
     return size;
 }

@@ -43,6 +43,11 @@ static xgi_id on_list(xg_tape *tape, xgi_op op, const xgi_entry_map *map, xgi_id
     return xgi_join(tape, xgi_entries(shape), entries, shape);
 }
 
+static bool is_negation(const xg_tape *tape, xgi_id id) {
+    return xgi_at(tape, id)->op == XGI_MUL && xgi_is_scalar(tape, xgi_operand(tape, id, 0)) &&
+           xgi_constant_entry(tape, xgi_operand(tape, id, 0), 0) == -1;
+}
+
 /* False if no simpler form is known. */
 static bool simplify_linear(xg_tape *tape, xgi_op op, xgi_shape shape, const xgi_id *operands, xgi_id *result) {
     const xgi_id a = operands[arity_of(op) - 1], bare = xgi_unfilled(tape, a);
@@ -58,6 +63,8 @@ static bool simplify_linear(xg_tape *tape, xgi_op op, xgi_shape shape, const xgi
         *result = xgi_sum(tape, a);
     else if (op == XGI_AXIS_SUM && uniform)
         *result = xgi_fill(tape, xgi_mul(tape, xgi_scalar(tape, (double)terms), bare), shape);
+    else if (op == XGI_AXIS_SUM && is_negation(tape, a))
+        *result = xgi_sub(tape, XGI_ZERO, xgi_array_node(tape, op, shape, (xgi_id[]){xgi_operand(tape, a, 1)}));
     else if (known && (uniform || xgi_is_list(tape, a)) && size <= XGI_LONGEST_LIST &&
              xgi_size(tape, a) <= XGI_LONGEST_LIST)
         *result = on_list(tape, op, &map, a);

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-enum { MOST_KEPT = 1 << 22 }; /* numbers in the states of a loop without checkpoints */
-
 xgi_open_loop xgi_begin_loop(xg_tape *tape, size_t size) {
     const xgi_id state = xgi_placeholder(tape, xgi_column(size));
     return (xgi_open_loop){state, xgi_placeholder(tape, XGI_SCALAR)};
@@ -24,20 +22,27 @@ static xgi_id bound_leaf(xg_tape *tape, size_t number, xgi_id like) {
     return xgi_intern(tape, XGI_SEED, xgi_shape_of(tape, like), (uint32_t)number, 0, NULL);
 }
 
+static xgi_id capture(closure *c, xgi_id id) {
+    c->parts[XGI_BODY_STATE + c->count] = bound_leaf(c->tape, XGI_BODY_STATE + c->count, id);
+    c->operands[c->count] = id;
+    return c->parts[XGI_BODY_STATE + c->count++];
+}
+
 /* Constants and fills stay visible to the simplifier. Anything else that is the same in all steps is captured. */
 static xgi_id seen_from_inside(closure *c, uint32_t place) {
-    const xgi_id id = c->walk.nodes[place], bare = xgi_unfilled(c->tape, id);
+    const xgi_id id = c->walk.nodes[place];
     if (c->inside[place])
         return c->walk.images[place];
     if (xgi_constant_entries(c->tape, id, NULL))
         return id;
-    if (c->walk.images[place] == XGI_ZERO) {
-        const xgi_id leaf = bound_leaf(c->tape, XGI_BODY_STATE + c->count, bare);
-        c->parts[XGI_BODY_STATE + c->count] = leaf;
-        c->operands[c->count++] = bare;
-        c->walk.images[place] = xgi_fill(c->tape, leaf, xgi_shape_of(c->tape, id));
-    }
-    return c->walk.images[place];
+    if (c->walk.images[place] != XGI_ZERO)
+        return c->walk.images[place];
+    /* A matrix and its transpose would take twice the cache. */
+    for (size_t k = 1; xgi_at(c->tape, id)->op == XGI_TRANSPOSE && k < c->count; k++)
+        if (c->operands[k] == xgi_operand(c->tape, id, 0))
+            return c->walk.images[place] = xgi_transpose(c->tape, c->parts[XGI_BODY_STATE + k]);
+    const xgi_id leaf = capture(c, xgi_unfilled(c->tape, id));
+    return c->walk.images[place] = xgi_fill(c->tape, leaf, xgi_shape_of(c->tape, id));
 }
 
 static void close_body(closure *c) {
@@ -130,7 +135,7 @@ xg_expr xg_loop(xg_tape *tape, size_t steps, xg_expr initial, xg_loop_step *step
         return xgi_failure(tape, "xg_loop: the tape or the step is NULL");
     const xgi_id start = xgi_node_of(tape, &initial, "xg_loop");
     const recorder r = {tape, xgi_shape_of(tape, start), step, context};
-    const bool is_short = steps < 4 || steps <= MOST_KEPT / xgi_entries(r.shape);
+    const bool is_short = steps < 4 || steps <= XGI_MOST_KEPT / xgi_entries(r.shape);
     return xgi_handle(tape,
                       is_short ? record_steps(&r, start, XGI_ZERO, steps) : record_with_checkpoints(&r, start, steps));
 }

@@ -9,6 +9,8 @@
 
 #include "ad/graph/walk.h"
 
+enum { XGI_MOST_KEPT = 1 << 22 }; /* numbers in the states of a loop without checkpoints */
+
 enum { XGI_BODY_NEXT, XGI_BODY_INDEX, XGI_BODY_STATE };
 
 static inline xgi_id xgi_body_of(const xg_tape *tape, xgi_id loop) {

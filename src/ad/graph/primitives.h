@@ -100,6 +100,8 @@ typedef enum {
     XGI_SUB_MUL,                       /* c - a b */
     XGI_SIN_COS,
     XGI_TANH_AND_SLOPE,
+    XGI_JOIN_BESIDE,
+    XGI_STRIDED, /* a broadcast or a choice of columns, made a tile at a time */
     XGI_OP_COUNT
 } xgi_op;
 

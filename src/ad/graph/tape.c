@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_LISTED = 6 };
+/* A table that outgrew the cache would slow each look-up, and take more memory than its nodes. So once the index has
+ * MOST_INDEXED slots, further scalars overwrite one another in a small table. */
+enum { MOST_LISTED = 6, MOST_INDEXED = 1 << 15, OVERFLOW_SLOTS = 1 << 13 };
 #define GOLDEN 0x9e3779b97f4a7c15U /* 2^64 over the golden ratio, which spreads bits upward */
 
 bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {
@@ -107,7 +109,7 @@ static inline uint64_t hash_of(const candidate *wanted) {
     for (size_t k = 0; k < wanted->arity; k++)
         hash = mix(hash, wanted->operands[k]);
     for (size_t k = 0; wanted->entries && k < xgi_entries(wanted->shape); k++)
-        hash = mix(hash, bits_of(wanted->entries[k]));
+        hash += mix(mix(k, bits_of(wanted->entries[k])), k); /* no term waits for the last */
     return hash | 1;
 }
 
@@ -162,14 +164,29 @@ static xgi_id push_unlisted(xg_tape *tape, candidate wanted) {
     return push(tape, &wanted, XGI_ZERO);
 }
 
+/* The one slot for a node that need not be found again; NULL for any other, or if the index has room. */
+static xgi_slot *overflow_slot(xg_tape *tape, const candidate *wanted, uint64_t key) {
+    if (tape->index.count < MOST_INDEXED || tape->owner || xgi_entries(wanted->shape) > 1 ||
+        (wanted->op != XGI_CONSTANT && wanted->op != XGI_SLICE && wanted->op < XGI_USER))
+        return NULL;
+    if (!tape->overflow)
+        tape->overflow = calloc(OVERFLOW_SLOTS, sizeof *tape->overflow);
+    return tape->overflow ? tape->overflow + (key >> 32) % OVERFLOW_SLOTS : NULL;
+}
+
 static xgi_id find_or_push(xg_tape *tape, const candidate *wanted) {
     const uint64_t key = hash_of(wanted);
     if (tape->index.count > 0)
         for (xgi_slot *slot = first_slot(&tape->index, key); slot->key; slot = next_slot(&tape->index, slot))
             if (slot->key == key && matches(tape, slot->node, wanted))
                 return found(tape, slot->node);
+    xgi_slot *spare = overflow_slot(tape, wanted, key);
+    if (spare && spare->key == key && matches(tape, spare->node, wanted))
+        return found(tape, spare->node);
     const xgi_id id = push_unlisted(tape, *wanted);
-    if (!tape->error.failed)
+    if (spare)
+        *spare = (xgi_slot){key, id};
+    else if (!tape->error.failed)
         insert(tape, &tape->index, (xgi_slot){key, id});
     return id;
 }
@@ -193,8 +210,16 @@ XGI_INLINE xgi_id find_or_list(xg_tape *tape, xgi_id newest, const candidate *wa
     return id;
 }
 
+XGI_INLINE bool is_shared(const xg_tape *tape) {
+    return atomic_load_explicit(tape->holders, memory_order_acquire) > 1;
+}
+
+static bool can_record(xg_tape *tape) {
+    return !tape->error.failed && (!is_shared(tape) || xgi_stop_sharing(tape));
+}
+
 xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands) {
-    if (tape->error.failed)
+    if (!can_record(tape))
         return XGI_ZERO;
     const candidate wanted = {op, shape, data, arity, operands, NULL};
     xgi_id newest = 0;
@@ -214,7 +239,7 @@ static __attribute__((noinline)) xgi_id intern_anyhow(xg_tape *tape, xgi_op op, 
 XGI_INLINE xgi_id intern_scalar(xg_tape *tape, xgi_op op, size_t arity, xgi_id a, xgi_id b) {
     const xgi_id newest = a > b ? a : b;
     if (tape->operands.count + arity >= tape->operands.capacity || tape->nodes.count + 1 >= tape->nodes.capacity ||
-        xgi_at(tape, newest)->listed == MOST_LISTED || tape->error.failed)
+        xgi_at(tape, newest)->listed == MOST_LISTED || tape->error.failed || is_shared(tape))
         return intern_anyhow(tape, op, arity, a, b);
     return find_or_list(tape, newest, &(candidate){op, XGI_SCALAR, 0, arity, (xgi_id[]){a, b}, NULL});
 }
@@ -228,12 +253,18 @@ xgi_id xgi_intern_binary(xg_tape *tape, xgi_op op, xgi_id a, xgi_id b) {
 }
 
 xgi_id xgi_new_leaf(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data) {
-    return tape->error.failed ? XGI_ZERO : push(tape, &(candidate){.op = op, .shape = shape, .data = data}, XGI_ZERO);
+    return !can_record(tape) ? XGI_ZERO : push(tape, &(candidate){.op = op, .shape = shape, .data = data}, XGI_ZERO);
 }
 
 static __attribute__((noinline)) xgi_id intern_constant(xg_tape *tape, xgi_shape shape, const double *entries) {
     const candidate wanted = {.op = XGI_CONSTANT, .shape = shape, .entries = entries};
-    return tape->error.failed ? XGI_ZERO : find_or_push(tape, &wanted);
+    return can_record(tape) ? find_or_push(tape, &wanted) : XGI_ZERO;
+}
+
+bool xgi_record_zero_and_one(xg_tape *tape) {
+    intern_constant(tape, XGI_SCALAR, (double[]){0});
+    intern_constant(tape, XGI_SCALAR, (double[]){1});
+    return !tape->error.failed;
 }
 
 xgi_id xgi_scalar(xg_tape *tape, double value) {
@@ -264,76 +295,4 @@ uint32_t xgi_register(xg_tape *tape, const xg_primitive *primitive, const char *
     if (user)
         *user = wanted;
     return (uint32_t)tape->users.count - 1;
-}
-
-xg_tape *xg_tape_new(void) {
-    xg_tape *tape = calloc(1, sizeof *tape);
-    if (!tape)
-        return NULL;
-    tape->marks_given = XGI_ORDERED;
-    intern_constant(tape, XGI_SCALAR, (double[]){0});
-    intern_constant(tape, XGI_SCALAR, (double[]){1});
-    if (!tape->error.failed)
-        return tape;
-    xg_tape_free(tape);
-    return NULL;
-}
-
-void xg_tape_free(xg_tape *tape) {
-    if (!tape)
-        return;
-    const xgi_array arrays[] = {tape->nodes,  tape->operands, tape->numbers,     tape->inputs, tape->users,
-                                tape->fields, tape->index,    tape->derivatives, tape->marks};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-        free(arrays[i].items);
-    free(tape);
-}
-
-static bool copy_array(xgi_array *copy, const xgi_array *array, size_t held, size_t size) {
-    if (held == 0)
-        return true;
-    *copy = (xgi_array){malloc(held * size), array->count, held};
-    return copy->items && memcpy(copy->items, array->items, held * size);
-}
-
-xg_tape *xgi_tape_clone(const xg_tape *tape) {
-    xg_tape *clone = calloc(1, sizeof *clone);
-    if (!clone)
-        return NULL;
-    *clone = (xg_tape){.error = tape->error,
-                       .origin = tape,
-                       .has_arrays = tape->has_arrays,
-                       .has_expansions = tape->has_expansions,
-                       .has_logistics = tape->has_logistics,
-                       .marks_given = XGI_ORDERED,
-                       .inherited = tape->nodes.count,
-                       .inherited_fields = tape->fields.count};
-    if (copy_array(&clone->nodes, &tape->nodes, tape->nodes.count, sizeof(xgi_node)) &&
-        copy_array(&clone->operands, &tape->operands, tape->operands.count, sizeof(xgi_id)) &&
-        copy_array(&clone->numbers, &tape->numbers, tape->numbers.count, sizeof(double)) &&
-        copy_array(&clone->inputs, &tape->inputs, tape->inputs.count, sizeof(xgi_id)) &&
-        copy_array(&clone->users, &tape->users, tape->users.count, sizeof(xgi_user)) &&
-        copy_array(&clone->fields, &tape->fields, tape->fields.count, sizeof(xgi_field_axes)) &&
-        copy_array(&clone->index, &tape->index, tape->index.capacity, sizeof(xgi_slot)))
-        return clone;
-    xg_tape_free(clone);
-    return NULL;
-}
-
-const char *xg_tape_error(const xg_tape *tape) {
-    if (!tape)
-        return "there is no tape: it is NULL";
-    return tape->error.failed ? tape->error.message : NULL;
-}
-
-xgi_error *xgi_tape_error(xg_tape *tape) {
-    return &tape->error;
-}
-
-void xgi_tape_set_owner(xg_tape *tape, void *owner) {
-    tape->owner = owner;
-}
-
-void *xgi_tape_owner(const xg_tape *tape) {
-    return tape ? tape->owner : NULL;
 }

@@ -1,5 +1,6 @@
-/* A tape is a graph of immutable nodes, each newer than its operands. No two nodes are equal, so equal
- * subexpressions are one node, and are differentiated and evaluated once.
+/* A tape is a graph of immutable nodes, each newer than its operands. Equal subexpressions are one node, and are
+ * differentiated and evaluated once. Only a long tape that belongs to no problem may miss that two scalars far apart
+ * are equal.
  *
  * Functions that add nodes trust their caller about shapes. Once the tape has failed they return XGI_ZERO. They may
  * move the tape's arrays: hold numbers of nodes across such a call, not pointers. */
@@ -9,6 +10,7 @@
 #include "ad/graph/primitives.h"
 #include "ad/symbolic.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 typedef uint32_t xgi_id;
@@ -70,8 +72,12 @@ struct xg_tape {
     void *owner;
     const xg_tape *origin;              /* the tape that this is a clone of */
     size_t inherited, inherited_fields; /* the numbers of nodes and of fields that it had then */
-    xgi_array nodes, operands, numbers, inputs, users, fields;
+    xgi_array inputs, users, fields;
+    /* The tapes that hold the next four arrays. A clone shares them with its origin until either records. */
+    atomic_size_t *holders;
+    xgi_array nodes, operands, numbers;
     xgi_array index;                 /* slots of the nodes that are in no list of users, by their hash */
+    xgi_slot *overflow;              /* NULL, or the latest scalars for which the index had no room */
     xgi_array derivatives;           /* slots of the derivatives known, by node and direction */
     xgi_array marks;                 /* a zero for each node, lent to one walk at a time */
     bool has_arrays, has_expansions; /* whether any node is an array other than a join, or may be expanded */
@@ -142,6 +148,11 @@ static inline void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, si
     array->count = needed;
     return (char *)array->items + (needed - count) * size;
 }
+
+/* Starts an empty tape. */
+bool xgi_record_zero_and_one(xg_tape *tape);
+/* Gives the tape its own copy of the arrays that it shares. (lifetime.c) */
+bool xgi_stop_sharing(xg_tape *tape);
 
 /* The node with these members, found or added as it is. The operands must not lie in the tape's own array. */
 xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands);

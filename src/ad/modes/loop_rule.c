@@ -7,6 +7,7 @@
 #include "ad/graph/array_nodes.h"
 #include "ad/graph/loop.h"
 #include "ad/modes/array_rules.h"
+#include "ad/modes/loop_sums.h"
 #include "ad/modes/modes.h"
 
 /* Leaves and what replaces them: the index, then one for each operand of the loop, then placeholders. */
@@ -85,50 +86,53 @@ static xgi_id row_at(xg_tape *tape, xgi_id index, xgi_id matrix) {
     return xgi_slice(tape, xgi_gather(tape, index, matrix), 0, xgi_column(xgi_shape_of(tape, matrix).columns));
 }
 
-/* The state of the loop back is a_i, and after it the sum for each of the other leaves, `size` entries in all. */
-static xgi_id run_back(instance *body, xgi_id loop, xgi_id adjoint, xgi_ids leaves, size_t size, xgi_id *parts) {
+/* Sets `sums` to the adjoints of the leaves, of which the state is the first. */
+static void run_back(xgi_arena *arena, instance *body, xgi_id loop, xgi_id adjoint, xgi_ids leaves, xgi_id *sums) {
     xg_tape *tape = body->tape;
     const size_t steps = xgi_steps_of(tape, loop);
     const xgi_shape shape = xgi_shape_of(tape, loop), state = xgi_column(shape.columns);
-    if (!xgi_check_shape(tape, "the adjoints of a loop", size, 1) ||
-        !xgi_check_shape(tape, "the states of a loop", steps + 1, state.rows))
-        return XGI_ZERO;
+    if (!xgi_check_shape(tape, "the states of a loop", steps + 1, state.rows))
+        return;
     const xgi_id states = xgi_intern(tape, XGI_LOOP, (xgi_shape){(uint32_t)steps + 1, state.rows},
                                      xgi_body_of(tape, loop), body->arity, body->to + 1);
-    const xgi_open_loop open = xgi_begin_loop(tape, size);
+    const xgi_id seed = xgi_placeholder(tape, state);
+    xgi_reverse(tape, (xgi_ids){1, &body->next}, &seed, leaves, NULL, sums);
+    const xgi_summands all = xgi_list_summands(arena, tape, leaves.count, sums, steps);
+    if (tape->error.failed || !xgi_check_shape(tape, "the adjoints of a loop", all.size, 1))
+        return;
+    const xgi_open_loop open = xgi_begin_loop(tape, all.size);
     const xgi_id index = xgi_sub(tape, xgi_scalar(tape, (double)(steps - 1)), open.index);
-    const xgi_id seed = xgi_slice(tape, open.state, 0, state);
-    xgi_reverse(tape, (xgi_ids){1, &body->next}, &seed, leaves, NULL, parts);
+    body->from[body->count] = seed;
+    body->to[body->count++] = xgi_slice(tape, open.state, 0, state);
     if (shape.rows > 1) {
         const xgi_id earlier = xgi_slice(tape, adjoint, 0, (xgi_shape){(uint32_t)steps, state.rows});
         if (xgi_unfilled(tape, earlier) != XGI_ZERO)
-            parts[0] = xgi_add(tape, parts[0], held_apart(body, row_at(tape, index, earlier)));
+            all.items->term = xgi_add(tape, all.items->term, held_apart(body, row_at(tape, index, earlier)));
     }
-    for (size_t k = 1, first = state.rows; k < leaves.count; first += xgi_size(tape, leaves.nodes[k++]))
-        parts[k] = xgi_add(tape, parts[k], xgi_slice(tape, open.state, first, xgi_shape_of(tape, leaves.nodes[k])));
-    const xgi_id step =
-        at_step(body, index, row_at(tape, index, states), xgi_join(tape, leaves.count, parts, xgi_column(size)));
+    const xgi_id step = at_step(body, index, row_at(tape, index, states), xgi_step_back(&all, open.state));
     const xgi_id last = xgi_slice(tape, adjoint, xgi_entries(shape) - state.rows, state);
-    return xgi_end_loop(tape, open, xgi_pad(tape, last, 0, xgi_column(size)), step, steps, false);
+    bool defers = false;
+    for (size_t i = 0; i < all.count; i++)
+        defers |= all.items[i].deferred;
+    xgi_add_up_summands(&all,
+                        xgi_end_loop(tape, open, xgi_pad(tape, last, 0, xgi_column(all.size)), step, steps, defers),
+                        leaves, sums);
 }
 
 static void loop_hand_on(xg_tape *tape, xgi_id id, xgi_id adjoint, xgi_id *adjoints) {
     xgi_arena arena = {.error = &tape->error};
     const size_t arity = xgi_at(tape, id)->arity;
-    xgi_id *leaves = XGI_NEW(&arena, xgi_id, arity), *parts = XGI_NEW(&arena, xgi_id, arity);
+    xgi_id *leaves = XGI_NEW(&arena, xgi_id, arity), *sums = XGI_NEW(&arena, xgi_id, arity);
     instance body;
-    if (instantiate(&arena, tape, id, 1, &body)) {
-        size_t count = 0, size = 0;
+    if (instantiate(&arena, tape, id, 2, &body)) {
+        size_t count = 0;
         for (size_t k = 0; k < arity; k++)
             if (k == 0 || adjoints[k] != XGI_ZERO)
-                size += xgi_size(tape, leaves[count++] = body.from[1 + k]);
-        const xgi_id sums = run_back(&body, id, adjoint, (xgi_ids){count, leaves}, size, parts);
-        for (size_t k = 0, first = 0; k < arity; k++) {
-            const xgi_shape shape = xgi_shape_of(tape, body.from[1 + k]);
-            const bool wanted = adjoints[k] != XGI_ZERO;
-            adjoints[k] = wanted ? xgi_slice(tape, sums, first, shape) : XGI_ZERO;
-            first += k == 0 || wanted ? xgi_entries(shape) : 0;
-        }
+                leaves[count++] = body.from[1 + k];
+        run_back(&arena, &body, id, adjoint, (xgi_ids){count, leaves}, sums);
+        for (size_t k = 0, next = 1; k < arity; k++)
+            if (adjoints[k] != XGI_ZERO)
+                adjoints[k] = sums[k == 0 ? 0 : next++];
     }
     xgi_arena_clear(&arena);
 }

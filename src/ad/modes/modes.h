@@ -6,6 +6,8 @@
 
 /* An equal of f with better derivatives, which each mode puts in its place. (logistic.c) */
 xgi_id xgi_prepared(xg_tape *tape, xgi_id f);
+/* Whether the slope of a scalar node is much less accurate without that, where the nodes have these values. */
+bool xgi_needs_logistic_form(const xg_tape *tape, xgi_id id, const double *values);
 
 /* The derivative of an entrywise node in its operand k is xgi_partial over xgi_divisor, by a rule of its primitive. */
 static inline const xgi_derivative_rule *xgi_rule_of(const xg_tape *tape, xgi_id id) {

@@ -44,9 +44,17 @@ static xgi_id plain_mask(const xg_tape *tape, xgi_id mask) {
     return xgi_is_nowhere_zero(tape, xgi_unfilled(tape, mask)) ? XGI_ONE : xgi_unfilled(tape, mask);
 }
 
-/* A scalar mask: whether any entry is in use. Spreading entries or adding them up does not change that. */
+/* Whether an operation leaves out no entry of its last operand, and only moves, spreads or adds them. */
+static bool keeps_entries(const xg_tape *tape, xgi_id id) {
+    const xgi_op op = xgi_at(tape, id)->op;
+    if (op == XGI_SLICE)
+        return xgi_size(tape, id) == xgi_size(tape, xgi_operand(tape, id, 0));
+    return op == XGI_TRANSPOSE || (xgi_transpose_of(op) && op != XGI_GATHER && op != XGI_COLUMNS);
+}
+
+/* A scalar mask: whether any entry is in use. */
 static xgi_id any_in_use(xg_tape *tape, xgi_id mask) {
-    for (xgi_op op; op = xgi_at(tape, mask)->op, xgi_transpose_of(op) && op != XGI_GATHER && op != XGI_COLUMNS;)
+    while (keeps_entries(tape, mask))
         mask = xgi_operand(tape, mask, xgi_at(tape, mask)->arity - 1);
     return plain_mask(tape, xgi_sum(tape, mask));
 }

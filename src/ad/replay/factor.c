@@ -19,6 +19,9 @@
 
 static const double extreme_size = 1e50;
 
+/* A longer uniform array counts as varying: a new one would cost more to read than the product that it saves. */
+enum { LONGEST_COEFFICIENT = 16384 };
+
 enum { MOST_FACTORS = 5, MOST_TERMS = 24, DEEPEST = 40 };
 
 typedef struct {
@@ -317,6 +320,7 @@ static bool gather_facts(pass *p) {
             own->holds_sum |= node->op == XGI_SUM || (operand->holds_sum && (is_addition(node) || node->op == XGI_MUL));
         }
         own->loose &= !own->extreme;
+        own->varies |= !p->reorders && xgi_entries(node->shape) > LONGEST_COEFFICIENT;
         arrays_vary |= is_factor(p, place, false);
     }
     return arrays_vary;

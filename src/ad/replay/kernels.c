@@ -14,16 +14,9 @@ typedef struct {
     vector first, second;
 } pair;
 
-/* With y = -2|x| = n log 2 + r and E = e^y = 2^n (1 + expm1 r),
- *
- *   |tanh x| = (1 - E) / (1 + E),   sech^2 x = 4 E / (1 + E)^2.
- *
- * One exponential and one division give both, each to a few units in the last place. E below 1e-304 counts as 0. */
-XGI_INLINE pair tanh_and_slope(vector x) {
-    const vector unbounded = -2 * magnitude(x), shifter = splat(0x1.8p52 + 1023);
-    const bits far = (bits)(unbounded < -700);
-    const vector y = (vector)((bits)unbounded & ~far);
-    const vector shifted = mul_add(y, splat(M_LOG2E), shifter), n = shifted - shifter;
+/* With y = n log 2 + r and |r| <= log(2) / 2: expm1 r, and a number whose low bits are n + 1023. */
+XGI_INLINE pair reduce_exponent(vector y) {
+    const vector shifter = splat(0x1.8p52 + 1023), shifted = mul_add(y, splat(M_LOG2E), shifter), n = shifted - shifter;
     const vector r = mul_add(n, splat(-0x1.a39ef35793c76p-33), mul_add(n, splat(-0x1.62e42feep-1), y));
     const vector r2 = r * r;
     vector even = splat(1.0 / 479001600), odd = splat(1.0 / 6227020800);
@@ -32,7 +25,19 @@ XGI_INLINE pair tanh_and_slope(vector x) {
     even = mul_add(even, r2, splat(1.0 / 720)), odd = mul_add(odd, r2, splat(1.0 / 5040));
     even = mul_add(even, r2, splat(1.0 / 24)), odd = mul_add(odd, r2, splat(1.0 / 120));
     even = mul_add(even, r2, splat(1.0 / 2)), odd = mul_add(odd, r2, splat(1.0 / 6));
-    const vector series = mul_add(mul_add(odd, r, even), r2, r), power = (vector)(((bits)shifted << 52) & ~far);
+    return (pair){mul_add(mul_add(odd, r, even), r2, r), shifted};
+}
+
+/* With E = e^(-2|x|) = 2^n (1 + expm1 r),
+ *
+ *   |tanh x| = (1 - E) / (1 + E),   sech^2 x = 4 E / (1 + E)^2.
+ *
+ * One exponential and one division give both, each to a few units in the last place. E below 1e-304 counts as 0. */
+XGI_INLINE pair tanh_and_slope(vector x) {
+    const vector unbounded = -2 * magnitude(x);
+    const bits far = (bits)(unbounded < -700);
+    const pair reduced = reduce_exponent((vector)((bits)unbounded & ~far));
+    const vector series = reduced.first, power = (vector)(((bits)reduced.second << 52) & ~far);
     const vector decay = mul_add(power, series, power), reciprocal = 1 / (1 + decay);
     const vector size = mul_add(-power, series, 1 - power) * reciprocal;
     return (pair){(vector)((bits)size | ((bits)x & (bits)splat(-0.0))), 4 * decay * reciprocal * reciprocal};
@@ -69,6 +74,14 @@ XGI_INLINE pair sin_and_cos(vector x) {
     TRANSCENDENTAL(X)
 
 #ifdef SLEEF
+/* To about one unit in the last place, in half of SLEEF's time. 2^n goes in as two factors, so that the result
+ * overflows and underflows where it should. The minimum and maximum keep a NaN in their second argument. */
+XGI_INLINE vector exponential(vector x) {
+    const pair reduced = reduce_exponent(INTRINSIC(max)(splat(-750), INTRINSIC(min)(splat(750), x)));
+    const bits both = (bits)reduced.second + 1023, half = both >> 1;
+    return (1 + reduced.first) * (vector)(half << 52) * (vector)((both - half) << 52);
+}
+
 /* SLEEF's hypot is slow, and only needed where the squares leave the range of doubles. */
 XGI_INLINE vector hypotenuse(vector a, vector b) {
     const vector squares = mul_add(a, a, b * b);
@@ -96,7 +109,7 @@ XGI_INLINE vector within(double limit, xgi_op op, vector value, vector a) {
     X(XGI_CBRT, 1, SLEEF(cbrt, u10)(a))                                                                                \
     X(XGI_HYPOT, 2, hypotenuse(a, b))                                                                                  \
     X(XGI_POW, 2, SLEEF(pow, u10)(a, b))                                                                               \
-    X(XGI_EXP, 1, SLEEF(exp, u10)(a))                                                                                  \
+    X(XGI_EXP, 1, exponential(a))                                                                                      \
     X(XGI_EXPM1, 1, SLEEF(expm1, u10)(a))                                                                              \
     X(XGI_LOG, 1, SLEEF(log, u10)(a))                                                                                  \
     X(XGI_LOG1P, 1, within(1e307, XGI_LOG1P, SLEEF(log1p, u10)(a), a))                                                 \
@@ -282,9 +295,9 @@ XGI_INLINE void specialise(const xgi_tile_work *tile, xgi_op op, unsigned arity)
     }
 }
 
-/* The long chain of operations in tanh would otherwise leave the processor waiting. */
+/* The long chain of operations in exp and tanh would otherwise leave the processor waiting. */
 XGI_INLINE size_t vectors_at_once(xgi_op op) {
-    return op == XGI_TANH || op == XGI_TANH_SLOPE || op == XGI_TANH_AND_SLOPE ? 4 : 1;
+    return op == XGI_EXP || op == XGI_TANH || op == XGI_TANH_SLOPE || op == XGI_TANH_AND_SLOPE ? 4 : 1;
 }
 
 #define SPECIALISED_KERNEL(op, arity, value)                                                                           \
@@ -343,6 +356,7 @@ static void run_scalars(size_t count, const xgi_step *steps, double *memory) {
         }
 }
 
-#define DEFINE_KERNELS(name) const xgi_kernels xgi_kernels_##name = {#name, run_tile, run_scalars}
+#define DEFINE_KERNELS(name)                                                                                           \
+    const xgi_kernels xgi_kernels_##name = {#name, run_tile, run_scalars, xgi_thin_product_##name}
 #define DEFINE_EXPANDED(name) DEFINE_KERNELS(name)
 DEFINE_EXPANDED(KERNELS);

@@ -2,6 +2,8 @@
 #include "ad/graph/loop.h"
 #include "ad/replay/schedule.h"
 
+enum { LINE = 8, LEAST_ALIGNED = 128 }; /* in numbers: a long array starts at a line of the cache */
+
 /* The values of one size whose memory is free, linked through their `stage`. Tiles count as size 0. */
 typedef struct {
     uint32_t size, last;
@@ -43,17 +45,19 @@ static void place(layout *l, xgi_task *task) {
     } else if (tile) {
         task->address = XGI_TILE + (uint32_t)l->plan->tile_count++;
     } else {
+        l->top += task->size >= LEAST_ALIGNED ? (LINE - l->top % LINE) % LINE : 0;
         place_on_top(l, task);
     }
 }
 
-/* Frees the operands that are tiles, or those that are not, if this is their last reader. */
-static void release_operands(layout *l, const xgi_task *task, bool tiles) {
+/* Frees operands if this is their last reader: those that a step may overwrite as it reads them, or the others. */
+static void release_operands(layout *l, const xgi_task *task, bool in_place) {
+    const bool over_arrays = task->kind == XGI_STEP && xgi_extent(l->schedule, task) > 1;
     for (size_t k = 0; k < task->arity; k++) {
         xgi_task *operand = xgi_owner(l->schedule, task->in[k]);
-        if (operand->pinned || (operand->address >= XGI_TILE) != tiles || --operand->uses > 0)
+        if (operand->pinned || (over_arrays && !operand->shifted) != in_place || --operand->uses > 0)
             continue;
-        free_list *list = list_for(l, tiles ? 0 : operand->size);
+        free_list *list = list_for(l, operand->address >= XGI_TILE ? 0 : operand->size);
         operand->stage = list->last;
         list->last = (uint32_t)(operand - l->schedule->tasks);
     }
@@ -97,7 +101,7 @@ static const xgi_whole *emit_whole(layout *l, uint32_t t) {
     xgi_place *in = XGI_NEW(l->arena, xgi_place, task->arity);
     if (!whole || !in)
         return NULL;
-    *whole = (xgi_whole){.op = task->op, .arity = task->arity, .out = place_of(s, t), .in = in};
+    *whole = (xgi_whole){.op = task->op, .arity = task->arity, .out = place_of(s, t), .in = in, .turned = task->turned};
     for (size_t k = 0; k < task->arity; k++)
         in[k] = place_of(s, task->in[k]);
     if (task->op == XGI_USER)
@@ -108,6 +112,18 @@ static const xgi_whole *emit_whole(layout *l, uint32_t t) {
     l->plan->uses_blas |=
         task->op == XGI_PRODUCT || task->op == XGI_TOTAL || (task->op >= XGI_LU && task->op <= XGI_CHOLESKY);
     return whole;
+}
+
+static void add_strides(layout *l, xgi_id copy, xgi_step *step) {
+    const xg_tape *tape = l->schedule->tape;
+    const xgi_node *node = xgi_at(tape, copy);
+    const xgi_shape source = xgi_shape_of(tape, xgi_operand(tape, copy, node->arity - 1));
+    if (node->op == XGI_COLUMNS)
+        step->in[0] += (uint32_t)xgi_constant_entry(tape, xgi_operand(tape, copy, 0), 0);
+    step->arrays = 1;
+    step->strides = (uint16_t)l->plan->strides_count++;
+    l->plan->strides[step->strides] =
+        (xgi_strides){node->shape.columns, source.rows > 1 ? source.columns : 0, source.columns > 1};
 }
 
 /* The earlier task of a pair does the work of both. */
@@ -123,6 +139,8 @@ static void emit_step(layout *l, uint32_t t) {
         step.in[k] = address_of(s, task->in[k]);
         step.arrays |= (uint8_t)((s->tasks[task->in[k]].size > 1) << k);
     }
+    if (task->op == XGI_STRIDED)
+        add_strides(l, s->walk.nodes[t], &step);
     if (task->partner) {
         xgi_task *partner = &s->tasks[task->partner];
         place(l, partner);
@@ -135,22 +153,30 @@ static void emit_step(layout *l, uint32_t t) {
     l->steps[l->step_count++] = step;
 }
 
-/* A run over arrays reads its operands tile by tile, so they stay in use to its end. */
+/* A run over arrays goes tile by tile, so an operand that is read out of step stays in use to its end. */
 static xgi_run_of_steps emit_run(layout *l, const uint32_t *order, size_t count) {
     const xgi_task *tasks = l->schedule->tasks;
     xgi_run_of_steps run = {.entries = xgi_extent(l->schedule, &tasks[*order]), .steps = l->steps + l->step_count};
+    size_t long_sums = 0;
     for (size_t i = 0; i < count; i++) {
+        long_sums += xgi_is_long_sum(tasks[order[i]].op, run.entries);
+        release_operands(l, &tasks[order[i]], true);
         if (tasks[order[i]].kind == XGI_WHOLE)
             run.whole = emit_whole(l, order[i]);
         else
             emit_step(l, order[i]);
-        release_operands(l, &tasks[order[i]], run.entries > 1);
+        if (run.entries == 1)
+            release_operands(l, &tasks[order[i]], false);
     }
     for (size_t i = 0; run.entries > 1 && i < count; i++)
         release_operands(l, &tasks[order[i]], false);
     run.count = (size_t)(l->steps + l->step_count - run.steps);
-    if (xgi_phase_of_work(&tasks[*order]) == XGI_POINTS)
+    if (xgi_phase_of_work(&tasks[*order]) == XGI_POINTS) {
         l->plan->work += count * run.entries;
+        l->plan->scalar_steps += run.entries == 1 ? run.count : 0;
+    }
+    if (long_sums > l->plan->most_long_sums)
+        l->plan->most_long_sums = long_sums;
     if (run.entries > 1 && run.count > l->plan->longest_run)
         l->plan->longest_run = run.count;
     return run;
@@ -189,6 +215,28 @@ static void place_all(layout *l, xgi_op op) {
         }
 }
 
+/* An array whose last reader writes an output over it is made there from the start. Not so for a pair, which
+ * may be written before its turn. */
+static void place_in_outputs(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    bool *read_later = XGI_NEW(s->scratch, bool, s->task_count);
+    for (size_t i = s->order_count; read_later && i-- > 0;) {
+        const xgi_task *task = &s->tasks[s->order[i]];
+        bool vacant = task->kind == XGI_STEP && !task->partner && task->placed && task->address < l->plan->uniform &&
+                      task->size >= LEAST_ALIGNED;
+        for (size_t k = 0; k < task->arity; k++) {
+            xgi_task *operand = xgi_owner(s, task->in[k]);
+            if (vacant && !read_later[operand - s->tasks] && operand->escapes && !operand->pinned &&
+                !operand->shifted) {
+                operand->address = task->address;
+                operand->placed = operand->pinned = true;
+                vacant = false;
+            }
+            read_later[operand - s->tasks] = true;
+        }
+    }
+}
+
 static void place_fixed_values(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_plan *plan = l->plan;
@@ -222,6 +270,11 @@ static bool copy_constants_and_ports(layout *l) {
     return true;
 }
 
+/* The first port may lie apart from the others in a caller's memory. */
+static bool starts_second_port(const xgi_plan *plan, uint32_t address) {
+    return plan->output_count > 1 && address == plan->output_ports[1].address;
+}
+
 static bool list_derived(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_plan *plan = l->plan;
@@ -230,7 +283,7 @@ static bool list_derived(layout *l) {
         if (!(xgi_at(s->tape, s->walk.nodes[s->pieces[k]])->marks & XGI_DERIVED))
             continue;
         xgi_port *last = plan->derived_count > 0 ? &plan->derived[plan->derived_count - 1] : NULL;
-        if (last && last->address + last->size == writer->address) {
+        if (last && last->address + last->size == writer->address && !starts_second_port(plan, writer->address)) {
             last->size += writer->size;
             continue;
         }
@@ -247,9 +300,11 @@ static bool lay_out(layout *l) {
     xgi_run_of_steps *runs = XGI_NEW(l->arena, xgi_run_of_steps, s->run_count);
     l->steps = XGI_NEW(l->arena, xgi_step, s->order_count);
     l->lists = XGI_NEW(s->scratch, free_list, s->run_count + 2); /* a size for each run, tiles and sums */
-    if (!runs || !l->steps || !l->lists)
+    l->plan->strides = XGI_NEW(l->arena, xgi_strides, s->strided_count);
+    if (!runs || !l->steps || !l->lists || !l->plan->strides)
         return false;
     place_fixed_values(l);
+    place_in_outputs(l);
     if (l->arena->error->failed)
         return false;
     emit_phase(l, XGI_BIND, runs);

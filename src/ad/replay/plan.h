@@ -34,9 +34,26 @@ typedef struct {
     xgi_op op;
     size_t arity;
     xgi_place out, *in;
+    unsigned turned; /* bit k: factor k of a product is the transpose of in[k] */
     xg_primitive user;
     size_t loop; /* its place among the plan's loops */
 } xgi_whole;
+
+/* Entry (r, c) of a strided copy is entry r row_step + c column_step of its source. */
+typedef struct {
+    uint32_t width, row_step, column_step;
+} xgi_strides;
+
+static inline size_t xgi_strided_entry(xgi_strides strides, size_t entry) {
+    return entry / strides.width * strides.row_step + entry % strides.width * strides.column_step;
+}
+
+enum { XGI_PARTIAL_SUMS = 32 };
+
+/* Whether a step keeps that many sums side by side. For a short one, adding them up would cost more than it saves. */
+static inline bool xgi_is_long_sum(xgi_op op, size_t entries) {
+    return op == XGI_SUM && entries >= 1024;
+}
 
 /* Steps over the same number of entries, which are done tile by tile; or else one operation on whole arrays. */
 typedef struct {
@@ -66,10 +83,11 @@ typedef struct xgi_plan {
     xgi_port *derived; /* the stretches of the outputs that hold derivatives */
     uint32_t outputs, uniform, rows, end;
     uint32_t constants, totals, totals_end; /* ranges of addresses; the constants end where the totals start */
-    double *constant_values;                /* the first is 0 */
-    size_t tile_count, longest_run, loop_count;
+    double *constant_values;                /* the first are 0 and 1 */
+    size_t tile_count, longest_run, most_long_sums, loop_count, strides_count;
+    xgi_strides *strides;
     xgi_loop_plan *loops;
-    size_t work; /* roughly, the operations on numbers for one point */
+    size_t scalar_steps, work; /* for one point; the second is roughly the operations on numbers */
     bool uses_blas;
 } xgi_plan;
 

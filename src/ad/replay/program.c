@@ -81,19 +81,11 @@ void xgi_bind(xgi_workspace *workspace, const double *const *uniform) {
     workspace->reverse_is_bound = false;
 }
 
-/* One kind of view serves for reading and writing, so the const of the inputs is dropped here. */
 static void attach(xgi_machine *machine, size_t count, const xgi_port *ports, const double *const *arrays,
                    size_t stride) {
-    for (size_t k = 0; k < count; k++) {
-        if (!ports[k].needed)
-            continue;
-        const union {
-            const double *read;
-            double *write;
-        } array = {arrays[k]};
-        for (size_t e = 0; e < ports[k].size; e++)
-            machine->external[ports[k].address + e] = (xgi_view){array.write + e * stride, stride};
-    }
+    for (size_t k = 0; k < count; k++)
+        for (size_t e = 0; ports[k].needed && e < ports[k].size; e++)
+            machine->external[ports[k].address + e] = (xgi_view){xgi_writable(arrays[k]) + e * stride, stride};
 }
 
 void xgi_run(xgi_workspace *workspace, size_t count, const double *const *varying, size_t varying_stride,

@@ -34,6 +34,11 @@ static void set(const memory *m, size_t at, xgi_wide value) {
 }
 
 static void replay_step(const memory *m, const xgi_step *step, size_t entry) {
+    if (step->op == XGI_STRIDED) {
+        const size_t source = xgi_strided_entry(m->machine->plan->strides[step->strides], entry);
+        set(m, slot(m, step->out, entry), get(m, step->in[0] + source));
+        return;
+    }
     xgi_wide in[3];
     for (size_t k = 0; k < 3; k++)
         in[k] = get(m, slot(m, step->in[k], step->arrays >> k & 1 ? entry : 0));
@@ -54,12 +59,13 @@ static void replay_whole_on(const memory *m, const xgi_whole *whole, double *arr
     single.single = true;
     single.count = single.row_stride = 1;
     single.numbers = array;
+    single.loans = NULL;
     xgi_replay_whole(&single, whole);
 }
 
 /* An operation that only moves entries moves both of their parts. Any other works in doubles. */
 static void replay_whole(const memory *m, const xgi_whole *whole) {
-    if (whole->op == XGI_JOIN || whole->op == XGI_TRANSPOSE || whole->op == XGI_BROADCAST) {
+    if (whole->op == XGI_JOIN || whole->op == XGI_JOIN_BESIDE || whole->op == XGI_TRANSPOSE) {
         replay_whole_on(m, whole, m->mantissas);
         replay_whole_on(m, whole, m->exponents);
         return;
@@ -85,7 +91,7 @@ static void replay_phase(const memory *m, xgi_phase phase) {
 }
 
 static double *number_at(const xgi_machine *machine, uint32_t address, size_t point) {
-    return machine->single ? machine->numbers + address : xgi_view_of(machine, address).data + point;
+    return xgi_view_of(machine, address).data + point;
 }
 
 /* Whether the derivatives are finite at `count` points: whether 0 times them adds up to 0. */

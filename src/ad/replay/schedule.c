@@ -1,14 +1,23 @@
 /* From a graph to an order of steps. A product with one user is fused into it, and sin with cos and tanh with its
  * slope. Then each task gets the earliest stage that its operands allow: scalars even ones, arrays odd ones. The steps
  * of one stage and extent form a run, in which entry e of a result needs only entry e of the others. Chains of large
- * arrays that share none take turns, so that only one chain's arrays are in the cache at a time. */
+ * arrays that share none take turns, so that only one chain's arrays are in the cache at a time, and huge
+ * arrays are made depth first, so that each is read while it is still there. */
 #include "ad/replay/schedule.h"
 
+#include "ad/graph/array_nodes.h"
 #include "ad/graph/loop.h"
 
 #include <stdlib.h>
 
-enum { LARGE = 12 }; /* entries */
+/* In entries. Huge arrays do not fit the second-level cache together. */
+enum { LARGE = 12, HUGE_ARRAY = 32768 };
+
+static xgi_id unreshaped(const xg_tape *tape, xgi_id id) {
+    const bool reshapes =
+        xgi_at(tape, id)->op == XGI_SLICE && xgi_size(tape, id) == xgi_size(tape, xgi_operand(tape, id, 0));
+    return reshapes ? xgi_operand(tape, id, 0) : id;
+}
 
 /* A join is written to an output piece by piece, in place. */
 static xgi_ids output_pieces(const xgi_schedule *s) {
@@ -22,7 +31,8 @@ static xgi_ids output_pieces(const xgi_schedule *s) {
     for (size_t k = 0, next = 0; pieces && k < outputs.count; k++) {
         const xgi_node *node = xgi_at(s->tape, outputs.nodes[k]);
         for (size_t j = 0; j < (node->op == XGI_JOIN ? node->arity : 1); j++)
-            pieces[next++] = node->op == XGI_JOIN ? xgi_operand(s->tape, outputs.nodes[k], j) : outputs.nodes[k];
+            pieces[next++] = unreshaped(s->tape, node->op == XGI_JOIN ? xgi_operand(s->tape, outputs.nodes[k], j)
+                                                                      : outputs.nodes[k]);
     }
     return (xgi_ids){count, pieces};
 }
@@ -44,6 +54,38 @@ static xgi_task_kind kind_of(const xgi_node *node) {
     }
 }
 
+static bool is_strided(const xg_tape *tape, xgi_id id) {
+    const xgi_node *node = xgi_at(tape, id);
+    if ((node->op != XGI_BROADCAST && node->op != XGI_COLUMNS) || xgi_entries(node->shape) == 1)
+        return false;
+    xgi_entry_map map;
+    return xgi_entry_map_of(tape, node->op, node->shape, (const xgi_id *)tape->operands.items + node->operands, &map);
+}
+
+/* The kernel for thin products wants the rows of its right factor, which are cheap to make if the left has many. */
+static bool reads_transposed(const xgi_schedule *s, size_t place, size_t k) {
+    const xgi_id product = s->walk.nodes[place], factor = xgi_operand(s->tape, product, k);
+    const xgi_shape shape = xgi_shape_of(s->tape, product), own = xgi_shape_of(s->tape, factor);
+    return xgi_at(s->tape, factor)->op == XGI_TRANSPOSE &&
+           !(k == 1 && shape.rows > own.rows && xgi_is_thin_product(shape.rows, shape.columns, own.rows));
+}
+
+/* A product reads a transposed factor where it lies, and a strided copy needs only its source. */
+static void choose_operands(xgi_schedule *s, size_t place, xgi_task *task) {
+    for (size_t k = 0; task->op == XGI_PRODUCT && k < 2; k++)
+        if (reads_transposed(s, place, k)) {
+            task->in[k] = s->tasks[task->in[k]].in[0];
+            task->turned |= (uint8_t)(1U << k);
+        }
+    if (s->strided_count <= UINT16_MAX && is_strided(s->tape, s->walk.nodes[place])) {
+        s->strided_count++;
+        task->kind = XGI_STEP;
+        task->op = XGI_STRIDED;
+        task->in[0] = task->in[task->arity - 1];
+        task->arity = 1;
+    }
+}
+
 /* Every task has room for three operands. A square, a sum and a total become forms of a product. */
 static void describe(xgi_schedule *s, size_t place, uint32_t *in) {
     const xgi_node *node = xgi_at(s->tape, s->walk.nodes[place]);
@@ -55,6 +97,7 @@ static void describe(xgi_schedule *s, size_t place, uint32_t *in) {
     task->in = in;
     for (size_t k = 0; k < node->arity; k++)
         in[k] = xgi_link(&s->walk, place, k);
+    choose_operands(s, place, task);
     if (node->op == XGI_SQUARE || node->op == XGI_SUM || node->op == XGI_TOTAL)
         in[task->arity++] = node->op == XGI_SQUARE ? in[0] : XGI_ONE;
     for (size_t k = 0; k < task->arity; k++) {
@@ -138,6 +181,48 @@ static void fuse_product(xgi_schedule *s, xgi_task *task) {
         }
 }
 
+/* Arrays are put side by side as the transpose of a join of their transposes. This does it in one copy. */
+static void fuse_transposes(xgi_schedule *s, xgi_task *task) {
+    xgi_task *join = &s->tasks[task->in[0]];
+    if (join->op != XGI_JOIN || join->uses != 1)
+        return;
+    const uint32_t height = xgi_shape_of(s->tape, s->walk.nodes[task->in[0]]).columns;
+    for (size_t k = 0; k < join->arity; k++) {
+        const xgi_task *piece = &s->tasks[join->in[k]];
+        const bool turned =
+            piece->op == XGI_TRANSPOSE && xgi_shape_of(s->tape, s->walk.nodes[join->in[k]]).columns == height;
+        if (!turned && piece->size != height && !(piece->op == XGI_FILL && piece->size % height == 0))
+            return;
+    }
+    for (size_t k = 0; k < join->arity; k++) {
+        xgi_task *piece = &s->tasks[join->in[k]];
+        if (piece->op == XGI_TRANSPOSE && piece->size != height) {
+            piece->uses--;
+            s->tasks[join->in[k] = piece->in[0]].uses++;
+        }
+    }
+    task->op = XGI_JOIN_BESIDE;
+    task->arity = join->arity;
+    task->in = join->in;
+    join->kind = XGI_FUSED;
+}
+
+/* Drops the transposes that nothing reads. A strided copy that only the points need is made again each time, which
+ * is cheaper than reading it from memory. */
+static void drop_stored_copies(xgi_schedule *s) {
+    for (size_t place = s->walk.count; place-- > 0;) {
+        xgi_task *task = &s->tasks[place];
+        if (task->op == XGI_TRANSPOSE && task->uses == 0)
+            task->kind = XGI_FUSED;
+        else if (task->op == XGI_TRANSPOSE)
+            fuse_transposes(s, task);
+        if (task->op == XGI_STRIDED && task->phase == XGI_BIND && !task->pinned)
+            task->phase = XGI_POINTS;
+        for (size_t k = 0; task->phase != XGI_POINTS && k < task->arity; k++)
+            s->tasks[task->in[k]].pinned |= s->tasks[task->in[k]].op == XGI_STRIDED;
+    }
+}
+
 /* An argument's `run` serves to remember the first of a pair, until runs are numbered. */
 static void pair_up(xgi_schedule *s, xgi_op first, xgi_op second) {
     for (uint32_t place = 0; place < s->walk.count; place++)
@@ -160,7 +245,7 @@ static uint32_t stage_of(const xgi_schedule *s, const xgi_task *task, uint32_t s
         if (operand->kind == XGI_SOURCE || xgi_phase_of_work(operand) != xgi_phase_of_work(task))
             continue;
         const bool same_run = task->kind == XGI_STEP && s->tasks[task->in[k]].kind == XGI_STEP &&
-                              operand->op != XGI_SUM && operand->size == extent;
+                              task->op != XGI_STRIDED && operand->op != XGI_SUM && operand->size == extent;
         const uint32_t earliest = operand->stage + !same_run;
         stage = earliest > stage ? earliest : stage;
     }
@@ -200,6 +285,13 @@ static void link_chains(const xgi_schedule *s, chain *chains) {
     }
 }
 
+static bool touches_huge_array(const xgi_schedule *s, const xgi_task *task) {
+    bool huge = task->size >= HUGE_ARRAY;
+    for (size_t k = 0; k < task->arity; k++)
+        huge |= s->tasks[task->in[k]].size >= HUGE_ARRAY;
+    return huge && task->kind >= XGI_STEP && task->phase == XGI_POINTS;
+}
+
 /* The two results of a pair are written by one step, so they get one stage. */
 static bool assign_stages(xgi_schedule *s) {
     bool any_large = false;
@@ -213,7 +305,7 @@ static bool assign_stages(xgi_schedule *s) {
     if (!chains)
         return false;
     link_chains(s, chains);
-    for (uint32_t t = 0, next = 0; t < s->task_count; t++) {
+    for (uint32_t t = 0, next = 0, last_huge = 0; t < s->task_count; t++) {
         xgi_task *task = &s->tasks[t];
         chain *own = &chains[leader_of(chains, t)];
         if (own == &chains[t] && own->last > 0) {
@@ -221,10 +313,14 @@ static bool assign_stages(xgi_schedule *s) {
             own->first = next > own->first ? next : own->first;
             next = own->first + span;
         }
+        const bool huge = touches_huge_array(s, task);
+        const uint32_t first = own->last > 0 ? own->first : 0;
         if (task->partner && task->partner < t)
             task->stage = s->tasks[task->partner].stage;
         else if (task->kind >= XGI_STEP)
-            task->stage = stage_of(s, task, own->last > 0 ? own->first : 0);
+            task->stage = stage_of(s, task, huge && last_huge > first ? last_huge : first);
+        if (huge && task->stage > last_huge)
+            last_huge = task->stage;
     }
     return true;
 }
@@ -276,6 +372,8 @@ static void count_readers(xgi_schedule *s) {
             xgi_task *operand = xgi_owner(s, task->in[k]);
             operand->uses++;
             operand->escapes |= operand->run != task->run;
+            operand->shifted |=
+                task->kind == XGI_STEP && (task->op == XGI_STRIDED || operand->size != xgi_extent(s, task));
             operand->pinned |= xgi_phase_of_work(operand) != xgi_phase_of_work(task);
         }
     }
@@ -295,6 +393,7 @@ bool xgi_schedule_tasks(xgi_schedule *s) {
     s->writers = XGI_NEW(s->scratch, uint32_t, pieces.count);
     if (!s->tasks || !s->writers || !describe_all(s))
         return false;
+    drop_stored_copies(s);
     for (size_t place = 0; place < s->walk.count; place++)
         fuse_product(s, &s->tasks[place]);
     pair_up(s, XGI_SIN, XGI_COS);

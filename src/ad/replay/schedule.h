@@ -7,7 +7,7 @@
 typedef enum {
     XGI_SOURCE, /* a leaf or a constant */
     XGI_VIEW,   /* a slice, which is an address within its operand */
-    XGI_FUSED,  /* done by its only user */
+    XGI_FUSED,  /* done by its users */
     XGI_STEP,
     XGI_WHOLE
 } xgi_task_kind;
@@ -17,7 +17,9 @@ typedef struct {
     uint8_t kind, op, phase; /* the phase of the value; a total is summed in the one before */
     bool pinned;             /* its memory is never used again */
     bool escapes;            /* it is read outside its run, or through a view */
+    bool shifted;            /* some step reads other entries of it than the one that it makes */
     bool placed;
+    uint8_t turned; /* as in xgi_whole */
     uint32_t arity, size;
     uint32_t *in;     /* tasks */
     uint32_t partner; /* the other result of a pair, or 0 */
@@ -30,7 +32,7 @@ typedef struct {
     const xgi_plan_request *request;
     xgi_walk walk; /* from 0 and 1, which so are tasks 0 and 1, the leaves, and the pieces of the outputs */
     const uint32_t *varying, *uniform, *pieces;
-    size_t piece_count, task_count, order_count, run_count;
+    size_t piece_count, strided_count, task_count, order_count, run_count;
     xgi_task *tasks;
     uint32_t *writers; /* for each piece of the outputs, the task that writes it */
     uint32_t *order;   /* the steps and the operations on whole arrays, run by run */

@@ -7,15 +7,11 @@
 #include <cblas.h>
 #include <math.h>
 
-enum { CHUNK = 256 };
-
-static xgi_view rows_from(xgi_view view, size_t first, size_t step) {
-    return (xgi_view){view.data + first * view.stride, step * view.stride};
-}
+enum { CHUNK = 256, BAND = 8 };
 
 static void copy_rows(const xgi_machine *m, size_t rows, xgi_view to, xgi_view from, bool varies) {
     if (m->single && to.stride == 1 && from.stride == 1) {
-        memcpy(to.data, from.data, rows * sizeof *to.data);
+        m->plan->kernels->tile(&(xgi_tile_work){XGI_FILL, 1, 1, rows, to, {from, from, from}});
     } else if (m->single) {
         for (size_t r = 0; r < rows; r++)
             to.data[r * to.stride] = from.data[r * from.stride];
@@ -27,15 +23,37 @@ static void copy_rows(const xgi_machine *m, size_t rows, xgi_view to, xgi_view f
 static void join(const xgi_machine *m, const xgi_whole *w) {
     const xgi_view out = xgi_view_of(m, w->out.address);
     for (size_t k = 0, first = 0; k < w->arity; first += xgi_entries(w->in[k++].shape))
-        copy_rows(m, xgi_entries(w->in[k].shape), rows_from(out, first, 1), xgi_view_of(m, w->in[k].address),
+        copy_rows(m, xgi_entries(w->in[k].shape), xgi_rows_from(out, first, 1), xgi_view_of(m, w->in[k].address),
                   xgi_varies(m, w->in[k].address));
 }
 
+/* The transpose of a join of whole rows, whose pieces go straight to their columns. */
+static void join_beside(const xgi_machine *m, const xgi_whole *w) {
+    const xgi_view out = xgi_view_of(m, w->out.address);
+    const size_t rows = w->out.shape.rows, columns = w->out.shape.columns;
+    for (size_t k = 0, first = 0; k < w->arity; k++) {
+        const xgi_view in = xgi_view_of(m, w->in[k].address);
+        const size_t width = xgi_entries(w->in[k].shape) / rows;
+        const bool varies = xgi_varies(m, w->in[k].address);
+        if (width == 1)
+            copy_rows(m, rows, xgi_rows_from(out, first, columns), in, varies);
+        for (size_t r = 0; width > 1 && r < rows; r++)
+            copy_rows(m, width, xgi_rows_from(out, r * columns + first, 1), xgi_rows_from(in, r * width, 1), varies);
+        first += width;
+    }
+}
+
+/* A single point reads a band of rows at a time, and so writes whole lines of the cache. */
 static void transpose(const xgi_machine *m, const xgi_whole *w) {
     const xgi_view out = xgi_view_of(m, w->out.address), in = xgi_view_of(m, w->in[0].address);
-    const xgi_shape shape = w->out.shape;
-    for (size_t r = 0; r < shape.rows; r++)
-        copy_rows(m, shape.columns, rows_from(out, r * shape.columns, 1), rows_from(in, r, shape.rows), true);
+    const size_t rows = w->out.shape.rows, columns = w->out.shape.columns,
+                 banded = m->single ? columns / BAND * BAND : 0;
+    for (size_t c = 0; c < banded; c += BAND)
+        for (size_t r = 0; r < rows; r++)
+            for (size_t k = c; k < c + BAND; k++)
+                out.data[r * columns + k] = in.data[k * rows + r];
+    for (size_t c = banded; c < columns; c++)
+        copy_rows(m, rows, xgi_rows_from(out, c, columns), xgi_rows_from(in, c * rows, 1), true);
 }
 
 /* C = op(A) op(B) + keep C, for matrices stored row by row. A single row may come with any stride. */
@@ -48,27 +66,47 @@ static void gemm(size_t rows, size_t columns, size_t inner, xgi_view a, bool tur
                 (blasint)(c.stride > columns ? c.stride : columns));
 }
 
+/* Row `index` of a matrix, or that column. */
+static xgi_view line_of(xgi_view matrix, xgi_shape shape, bool column, size_t index) {
+    return column ? xgi_rows_from(matrix, index, shape.columns) : xgi_rows_from(matrix, index * shape.columns, 1);
+}
+
+static void gemv(const double *matrix, xgi_shape shape, bool turned, const double *vector, double *out) {
+    /* Some versions scale what is there by 0, and keep its NaN. */
+    memset(out, 0, (turned ? shape.columns : shape.rows) * sizeof *out);
+    cblas_dgemv(CblasRowMajor, turned ? CblasTrans : CblasNoTrans, (blasint)shape.rows, (blasint)shape.columns, 1,
+                matrix, (blasint)shape.columns, vector, 1, 1, out, 1);
+}
+
 static void product(const xgi_machine *m, const xgi_whole *w) {
-    const size_t rows = w->out.shape.rows, columns = w->out.shape.columns, inner = w->in[0].shape.columns;
+    const bool turn_a = w->turned & 1, turn_b = w->turned & 2;
+    const xgi_shape left = w->in[0].shape, right = w->in[1].shape;
+    const size_t rows = w->out.shape.rows, columns = w->out.shape.columns, inner = turn_a ? left.rows : left.columns;
     const xgi_view a = xgi_view_of(m, w->in[0].address), b = xgi_view_of(m, w->in[1].address);
     const xgi_view c = xgi_view_of(m, w->out.address), zero = {m->numbers + m->plan->constants, 0};
     if (m->single && columns == 1) {
-        memset(c.data, 0, rows * sizeof *c.data); /* some versions scale what is there by 0, and keep its NaN */
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, (blasint)rows, (blasint)inner, 1, a.data, (blasint)inner, b.data, 1, 1,
-                    c.data, 1);
+        gemv(a.data, left, turn_a, b.data, c.data);
+    } else if (m->single && rows == 1) {
+        gemv(b.data, right, !turn_b, a.data, c.data);
+    } else if (m->single && !turn_b && xgi_is_thin_product(rows, columns, inner)) {
+        m->plan->kernels->thin_product(
+            &(xgi_product_work){rows, columns, inner, a.data, b.data, turn_a ? 1 : inner, turn_a ? rows : 1, c.data});
     } else if (m->single) {
-        gemm(rows, columns, inner, a, false, b, false, 0, c);
+        gemm(rows, columns, inner, a, turn_a, b, turn_b, 0, c);
     } else if (!xgi_varies(m, w->in[0].address)) {
         for (size_t j = 0; j < columns; j++)
-            gemm(rows, m->count, inner, a, false, rows_from(b, j, columns), false, 0, rows_from(c, j, columns));
+            gemm(rows, m->count, inner, a, turn_a, line_of(b, right, !turn_b, j), false, 0,
+                 xgi_rows_from(c, j, columns));
     } else if (!xgi_varies(m, w->in[1].address)) {
         for (size_t i = 0; i < rows; i++)
-            gemm(columns, m->count, inner, b, true, rows_from(a, i * inner, 1), false, 0, rows_from(c, i * columns, 1));
+            gemm(columns, m->count, inner, b, !turn_b, line_of(a, left, turn_a, i), false, 0,
+                 xgi_rows_from(c, i * columns, 1));
     } else {
         for (size_t e = 0; e < rows * columns; e++) {
-            const xgi_view left = rows_from(a, e / columns * inner, 1), right = rows_from(b, e % columns, columns);
+            const xgi_view row = line_of(a, left, turn_a, e / columns),
+                           column = line_of(b, right, !turn_b, e % columns);
             m->plan->kernels->tile(
-                &(xgi_tile_work){XGI_SUM, 3, inner, m->count, rows_from(c, e, 1), {left, right, zero}});
+                &(xgi_tile_work){XGI_SUM, 3, inner, m->count, xgi_rows_from(c, e, 1), {row, column, zero}});
         }
     }
 }
@@ -79,7 +117,7 @@ static void total_outer_product(const xgi_machine *m, const xgi_whole *w) {
 }
 
 static void lookup(const xgi_machine *m, const xgi_whole *w) {
-    const double *table = m->numbers + w->in[0].address, size = (double)xgi_entries(w->in[0].shape);
+    const double *table = xgi_locate(m, w->in[0].address), size = (double)xgi_entries(w->in[0].shape);
     const xgi_view out = xgi_view_of(m, w->out.address), indices = xgi_view_of(m, w->in[1].address);
     for (size_t e = 0; e < xgi_entries(w->out.shape); e++)
         for (size_t p = 0; p < m->count; p++) {
@@ -94,14 +132,14 @@ static void call_user(const xgi_machine *m, const xgi_whole *w, size_t e, size_t
     const double *arguments[XG_MAX_ARITY];
     for (size_t k = 0; k < w->arity; k++) {
         const bool array = xgi_entries(w->in[k].shape) > 1;
-        arguments[k] = rows_from(xgi_view_of(m, w->in[k].address), array ? e : 0, 1).data;
+        arguments[k] = xgi_rows_from(xgi_view_of(m, w->in[k].address), array ? e : 0, 1).data;
         if (m->single ? array : xgi_varies(m, w->in[k].address))
             continue;
         for (size_t i = 0; i < count; i++)
             repeated[k][i] = *arguments[k];
         arguments[k] = repeated[k];
     }
-    w->user.evaluate(count, arguments, rows_from(xgi_view_of(m, w->out.address), e, 1).data, w->user.context);
+    w->user.evaluate(count, arguments, xgi_rows_from(xgi_view_of(m, w->out.address), e, 1).data, w->user.context);
 }
 
 static void apply_user(const xgi_machine *m, const xgi_whole *w) {
@@ -110,38 +148,64 @@ static void apply_user(const xgi_machine *m, const xgi_whole *w) {
         call_user(m, w, e, !m->single ? m->count : size - e < CHUNK ? size - e : CHUNK);
 }
 
+static void run_step(xgi_machine *step, const double *state, double index, double *next, size_t size) {
+    const xgi_loan loans[] = {{state, size}, {&index, 1}, {next, size}};
+    if (xgi_borrows(step->plan)) {
+        step->loans = loans;
+        xgi_replay_phase(step, XGI_POINTS);
+        step->loans = NULL;
+        return;
+    }
+    memcpy(step->numbers, state, size * sizeof *state);
+    step->numbers[size] = index;
+    xgi_replay_phase(step, XGI_POINTS);
+    memmove(next, step->numbers + step->plan->outputs, size * sizeof *next);
+}
+
+/* If only the last state is kept, the result and the step's own outputs take turns at holding the state. */
 static void run_loop(const xgi_machine *m, const xgi_whole *w) {
-    const xgi_machine *step = m->loops[w->loop];
+    xgi_machine *step = m->loops[w->loop];
     const xgi_plan *plan = step->plan;
     for (size_t k = 0; k < plan->uniform_count; k++)
-        memcpy(step->numbers + plan->uniform_ports[k].address, m->numbers + w->in[1 + k].address,
+        memcpy(step->numbers + plan->uniform_ports[k].address, xgi_locate(m, w->in[1 + k].address),
                plan->uniform_ports[k].size * sizeof(double));
     xgi_replay_phase(step, XGI_BIND);
     const size_t size = w->out.shape.columns, steps = m->plan->loops[w->loop].steps;
-    const double *state = m->numbers + w->in[0].address;
-    double *row = m->numbers + w->out.address;
-    for (size_t i = 0; i < steps; i++, state = step->numbers + plan->outputs) {
-        if (w->out.shape.rows > 1) {
-            memcpy(row, state, size * sizeof *row);
-            row += size;
-        }
-        memcpy(step->numbers + plan->varying_ports[0].address, state, size * sizeof *state);
-        step->numbers[plan->varying_ports[1].address] = (double)i;
-        xgi_replay_phase(step, XGI_POINTS);
+    const double *state = xgi_locate(m, w->in[0].address);
+    double *out = xgi_locate(m, w->out.address);
+    const bool all_states = w->out.shape.rows > 1;
+    if (all_states)
+        memcpy(out, state, size * sizeof *out);
+    for (size_t i = 0; i < steps; i++) {
+        double *next = all_states ? out + (i + 1) * size : (steps - i) % 2 ? out : step->numbers + plan->outputs;
+        run_step(step, state, (double)i, next, size);
+        state = next;
     }
-    memcpy(row, state, size * sizeof *row);
+}
+
+/* Columns are added up a band of rows at a time, which stays in the cache while each vector of it takes its turn. */
+static void axis_sum(const xgi_machine *m, const xgi_whole *w) {
+    const size_t rows = w->in[0].shape.rows, columns = w->in[0].shape.columns, band = columns > 64 ? BAND : 64;
+    const xgi_view in = {xgi_locate(m, w->in[0].address), columns}, out = {xgi_locate(m, w->out.address), 1};
+    const xgi_view one = {m->numbers + m->plan->constants + 1, 0};
+    memset(out.data, 0, xgi_entries(w->out.shape) * sizeof *out.data);
+    if (w->out.shape.rows > 1)
+        m->plan->kernels->tile(&(xgi_tile_work){XGI_TOTAL, 1, rows, columns, out, {in, one, one}});
+    for (size_t r = 0; w->out.shape.rows == 1 && r < rows; r += band)
+        m->plan->kernels->tile(&(xgi_tile_work){
+            XGI_SUM, 5, rows - r < band ? rows - r : band, columns, out, {xgi_rows_from(in, r, 1), one, out}});
 }
 
 /* An operation on the one point in `numbers`. */
 static void on_numbers(const xgi_machine *m, const xgi_whole *w) {
-    if (w->op == XGI_LOOP) {
-        run_loop(m, w);
+    if (w->op == XGI_LOOP || w->op == XGI_AXIS_SUM) {
+        (w->op == XGI_LOOP ? run_loop : axis_sum)(m, w);
         return;
     }
     xgi_array_argument arguments[2];
     for (size_t k = 0; k < w->arity; k++)
-        arguments[k] = (xgi_array_argument){m->numbers + w->in[k].address, w->in[k].shape};
-    xgi_primitives[w->op].of_arrays(arguments, w->out.shape, m->numbers + w->out.address);
+        arguments[k] = (xgi_array_argument){xgi_locate(m, w->in[k].address), w->in[k].shape};
+    xgi_primitives[w->op].of_arrays(arguments, w->out.shape, xgi_locate(m, w->out.address));
 }
 
 /* The addresses of what varies are free in `numbers` while a block is replayed, so each point can pass through there.
@@ -161,9 +225,9 @@ static void point_by_point(const xgi_machine *m, const xgi_whole *w) {
 }
 
 void xgi_replay_whole(const xgi_machine *machine, const xgi_whole *whole) {
-    static void (*const on_blocks[XGI_LOOKUP + 1])(const xgi_machine *, const xgi_whole *) = {
-        [XGI_JOIN] = join,       [XGI_TRANSPOSE] = transpose,
-        [XGI_PRODUCT] = product, [XGI_TOTAL] = total_outer_product,
-        [XGI_USER] = apply_user, [XGI_LOOKUP] = lookup};
+    static void (*const on_blocks[XGI_OP_COUNT])(const xgi_machine *, const xgi_whole *) = {
+        [XGI_JOIN] = join,       [XGI_JOIN_BESIDE] = join_beside,   [XGI_TRANSPOSE] = transpose,
+        [XGI_PRODUCT] = product, [XGI_TOTAL] = total_outer_product, [XGI_USER] = apply_user,
+        [XGI_LOOKUP] = lookup};
     (on_blocks[whole->op] ? on_blocks[whole->op] : point_by_point)(machine, whole);
 }

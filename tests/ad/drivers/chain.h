@@ -17,6 +17,9 @@ static inline void check_chain(fixture *f, size_t operations) {
     xg_function *function = function_of(f, chain);
     assert_true(xg_function_value(function, at, &value) && xg_function_gradient(function, at, gradient));
     assert_true(xg_function_jvp(function, at, (double[]){0, 1}, &product));
+    double compiled[4] = {0}; /* a batch does not sweep the tape */
+    assert_true(xg_batch_gradient(function, 2, (double[]){at[0], at[1], at[0], at[1]}, compiled));
+    assert_near(compiled[3] / slopes[1], 1, 1e-8);
     assert_near(value / u, 1, 1e-9);
     assert_near(gradient[0] / slopes[0], 1, 1e-8);
     assert_near(gradient[1] / slopes[1], 1, 1e-8);

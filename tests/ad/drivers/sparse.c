@@ -16,7 +16,7 @@ static void a_five_point_stencil(void **state) {
                                   xg_add(xg_block(u, 1, 0, n, n), xg_block(u, 1, 2, n, n)));
     xg_function *function = function_of(f, xg_sub(around, xg_exp(centre)));
     const xg_pattern *pattern = xg_function_jacobian_pattern(function);
-    check_size(pattern, 5 * n * n, 7);
+    check_size(pattern, 5 * n * n, 5);
     const double *x = random_numbers(f, (n + 2) * (n + 2), -1, 1);
     double *entries = numbers(f, 5 * n * n);
     assert_true(xg_function_sparse_jacobian(function, x, entries));

@@ -55,6 +55,46 @@ static void loops_agree_with_their_steps(void **state) {
     }
 }
 
+enum { WIDE = 10, TABLE_ROWS = 12 };
+
+/* The matrix is used twice and its transpose once, beside an entrywise use; each step reads two rows of the table. */
+static xg_expr recurrent(xg_expr h, xg_expr index, void *context) {
+    const model *m = context;
+    const xg_expr rows = xg_gather(m->table, xg_vector(2, (xg_expr[]){index, xg_add(index, xg_const(1))}));
+    const xg_expr inner = xg_tanh(xg_add(xg_dot(m->rate, h), xg_transpose(xg_sum_along(rows, 0))));
+    const xg_expr outer = xg_add(xg_dot(m->rate, inner), xg_dot(xg_transpose(m->rate), h));
+    return xg_scale(0.2, xg_add(outer, xg_sum_along(xg_sin(xg_mul(index, m->rate)), 1)));
+}
+
+static void outer_products_and_scatters_are_summed_after_the_loop(void **state) {
+    fixture *f = *state;
+    new_tape(f);
+    const xg_expr x = xg_array_input(f->tape, WIDE, 1), row = xg_transpose(x);
+    const xg_expr column = xg_array(f->tape, TABLE_ROWS, 1, random_numbers(f, TABLE_ROWS, -1, 1));
+    model looped = {f->tape, xg_sin(xg_sub(xg_scale(2, x), row)), xg_cos(xg_add(column, row)), false}, plain = looped;
+    plain.written_out = true;
+    const xg_expr a = run(&looped, 4, x, recurrent, &looped), b = run(&plain, 4, x, recurrent, &plain);
+    check_agreement(f, a, b);
+    check_agreement(f, xg_gradient_in(xg_dot(a, a), 1, &x), xg_gradient_in(xg_dot(b, b), 1, &x));
+}
+
+static xg_expr controlled(xg_expr u, xg_expr index, void *controls) {
+    return xg_add(xg_scale(0.5, u), xg_transpose(xg_gather(*(const xg_expr *)controls, index)));
+}
+
+/* A step that added to the whole gradient would make this take minutes. The state is long enough to be lent. */
+static void a_control_for_each_step_costs_one_row(void **state) {
+    const size_t steps = 10001, size = 200;
+    fixture *f = *state;
+    new_tape(f);
+    xg_expr controls = xg_array_input(f->tape, steps, size);
+    const xg_expr end = xg_loop(f->tape, steps, xg_zeros(f->tape, size, 1), controlled, &controls);
+    double *gradient = numbers(f, steps * size);
+    assert_true(xg_function_gradient(function_of(f, xg_sum(end)), numbers(f, steps * size), gradient));
+    for (size_t e = 0; e < steps * size; e += 7)
+        assert_near(gradient[e], ldexp(1, -(int)(steps - 1 - e / size)), 0);
+}
+
 /* u <- (1 - h r) u + h^2 i in each entry, with h = 10^-6 */
 static xg_expr euler_step(xg_expr u, xg_expr index, void *rate) {
     return xg_add(xg_sub(u, xg_mul(xg_scale(1e-6, *(const xg_expr *)rate), u)), xg_scale(1e-12, index));
@@ -128,7 +168,10 @@ static void mistakes_name_their_cause(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {TEST(loops_agree_with_their_steps),
+                                       TEST(outer_products_and_scatters_are_summed_after_the_loop),
+                                       TEST(a_control_for_each_step_costs_one_row),
                                        TEST(a_million_steps_take_a_few_nodes_and_checkpoints),
-                                       TEST(a_clone_takes_a_later_loop), TEST(mistakes_name_their_cause)};
+                                       TEST(a_clone_takes_a_later_loop),
+                                       TEST(mistakes_name_their_cause)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -88,40 +88,53 @@ static double nanoseconds_each(timed_work *work, graph *g) {
     return 1e9 * seconds_of(CLOCK_THREAD_CPUTIME_ID, work, g) / (double)g->operations;
 }
 
-static bool report(const char *name, graph *g) {
-    const double before = peak_megabytes(), recording = nanoseconds_each(record, g);
-    const double first = nanoseconds_each(gradient, g), swept = peak_megabytes() - before;
-    double sweep = INFINITY, compiling = 0, replay = INFINITY;
-    for (int call = 2; call <= CALLS_TO_COMPILE + 5; call++) {
-        const double time = nanoseconds_each(gradient, g);
-        if (call == CALLS_TO_COMPILE)
-            compiling = time;
-        else if (call < CALLS_TO_COMPILE)
-            sweep = fmin(sweep, time);
-        else
-            replay = fmin(replay, time);
+enum { RECORDING, FIRST, BYTES, SWEEP, COMPILING, COMPILED_BYTES, REPLAY, FIGURES };
+
+/* Lowers each figure to what this run gives. */
+static bool measure(graph *g, int calls, double *least) {
+    const double before = peak_megabytes(), each = 1e6 / (double)g->operations;
+    least[RECORDING] = fmin(least[RECORDING], nanoseconds_each(record, g));
+    for (int call = 1; call <= calls; call++) {
+        const size_t figure = call == 1                  ? FIRST
+                              : call < CALLS_TO_COMPILE  ? SWEEP
+                              : call == CALLS_TO_COMPILE ? COMPILING
+                                                         : REPLAY;
+        least[figure] = fmin(least[figure], nanoseconds_each(gradient, g));
+        if (figure == FIRST || figure == COMPILING)
+            least[figure + 1] = each * (peak_megabytes() - before);
     }
-    const double bytes = 1e6 / (double)g->operations;
-    printf("%-8s %10zu %9.0f %9.0f %9.0f %9.1f %9.0f %9.0f %9.1f\n", name, g->operations, recording, first,
-           bytes * swept, sweep, compiling, bytes * (peak_megabytes() - before), replay);
-    const bool sound = !xg_function_error(g->function) && isfinite(g->gradient[0]);
-    xg_function_free(g->function);
+    return !xg_function_error(g->function) && isfinite(g->gradient[0]);
+}
+
+static bool measure_apart(graph *g, int calls, double *least) {
+    const ssize_t bytes = FIGURES * sizeof *least;
+    int ends[2];
+    if (pipe(ends) != 0)
+        return false;
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(!measure(g, calls, least) || write(ends[1], least, bytes) != bytes);
+    close(ends[1]);
+    const bool sound = child > 0 && read(ends[0], least, bytes) == bytes;
+    close(ends[0]);
+    return child > 0 && waitpid(child, NULL, 0) == child && sound;
+}
+
+static bool report(const char *name, graph *g) {
+    double least[FIGURES];
+    for (size_t k = 0; k < FIGURES; k++)
+        least[k] = INFINITY;
+    bool sound = true;
+    for (int run = 0; run < 7; run++)
+        sound &= measure_apart(g, run % 3 == 2 ? CALLS_TO_COMPILE + 5 : 1, least);
+    printf("%-8s %10zu", name, g->operations);
+    for (size_t k = 0; k < FIGURES; k++)
+        printf(" %9.*f", k == REPLAY, least[k]);
+    putchar('\n');
     return sound;
 }
 
-static bool report_apart(const char *name, graph *g) {
-    fflush(stdout);
-    const pid_t child = fork();
-    if (child == 0) {
-        const bool sound = report(name, g);
-        fflush(stdout);
-        _exit(!sound);
-    }
-    int status = 1;
-    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
-}
-
-int main(int count, char **arguments) {
+int main(void) {
     static const struct {
         const char *name;
         recorder *record;
@@ -136,10 +149,9 @@ int main(int count, char **arguments) {
     printf("the gradient of sin x + y at one point: %.0f ns\n", 1e9 * least[0] / CALLS);
     puts("nanoseconds and peak bytes for each operation");
     puts("graph    operations recording     first     bytes     sweep compiling     bytes    replay");
-    const size_t most = count > 1 ? strtoul(arguments[1], NULL, 10) : 10000000;
     bool sound = true;
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
-        for (g.operations = 100000, g.record = kinds[k].record; g.operations <= most; g.operations *= 10)
-            sound &= report_apart(kinds[k].name, &g);
+        for (g.operations = 100000, g.record = kinds[k].record; g.operations <= 10000000; g.operations *= 10)
+            sound &= report(kinds[k].name, &g);
     return !sound;
 }

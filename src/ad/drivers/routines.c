@@ -19,6 +19,7 @@ typedef struct {
     size_t n;
     xgi_id *parts; /* one for each variable */
     xgi_id v;      /* XGI_ZERO unless the routine takes one */
+    bool reversed;
 } deriver;
 
 static xgi_id joined(xg_tape *tape, size_t count, const xgi_id *pieces) {
@@ -50,6 +51,7 @@ static xgi_id forward(deriver *d, xgi_id f, xgi_id v) {
 }
 
 static xgi_id reverse(deriver *d, xgi_id f, xgi_id v) {
+    d->reversed = true;
     xgi_reverse(d->tape, (xgi_ids){1, &f}, &v, d->variables, NULL, d->parts);
     return joined(d->tape, d->variables.count, d->parts);
 }
@@ -159,8 +161,12 @@ static xgi_id derive(deriver *d, xgi_id f, xgi_recipe recipe) {
 static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe, xg_pattern *pattern) {
     xg_tape *tape = function->tape;
     const size_t count = function->variables.count + function->data.count;
-    deriver d = {tape,    {.error = &tape->error}, &function->arena, pattern, function->variables, function->n, NULL,
-                 XGI_ZERO};
+    deriver d = {.tape = tape,
+                 .scratch = {.error = &tape->error},
+                 .lasting = &function->arena,
+                 .pattern = pattern,
+                 .variables = function->variables,
+                 .n = function->n};
     d.parts = XGI_NEW(&d.scratch, xgi_id, count + 1);
     const xgi_plan *plan = NULL;
     if (d.parts) {
@@ -171,7 +177,7 @@ static const xgi_plan *plan_for(xg_function *function, xgi_recipe recipe, xg_pat
         memcpy(d.parts + function->variables.count, function->data.nodes, function->data.count * sizeof *d.parts);
         d.parts[count] = d.v;
         const xgi_plan_request request = {
-            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, results, .totals = false};
+            {count + (d.v != XGI_ZERO), d.parts}, function->parameters, results, .reversed = d.reversed};
         plan = xgi_plan_new(&function->arena, tape, &request, function->kernels);
     }
     xgi_arena_clear(&d.scratch);

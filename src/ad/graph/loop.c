@@ -72,8 +72,8 @@ xgi_id xgi_end_loop(xg_tape *tape, xgi_open_loop open, xgi_id initial, xgi_id ne
     xgi_arena arena = {.error = &tape->error};
     closure c = {.tape = tape, .count = 1};
     const xgi_id roots[] = {xgi_slice(tape, next, 0, xgi_column(size)), open.index, open.state};
-    xgi_walk_from(&arena, tape, 1, &(xgi_ids){3, roots}, &(xgi_walk_options){xgi_skip_older, &open.state, false},
-                  &c.walk);
+    xgi_walk_from(&arena, tape, 1, &(xgi_ids){3, roots},
+                  &(xgi_walk_options){.skipped = xgi_skip_older, .context = &open.state}, &c.walk);
     c.inside = XGI_NEW(&arena, bool, c.walk.count);
     c.operands = XGI_NEW(&arena, xgi_id, c.walk.count);
     c.parts = XGI_NEW(&arena, xgi_id, c.walk.count + XGI_BODY_STATE);

@@ -143,7 +143,7 @@ static xgi_id copy_node(xg_tape *tape, xg_tape *origin, xgi_id id, const xgi_id 
 }
 
 static xgi_id copy_graph(xgi_arena *arena, xg_tape *tape, xg_expr expr, const char *operation) {
-    const xgi_walk_options options = {skip_inherited, tape, true};
+    const xgi_walk_options options = {.skipped = skip_inherited, .context = tape, .read_only = true};
     xgi_walk walk;
     if (!xgi_walk_from(arena, expr.tape, 1, &(xgi_ids){1, &expr.node}, &options, &walk))
         return XGI_ZERO;

@@ -7,7 +7,7 @@
 
 /* A table that outgrew the cache would slow each look-up, and take more memory than its nodes. So once the index has
  * MOST_INDEXED slots, further scalars overwrite one another in a small table. */
-enum { MOST_LISTED = 6, MOST_INDEXED = 1 << 15, OVERFLOW_SLOTS = 1 << 13 };
+enum { MOST_LISTED = 6, MOST_INDEXED = 1 << 14, OVERFLOW_SLOTS = 1 << 13 };
 #define GOLDEN 0x9e3779b97f4a7c15U /* 2^64 over the golden ratio, which spreads bits upward */
 
 bool xgi_reserve(xg_tape *tape, xgi_array *array, size_t needed, size_t size) {

@@ -27,7 +27,8 @@ typedef struct {
     /* Optional: how many of a node's first operands to leave out. */
     size_t (*skipped)(const xg_tape *tape, xgi_id id, const void *context);
     const void *context;
-    bool read_only; /* whether the tape must not be written to, which costs in proportion to all of it */
+    bool read_only;   /* whether the tape must not be written to, which costs in proportion to all of it */
+    bool depth_first; /* even in a large graph, which is otherwise taken in the order of the tape */
 } xgi_walk_options;
 
 /* The roots are those of all the groups, numbered through. The walk belongs to the arena; false on failure. */

@@ -171,7 +171,8 @@ static xgi_id differentiate(xgi_arena *arena, xg_tape *tape, xgi_id f, xgi_id le
         return XGI_ZERO;
     const motion along = {leaf, direction, xgi_intern(tape, XGI_MOTION, XGI_SCALAR, 0, 2, (xgi_id[]){leaf, direction})};
     xgi_walk walk;
-    if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f}, &(xgi_walk_options){skip_settled, &along, false}, &walk))
+    if (!xgi_walk_from(arena, tape, 1, &(xgi_ids){1, &f},
+                       &(xgi_walk_options){.skipped = skip_settled, .context = &along}, &walk))
         return XGI_ZERO;
     xgi_id *tangents = walk.images;
     for (size_t place = 0; place < walk.count && !tape->error.failed; place++) {

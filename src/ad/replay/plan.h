@@ -96,6 +96,7 @@ typedef struct {
     bool totals;   /* whether the outputs are totals, to be read from the workspace, rather than values at points */
     bool reorders; /* whether sums and products of arrays may be rearranged even where they were written */
     bool is_step;  /* whether this is the step of a loop, whose derivatives are not mended one step at a time */
+    bool reversed; /* whether reverse mode keeps most values to the end, so that no order of steps saves memory */
 } xgi_plan_request;
 
 /* The plan belongs to the arena, which takes any error; NULL on failure. */

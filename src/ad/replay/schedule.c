@@ -383,7 +383,8 @@ bool xgi_schedule_tasks(xgi_schedule *s) {
     const xgi_plan_request *request = s->request;
     const xgi_ids pieces = output_pieces(s);
     const xgi_ids groups[] = {{2, (xgi_id[]){XGI_ZERO, XGI_ONE}}, request->varying, request->uniform, pieces};
-    if (s->scratch->error->failed || !xgi_walk_from(s->scratch, s->tape, 4, groups, NULL, &s->walk))
+    const xgi_walk_options options = {.depth_first = !request->reversed};
+    if (s->scratch->error->failed || !xgi_walk_from(s->scratch, s->tape, 4, groups, &options, &s->walk))
         return false;
     s->varying = s->walk.roots + 2;
     s->uniform = s->varying + request->varying.count;

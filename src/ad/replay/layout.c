@@ -14,6 +14,8 @@ typedef struct {
     xgi_arena *arena;
     xgi_plan *plan;
     uint64_t top; /* the first address not yet used */
+    bool may_align;
+    uint32_t *hosts; /* NULL without long joins; else by task, the one in whose memory a join lies, or 0 */
     free_list *lists;
     size_t list_count, step_count;
     xgi_step *steps;
@@ -27,7 +29,10 @@ static free_list *list_for(layout *l, uint32_t size) {
     return &l->lists[l->list_count++];
 }
 
+/* Varying leaves and outputs must leave no gaps. */
 static void place_on_top(layout *l, xgi_task *task) {
+    if (l->may_align && task->size >= LEAST_ALIGNED)
+        l->top += (LINE - l->top % LINE) % LINE;
     task->address = (uint32_t)l->top;
     task->placed = true;
     l->top += task->size;
@@ -45,8 +50,10 @@ static void place(layout *l, xgi_task *task) {
     } else if (tile) {
         task->address = XGI_TILE + (uint32_t)l->plan->tile_count++;
     } else {
-        l->top += task->size >= LEAST_ALIGNED ? (LINE - l->top % LINE) % LINE : 0;
+        const size_t margin = l->hosts && task->size >= LEAST_ALIGNED ? LINE : 0;
+        l->top += margin;
         place_on_top(l, task);
+        l->top += margin;
     }
 }
 
@@ -57,6 +64,8 @@ static void release_operands(layout *l, const xgi_task *task, bool in_place) {
         xgi_task *operand = xgi_owner(l->schedule, task->in[k]);
         if (operand->pinned || (over_arrays && !operand->shifted) != in_place || --operand->uses > 0)
             continue;
+        if (l->hosts && l->hosts[operand - l->schedule->tasks])
+            operand = &l->schedule->tasks[l->hosts[operand - l->schedule->tasks]];
         free_list *list = list_for(l, operand->address >= XGI_TILE ? 0 : operand->size);
         operand->stage = list->last;
         list->last = (uint32_t)(operand - l->schedule->tasks);
@@ -70,6 +79,23 @@ static uint32_t address_of(const xgi_schedule *s, uint32_t task) {
 
 static xgi_place place_of(const xgi_schedule *s, uint32_t task) {
     return (xgi_place){address_of(s, task), xgi_shape_of(s->tape, s->walk.nodes[task])};
+}
+
+/* A join that only shifts a long array, or changes its ends, stays in that array's memory if it is the last reader.
+ * For this, long arrays have a margin of one line on both sides. */
+static void place_around_piece(layout *l, uint32_t t) {
+    const xgi_schedule *s = l->schedule;
+    xgi_task *join = &s->tasks[t];
+    for (size_t k = 0, first = 0; !join->placed && k < join->arity; first += s->tasks[join->in[k++]].size) {
+        xgi_task *host = xgi_owner(s, join->in[k]);
+        const size_t piece = address_of(s, join->in[k]);
+        if (host->pinned || host->uses > 1 || host->size < LEAST_ALIGNED || l->hosts[host - s->tasks] ||
+            piece + LINE < host->address + first || piece + join->size > host->address + host->size + LINE + first)
+            continue;
+        join->address = (uint32_t)(piece - first);
+        join->placed = join->shifted = host->pinned = true;
+        l->hosts[t] = (uint32_t)(host - s->tasks);
+    }
 }
 
 static void add_loop(layout *l, xgi_id loop, xgi_phase phase) {
@@ -96,6 +122,8 @@ static void add_loop(layout *l, xgi_id loop, xgi_phase phase) {
 static const xgi_whole *emit_whole(layout *l, uint32_t t) {
     const xgi_schedule *s = l->schedule;
     xgi_task *task = &s->tasks[t];
+    if (l->hosts && task->op == XGI_JOIN)
+        place_around_piece(l, t);
     place(l, task);
     xgi_whole *whole = XGI_NEW(l->arena, xgi_whole, 1);
     xgi_place *in = XGI_NEW(l->arena, xgi_place, task->arity);
@@ -245,6 +273,7 @@ static void place_fixed_values(layout *l) {
     for (size_t k = 0; !s->request->totals && k < s->piece_count; k++)
         place_on_top(l, &s->tasks[s->writers[k]]);
     plan->uniform = (uint32_t)l->top;
+    l->may_align = true;
     plan->uniform_ports = place_leaves(l, s->uniform, plan->uniform_count);
     plan->constants = (uint32_t)l->top;
     place_all(l, XGI_CONSTANT);
@@ -303,6 +332,10 @@ static bool lay_out(layout *l) {
     l->plan->strides = XGI_NEW(l->arena, xgi_strides, s->strided_count);
     if (!runs || !l->steps || !l->lists || !l->plan->strides)
         return false;
+    for (size_t t = 0; !l->hosts && t < s->task_count; t++)
+        if (s->tasks[t].op == XGI_JOIN && s->tasks[t].size >= LEAST_ALIGNED &&
+            !(l->hosts = XGI_NEW(s->scratch, uint32_t, s->task_count)))
+            return false;
     place_fixed_values(l);
     place_in_outputs(l);
     if (l->arena->error->failed)

@@ -8,7 +8,7 @@
 typedef struct {
     xgi_tile_work tile;
     size_t advances[4];
-    bool along_entries;
+    size_t *extent; /* the side of the tile that counts entries; NULL for a strided copy or a long sum */
 } xgi_cursor;
 
 /* The caller's memory for the next `size` addresses of a single point's varying leaves and outputs. It holds whole

@@ -17,15 +17,19 @@ XGI_INLINE void tile_of(const xgi_machine *m, const xgi_step *step, xgi_tile_wor
     tile->out = xgi_view_of(m, step->out);
 }
 
-static void start_cursor(const xgi_machine *m, const xgi_step *step, size_t entries, xgi_cursor *cursor) {
+XGI_INLINE void start_cursor(const xgi_machine *m, const xgi_step *step, size_t entries, size_t at_once,
+                             xgi_cursor *cursor) {
     xgi_tile_work *tile = &cursor->tile;
     tile_of(m, step, tile);
-    cursor->advances[3] = step->out >= XGI_TILE || step->op == XGI_SUM ? 0 : entries * tile->out.stride;
-    for (unsigned k = 0; k < 3; k++)
-        cursor->advances[k] = step->in[k] >= XGI_TILE || step->op == XGI_STRIDED ? 0 : entries * tile->in[k].stride;
-    cursor->along_entries = m->single && step->op != XGI_SUM;
-    if (cursor->along_entries)
+    const bool along_entries = m->single && step->op != XGI_SUM;
+    if (along_entries)
         tile->moving = step->arrays;
+    cursor->extent = along_entries ? &tile->length : &tile->rows;
+    if (step->op == XGI_STRIDED || xgi_is_long_sum(step->op, entries))
+        cursor->extent = NULL;
+    cursor->advances[3] = step->out >= XGI_TILE || step->op == XGI_SUM ? 0 : at_once * tile->out.stride;
+    for (unsigned k = 0; entries > at_once && k < 3; k++)
+        cursor->advances[k] = step->in[k] >= XGI_TILE || step->op == XGI_STRIDED ? 0 : at_once * tile->in[k].stride;
     if (m->single && step->op == XGI_TOTAL) {
         tile->op = XGI_MUL_ADD;
         tile->in[2] = tile->out;
@@ -46,8 +50,8 @@ static void advance(xgi_cursor *cursor) {
 }
 
 /* The entries from `first` on of a strided copy: part of a row at a time, and for a single point all whole rows. */
-static void copy_strided(const xgi_machine *m, const xgi_tile_work *tile, xgi_strides strides, size_t first,
-                         size_t count) {
+static __attribute__((noinline)) void copy_strided(const xgi_machine *m, const xgi_tile_work *tile, xgi_strides strides,
+                                                   size_t first, size_t count) {
     for (size_t done = 0; done < count;) {
         const size_t left = count - done, rest = strides.width - (first + done) % strides.width;
         const size_t length = rest < left ? rest : left;
@@ -80,8 +84,8 @@ static void add_to_partial_sums(const xgi_machine *m, const xgi_tile_work *tile,
     }
 }
 
-static void continue_long_sum(const xgi_machine *m, const xgi_tile_work *tile, xgi_view sums, size_t first,
-                              size_t count, size_t entries) {
+static __attribute__((noinline)) void continue_long_sum(const xgi_machine *m, const xgi_tile_work *tile, xgi_view sums,
+                                                        size_t first, size_t count, size_t entries) {
     if (first == 0)
         memset(sums.data, 0, XGI_PARTIAL_SUMS * sums.stride * sizeof *sums.data);
     add_to_partial_sums(m, tile, sums, first, count);
@@ -93,20 +97,20 @@ static void continue_long_sum(const xgi_machine *m, const xgi_tile_work *tile, x
 static void replay_arrays(const xgi_machine *m, const xgi_run_of_steps *run) {
     const size_t at_once = m->tile_size / m->row_stride;
     for (size_t i = 0; i < run->count; i++)
-        start_cursor(m, &run->steps[i], at_once, &m->cursors[i]);
+        start_cursor(m, &run->steps[i], run->entries, at_once, &m->cursors[i]);
     for (size_t done = 0; done < run->entries; done += at_once) {
         const size_t left = run->entries - done, count = left < at_once ? left : at_once;
         xgi_view sums = {m->partial_sums, m->row_stride};
         for (xgi_cursor *cursor = m->cursors; cursor < m->cursors + run->count; cursor++) {
             xgi_tile_work *tile = &cursor->tile;
-            if (tile->op == XGI_STRIDED) {
+            if (cursor->extent) {
+                *cursor->extent = count;
+                m->plan->kernels->tile(tile);
+            } else if (tile->op == XGI_STRIDED) {
                 copy_strided(m, tile, m->plan->strides[run->steps[cursor - m->cursors].strides], done, count);
-            } else if (xgi_is_long_sum(tile->op, run->entries)) {
+            } else {
                 continue_long_sum(m, tile, sums, done, count, run->entries);
                 sums = xgi_rows_from(sums, XGI_PARTIAL_SUMS, 1);
-            } else {
-                *(cursor->along_entries ? &tile->length : &tile->rows) = count;
-                m->plan->kernels->tile(tile);
             }
             if (left > at_once)
                 advance(cursor);

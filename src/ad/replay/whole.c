@@ -10,7 +10,7 @@
 enum { CHUNK = 256, BAND = 8 };
 
 static void copy_rows(const xgi_machine *m, size_t rows, xgi_view to, xgi_view from, bool varies) {
-    if (m->single && to.stride == 1 && from.stride == 1) {
+    if (m->single && to.stride == 1 && from.stride == 1 && rows > 1) {
         m->plan->kernels->tile(&(xgi_tile_work){XGI_FILL, 1, 1, rows, to, {from, from, from}});
     } else if (m->single) {
         for (size_t r = 0; r < rows; r++)
@@ -23,8 +23,9 @@ static void copy_rows(const xgi_machine *m, size_t rows, xgi_view to, xgi_view f
 static void join(const xgi_machine *m, const xgi_whole *w) {
     const xgi_view out = xgi_view_of(m, w->out.address);
     for (size_t k = 0, first = 0; k < w->arity; first += xgi_entries(w->in[k++].shape))
-        copy_rows(m, xgi_entries(w->in[k].shape), xgi_rows_from(out, first, 1), xgi_view_of(m, w->in[k].address),
-                  xgi_varies(m, w->in[k].address));
+        if (w->in[k].address != w->out.address + first)
+            copy_rows(m, xgi_entries(w->in[k].shape), xgi_rows_from(out, first, 1), xgi_view_of(m, w->in[k].address),
+                      xgi_varies(m, w->in[k].address));
 }
 
 /* The transpose of a join of whole rows, whose pieces go straight to their columns. */
@@ -156,13 +157,14 @@ static void run_step(xgi_machine *step, const double *state, double index, doubl
         step->loans = NULL;
         return;
     }
-    memcpy(step->numbers, state, size * sizeof *state);
+    if (state != step->numbers)
+        memcpy(step->numbers, state, size * sizeof *state);
     step->numbers[size] = index;
     xgi_replay_phase(step, XGI_POINTS);
-    memmove(next, step->numbers + step->plan->outputs, size * sizeof *next);
+    memcpy(next, step->numbers + step->plan->outputs, size * sizeof *next);
 }
 
-/* If only the last state is kept, the result and the step's own outputs take turns at holding the state. */
+/* If only the last state is kept, the result and the step's own leaf take turns at holding it. */
 static void run_loop(const xgi_machine *m, const xgi_whole *w) {
     xgi_machine *step = m->loops[w->loop];
     const xgi_plan *plan = step->plan;
@@ -177,7 +179,7 @@ static void run_loop(const xgi_machine *m, const xgi_whole *w) {
     if (all_states)
         memcpy(out, state, size * sizeof *out);
     for (size_t i = 0; i < steps; i++) {
-        double *next = all_states ? out + (i + 1) * size : (steps - i) % 2 ? out : step->numbers + plan->outputs;
+        double *next = all_states ? out + (i + 1) * size : (steps - i) % 2 ? out : step->numbers;
         run_step(step, state, (double)i, next, size);
         state = next;
     }

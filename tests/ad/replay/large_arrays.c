@@ -68,6 +68,35 @@ static void broadcasts_blocks_and_stacks_cross_tiles(void **state) {
     }
 }
 
+/* Each round keeps a stretch of a and puts other entries around it, as many as the margins of an array allow or more,
+ * and then adds an earlier array, which must still be whole. */
+static void shifts_and_new_ends(void **state) {
+    enum { N = 1100, ROUNDS = 6 };
+    fixture *f = *state;
+    for (int trial = 0; trial < 20; trial++) {
+        new_tape(f);
+        const double *x = random_numbers(f, (size_t)POINTS * N, -1, 1);
+        double plain[ROUNDS + 1][N];
+        xg_expr a[ROUNDS + 1] = {xg_array_input(f->tape, N, 1)};
+        memcpy(plain[0], x, sizeof plain[0]);
+        for (size_t k = 1; k <= ROUNDS; k++) {
+            const double *draws = random_numbers(f, 4, 0, 1);
+            const size_t before = 1 + (size_t)(11 * draws[0]), after = 1 + (size_t)(11 * draws[1]);
+            const size_t first = (size_t)(draws[2] * (double)(before + after + 1)), kept = N - before - after;
+            const size_t earlier = (size_t)(draws[3] * (double)k);
+            const xg_expr parts[] = {xg_slice(a[0], 0, before), xg_slice(a[k - 1], first, kept),
+                                     xg_ones(f->tape, after, 1)};
+            a[k] = xg_add(xg_scale(0.5, xg_vector(3, parts)), a[earlier]);
+            for (size_t e = 0; e < N; e++)
+                plain[k][e] = 0.5 * (e < before          ? x[e]
+                                     : e < before + kept ? plain[k - 1][first + e - before]
+                                                         : 1) +
+                              plain[earlier][e];
+        }
+        assert_all_close(N, values_at(f, a[ROUNDS], x, 0), plain[ROUNDS], 0);
+    }
+}
+
 static void the_first_extreme_of_a_long_row(void **state) {
     enum { N = 1500 };
     static const double specials[] = {2, INFINITY, NAN};
@@ -173,6 +202,7 @@ static void exp_is_right_to_its_last_place(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {TEST(long_sums_have_the_same_bits_alone_and_in_a_batch),
                                        TEST(broadcasts_blocks_and_stacks_cross_tiles),
+                                       TEST(shifts_and_new_ends),
                                        TEST(the_first_extreme_of_a_long_row),
                                        TEST(products_of_every_shape_and_turn),
                                        TEST(a_result_may_take_the_place_of_x),

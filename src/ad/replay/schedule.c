@@ -372,8 +372,8 @@ static void count_readers(xgi_schedule *s) {
             xgi_task *operand = xgi_owner(s, task->in[k]);
             operand->uses++;
             operand->escapes |= operand->run != task->run;
-            operand->shifted |=
-                task->kind == XGI_STEP && (task->op == XGI_STRIDED || operand->size != xgi_extent(s, task));
+            const bool whole = operand->size == s->tasks[task->in[k]].size && operand->size == xgi_extent(s, task);
+            operand->shifted |= task->kind == XGI_STEP && (task->op == XGI_STRIDED || !whole);
             operand->pinned |= xgi_phase_of_work(operand) != xgi_phase_of_work(task);
         }
     }

@@ -97,6 +97,17 @@ static void shifts_and_new_ends(void **state) {
     }
 }
 
+static void an_array_is_scaled_by_its_own_entry(void **state) {
+    enum { N = 2500 };
+    fixture *f = *state;
+    new_tape(f);
+    const xg_expr a = xg_scale(3, xg_array_input(f->tape, N, 1));
+    const double *x = random_numbers(f, (size_t)POINTS * N, -1, 1);
+    const double *found = values_at(f, xg_mul(a, xg_component(a, 1)), x, 0);
+    for (size_t e = 0; e < N; e++)
+        assert_near(found[e], (3 * x[e]) * (3 * x[1]), 0);
+}
+
 static void the_first_extreme_of_a_long_row(void **state) {
     enum { N = 1500 };
     static const double specials[] = {2, INFINITY, NAN};
@@ -203,6 +214,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {TEST(long_sums_have_the_same_bits_alone_and_in_a_batch),
                                        TEST(broadcasts_blocks_and_stacks_cross_tiles),
                                        TEST(shifts_and_new_ends),
+                                       TEST(an_array_is_scaled_by_its_own_entry),
                                        TEST(the_first_extreme_of_a_long_row),
                                        TEST(products_of_every_shape_and_turn),
                                        TEST(a_result_may_take_the_place_of_x),

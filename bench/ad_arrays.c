@@ -48,7 +48,7 @@ static xg_expr least_squares(program *p) {
 }
 
 static xg_expr log_sum_exp(program *p) {
-    return xg_logsumexp(xg_array_input(p->tape, 2500000, 1), 0);
+    return xg_logsumexp(xg_array_input(p->tape, 4000000, 1), 0);
 }
 
 enum { SPECIES = 1000 };

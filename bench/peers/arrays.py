@@ -55,7 +55,7 @@ def least_squares() -> Program:
 
 
 def log_sum_exp() -> Program:
-    return jax.grad(jax.nn.logsumexp), (*arrays(0, (2500000,)),)
+    return jax.grad(jax.nn.logsumexp), (*arrays(0, (4000000,)),)
 
 
 def runge_kutta() -> Program:

@@ -251,9 +251,9 @@ XG_API size_t xg_function_outputs(const xg_function *function);
 /* Copies in the entries of parameter `index`. No other call on the function may be under way. */
 XG_API bool xg_function_set_parameter(xg_function *function, size_t index, const double *entries);
 
-/* Drivers. Each is compiled at its first call, and any may be called from several threads at once. Matrices are stored
- * row by row. On failure, and after one, a driver returns false, and fills its result with NaN unless an order
- * is out of range. */
+/* Drivers. Each is compiled at its first call, or for a long scalar tape once that pays, which may change the last bits
+ * of its result. Any may be called from several threads at once. Matrices are stored row by row. On failure, and after
+ * one, a driver returns false, and fills its result with NaN unless an order is out of range. */
 
 /* y, of m numbers. */
 XG_API bool xg_function_value(xg_function *function, const double *x, double *y);

@@ -10,14 +10,17 @@ static atomic_size_t *new_count(void) {
     return holders;
 }
 
-static void release_storage(const xg_tape *tape) {
-    if (tape->holders && atomic_fetch_sub(tape->holders, 1) > 1)
-        return;
+static void free_storage(const xg_tape *tape) {
     free(tape->holders);
     free(tape->nodes.items);
     free(tape->operands.items);
     free(tape->numbers.items);
     free(tape->index.items);
+}
+
+static void release_storage(const xg_tape *tape) {
+    if (!tape->holders || atomic_fetch_sub(tape->holders, 1) == 1)
+        free_storage(tape);
 }
 
 xg_tape *xg_tape_new(void) {
@@ -56,7 +59,7 @@ bool xgi_stop_sharing(xg_tape *tape) {
         !copy_array(&own.operands, &tape->operands, tape->operands.count, sizeof(xgi_id)) ||
         !copy_array(&own.numbers, &tape->numbers, tape->numbers.count, sizeof(double)) ||
         !copy_array(&own.index, &tape->index, tape->index.capacity, sizeof(xgi_slot))) {
-        release_storage(&own);
+        free_storage(&own);
         return XGI_FAIL(&tape->error, "out of memory: a tape of %zu operations", tape->nodes.count);
     }
     release_storage(tape);

@@ -94,14 +94,14 @@ typedef enum {
     XGI_LGAMMA_DERIVATIVE,
     XGI_BESSEL_J,
     XGI_PRIMITIVE_COUNT,
-    /* Joint steps of a compiled program, which round as their parts do */
+    /* Only in a compiled program. Joint steps round as their parts do. */
     XGI_MUL_ADD = XGI_PRIMITIVE_COUNT, /* a b + c */
     XGI_MUL_SUB,                       /* a b - c */
     XGI_SUB_MUL,                       /* c - a b */
     XGI_SIN_COS,
     XGI_TANH_AND_SLOPE,
-    XGI_JOIN_BESIDE,
-    XGI_STRIDED, /* a broadcast or a choice of columns, made a tile at a time */
+    XGI_JOIN_BESIDE, /* the transpose of a join of transposes */
+    XGI_STRIDED,     /* a broadcast or a choice of columns, made a tile at a time */
     XGI_OP_COUNT
 } xgi_op;
 
@@ -143,13 +143,13 @@ typedef struct {
     double (*binary)(double a, double b);
     double (*ternary)(double a, double b, double c);
     xgi_array_function *of_arrays;
-    xgi_op transpose; /* see array_nodes.h */
     xgi_derivative_rule rule;
     /* If `rule` leads to ever new members of a family: one that leads back to the value, so that Taylor coefficients
      * follow from a recurrence. It may give NULL. */
     const xgi_derivative_rule *(*recurrence)(const xg_expr *a);
     /* The same function in primitives that are cheaper to evaluate, or false. It defines one that has no value. */
     bool (*expand)(const xg_expr *a, xg_expr *expansion);
+    xgi_op transpose; /* see array_nodes.h */
     xgi_saving saving;
 } xgi_primitive;
 

@@ -148,7 +148,7 @@ XGI_INLINE xgi_id push(xg_tape *tape, const candidate *wanted, xgi_id sibling) {
         tape->has_arrays = true;
     if (xgi_primitives[wanted->op].expand)
         tape->has_expansions = true;
-    if (wanted->op == XGI_DIV || wanted->op == XGI_LOG || wanted->op == XGI_LOG1P)
+    if (wanted->arity > 0 && (wanted->op == XGI_DIV || wanted->op == XGI_LOG || wanted->op == XGI_LOG1P))
         tape->has_logistics |= may_be_logistic(tape, wanted->op, wanted->operands[wanted->arity - 1]);
     return id;
 }

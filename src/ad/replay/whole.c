@@ -157,8 +157,7 @@ static void run_step(xgi_machine *step, const double *state, double index, doubl
         step->loans = NULL;
         return;
     }
-    if (state != step->numbers)
-        memcpy(step->numbers, state, size * sizeof *state);
+    memmove(step->numbers, state, size * sizeof *state);
     step->numbers[size] = index;
     xgi_replay_phase(step, XGI_POINTS);
     memcpy(next, step->numbers + step->plan->outputs, size * sizeof *next);

@@ -95,8 +95,10 @@ static void check_against_differences(fixture *f, xg_function *function, const d
     const size_t n = xg_function_inputs(function), m = xg_function_outputs(function);
     const double h = 1e-6;
     double *beside = numbers(f, 2 * n), *values = numbers(f, 2 * m);
-    for (size_t i = 0; i < 2 * n; i++)
-        beside[i] = x[i % n] + (i < n ? h : -h) * v[i % n];
+    for (size_t i = 0; i < n; i++) {
+        beside[i] = x[i] + h * v[i];
+        beside[n + i] = x[i] - h * v[i];
+    }
     assert_true(xg_batch_value(function, 2, beside, values));
     for (size_t e = 0; e < m; e++)
         values[e] = (values[e] - values[m + e]) / (2 * h);

@@ -187,9 +187,10 @@ static void run_loop(const xgi_machine *m, const xgi_whole *w) {
 /* Columns are added up a band of rows at a time, which stays in the cache while each vector of it takes its turn. */
 static void axis_sum(const xgi_machine *m, const xgi_whole *w) {
     const size_t rows = w->in[0].shape.rows, columns = w->in[0].shape.columns, band = columns > 64 ? BAND : 64;
-    const xgi_view in = {xgi_locate(m, w->in[0].address), columns}, out = {xgi_locate(m, w->out.address), 1};
-    const xgi_view one = {m->numbers + m->plan->constants + 1, 0};
-    memset(out.data, 0, xgi_entries(w->out.shape) * sizeof *out.data);
+    const xgi_view in = {xgi_locate(m, w->in[0].address), columns};
+    double *sums = xgi_locate(m, w->out.address);
+    memset(sums, 0, xgi_entries(w->out.shape) * sizeof *sums);
+    const xgi_view out = {sums, 1}, one = {m->numbers + m->plan->constants + 1, 0};
     if (w->out.shape.rows > 1)
         m->plan->kernels->tile(&(xgi_tile_work){XGI_TOTAL, 1, rows, columns, out, {in, one, one}});
     for (size_t r = 0; w->out.shape.rows == 1 && r < rows; r += band)

@@ -6,7 +6,7 @@ library_sources += files(
   'graph/bessel.c', 'graph/breaks.c', 'graph/complex.c', 'graph/dump.c', 'graph/entrywise.c', 'graph/factorisations.c',
   'graph/functions.c', 'graph/gamma.c', 'graph/handles.c', 'graph/leaves.c', 'graph/lifetime.c',
   'graph/linear_algebra.c', 'graph/loop.c', 'graph/portable.c', 'graph/primitives.c', 'graph/rewrite.c',
-  'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
+  'graph/scattered.c', 'graph/shapes.c', 'graph/tape.c', 'graph/walk.c',
   'modes/direct.c', 'modes/forward.c', 'modes/gradient.c', 'modes/laplacian.c', 'modes/logistic.c',
   'modes/loop_rule.c', 'modes/loop_sums.c', 'modes/matrix_rules.c', 'modes/pattern.c', 'modes/reverse.c',
   'modes/taylor.c',

@@ -8,6 +8,7 @@
  * mask, not zero where the node is in use, travels with each adjoint and guards the products. Testing the adjoint
  * itself would turn the 0 times infinity of sqrt(x)^2 at 0 into a wrong 0. */
 #include "ad/graph/array_nodes.h"
+#include "ad/graph/scattered.h"
 #include "ad/modes/array_rules.h"
 #include "ad/modes/modes.h"
 
@@ -153,10 +154,23 @@ static flow through_entrywise(xg_tape *tape, xgi_id id, size_t k, flow in) {
     return (flow){harmless ? product : xgi_select(tape, in.mask, product, XGI_ZERO), in.mask};
 }
 
+/* C' B^T, or the transpose of C'^T A, for a scattered C'. */
+static xgi_id through_scattered_product(xg_tape *tape, xgi_id id, size_t k, xgi_scattered entries) {
+    const xgi_shape shape = xgi_shape_of(tape, id);
+    const xgi_id other = xgi_operand(tape, id, 1 - k);
+    if (k == 0)
+        return xgi_scattered_product(tape, entries, shape.rows, xgi_transpose(tape, other));
+    const xgi_scattered turned = {entries.columns, entries.rows, entries.values};
+    return xgi_transpose(tape, xgi_scattered_product(tape, turned, shape.columns, other));
+}
+
 /* For C = A B the adjoints are C' B^T and A^T C'. The guard goes on the other factor or on the result, whichever is
  * smaller, and so not on a matrix of weights or its gradient. */
 static flow through_product(xg_tape *tape, xgi_id id, size_t k, flow in) {
     const xgi_id mask = any_in_use(tape, in.mask);
+    xgi_scattered entries;
+    if (xgi_find_scattered(tape, in.adjoint, &entries))
+        return (flow){xgi_select(tape, mask, through_scattered_product(tape, id, k, entries), XGI_ZERO), mask};
     xgi_id other = xgi_operand(tape, id, 1 - k);
     const bool guard_factor = xgi_size(tape, other) < xgi_size(tape, xgi_operand(tape, id, k));
     other = xgi_transpose(tape, guard_factor ? xgi_select(tape, mask, other, XGI_ZERO) : other);
@@ -164,17 +178,26 @@ static flow through_product(xg_tape *tape, xgi_id id, size_t k, flow in) {
     return (flow){guard_factor ? product : xgi_select(tape, mask, product, XGI_ZERO), mask};
 }
 
+/* The transpose of a node's operation, applied to an array of the node's shape. */
+static xgi_id apply_transpose(xg_tape *tape, xgi_id id, xgi_shape shape, xgi_id a) {
+    const xgi_node node = *xgi_at(tape, id);
+    xgi_scattered entries;
+    if (node.op == XGI_BROADCAST && xgi_find_scattered(tape, a, &entries)) {
+        const xgi_id operands[] = {shape.rows == 1 ? entries.columns : entries.rows, entries.values};
+        return xgi_slice(tape, xgi_array_node(tape, XGI_SCATTER, xgi_column(xgi_entries(shape)), operands), 0, shape);
+    }
+    xgi_id operands[] = {xgi_operand(tape, id, 0), XGI_ZERO};
+    operands[node.arity - 1] = a;
+    return xgi_array_node(tape, xgi_transpose_of(node.op), shape, operands);
+}
+
 /* Only a gather and a choice of columns leave entries unused. */
 static flow through_transpose(xg_tape *tape, xgi_id id, xgi_shape shape, flow in) {
     const xgi_node node = *xgi_at(tape, id);
-    const xgi_op op = xgi_transpose_of(node.op);
-    xgi_id operands[] = {xgi_operand(tape, id, 0), XGI_ZERO}, *linear = &operands[node.arity - 1];
-    *linear = in.adjoint;
-    const xgi_id adjoint = xgi_array_node(tape, op, shape, operands);
+    const xgi_id adjoint = apply_transpose(tape, id, shape, in.adjoint);
     if (xgi_is_scalar(tape, in.mask) && node.op != XGI_GATHER && node.op != XGI_COLUMNS)
         return (flow){adjoint, in.mask};
-    *linear = xgi_fill(tape, in.mask, node.shape);
-    return (flow){adjoint, xgi_array_node(tape, op, shape, operands)};
+    return (flow){adjoint, apply_transpose(tape, id, shape, xgi_fill(tape, in.mask, node.shape))};
 }
 
 /* `first` is the number of entries in the operands before this one. */

@@ -90,6 +90,30 @@ static void gathers_and_scatters(void **state) {
     }
 }
 
+/* Few entries of a product are picked, which gives it a scattered adjoint. A select in between hides that. */
+static void picks_from_a_product(void **state) {
+    enum { ROWS = 33, COLUMNS = 35, ALL = ROWS * COLUMNS };
+    static const double places[] = {0, COLUMNS - 1, COLUMNS, ALL - 1, COLUMNS};
+    fixture *f = *state;
+    for (size_t k = 0; k < 8; k++) {
+        new_tape(f);
+        const size_t inner = 1 + k / 4;
+        const xg_expr x = xg_array_input(f->tape, 2, 1), scale = xg_component(x, 0), shift = xg_component(x, 1);
+        const xg_expr a = xg_array(f->tape, ROWS, inner, random_numbers(f, ROWS * inner, -2, 2));
+        const xg_expr b = xg_array(f->tape, inner, COLUMNS, random_numbers(f, inner * COLUMNS, -2, 2));
+        const xg_expr left = xg_sin(xg_mul(scale, a)), right = xg_cos(xg_add(shift, b));
+        const xg_expr offsets = xg_add(xg_sum_along(left, 1), xg_sum_along(right, 0));
+        const xg_expr matrix = xg_sub(offsets, xg_scale(3, xg_dot(left, right)));
+        xg_expr picked[2];
+        for (size_t side = 0; side < 2; side++) {
+            const xg_expr all = side ? xg_select(xg_less(matrix, xg_const(99)), matrix, xg_const(0)) : matrix;
+            const xg_expr indices = xg_array(f->tape, k % 4 == 2 ? COUNT(places) : 1, 1, places + k % 2);
+            picked[side] = k % 4 < 2 ? xg_min_along(all, k % 2) : xg_gather(xg_reshape(all, ALL, 1), indices);
+        }
+        check_agreement(f, picked[0], picked[1]);
+    }
+}
+
 static xg_expr determinant_of_three(xg_expr a) {
     xg_expr sum = xg_const(0);
     for (size_t c = 0; c < 3; c++)
@@ -230,6 +254,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {TEST(broadcasts_blocks_and_stacks),
                                        TEST(reductions_along_an_axis),
                                        TEST(gathers_and_scatters),
+                                       TEST(picks_from_a_product),
                                        TEST(linear_algebra),
                                        TEST(a_large_factorisation),
                                        TEST(constants_fold_without_a_tape),

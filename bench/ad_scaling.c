@@ -125,12 +125,13 @@ static bool report(const char *name, graph *g) {
     for (size_t k = 0; k < FIGURES; k++)
         least[k] = INFINITY;
     bool sound = true;
-    for (int run = 0; run < 7; run++)
-        sound &= measure_apart(g, run % 3 == 2 ? CALLS_TO_COMPILE + 5 : 1, least);
+    for (int run = 0; run < 5; run++)
+        sound &= measure_apart(g, run == 2 ? CALLS_TO_COMPILE + 5 : 1, least);
     printf("%-8s %10zu", name, g->operations);
     for (size_t k = 0; k < FIGURES; k++)
         printf(" %9.*f", k == REPLAY, least[k]);
     putchar('\n');
+    fflush(stdout);
     return sound;
 }
 

@@ -337,15 +337,23 @@ static __attribute__((noinline)) void run_as_tile(const xgi_step *step, double *
         break;
 #define IN(k) memory[step->in[k]]
 
-static void run_scalars(size_t count, const xgi_step *steps, double *memory) {
-    for (const xgi_step *step = steps; step < steps + count; step++)
+/* Most steps of a derivative are products, which so avoid an indirect jump. Unaligned, the speed of the loop would vary
+ * by a quarter with where the linker puts it. */
+static __attribute__((aligned(64))) void run_scalars(size_t count, const xgi_step *steps, double *memory) {
+    for (const xgi_step *step = steps; step < steps + count; step++) {
+        if (step->op == XGI_MUL) {
+            memory[step->out] = IN(0) * IN(1);
+            continue;
+        }
+        if (step->op == XGI_MUL_ADD) {
+            memory[step->out] = IN(0) * IN(1) + IN(2);
+            continue;
+        }
         switch (step->op) {
             SCALAR_CASE(XGI_FILL, IN(0))
             SCALAR_CASE(XGI_ADD, IN(0) + IN(1))
             SCALAR_CASE(XGI_SUB, IN(0) - IN(1))
-            SCALAR_CASE(XGI_MUL, IN(0) * IN(1))
             SCALAR_CASE(XGI_DIV, IN(0) / IN(1))
-            SCALAR_CASE(XGI_MUL_ADD, IN(0) * IN(1) + IN(2))
             SCALAR_CASE(XGI_MUL_SUB, IN(0) * IN(1) - IN(2))
             SCALAR_CASE(XGI_SUB_MUL, IN(2) - IN(0) * IN(1))
             SCALAR_CASE(XGI_TOTAL, IN(0) * IN(1) + memory[step->out])
@@ -354,6 +362,7 @@ static void run_scalars(size_t count, const xgi_step *steps, double *memory) {
         default:
             run_as_tile(step, memory);
         }
+    }
 }
 
 #define DEFINE_KERNELS(name)                                                                                           \

@@ -1,5 +1,6 @@
-/* A tape is a graph of immutable nodes, each newer than its operands. No two nodes are equal, so equal
- * subexpressions are one node, and are differentiated and evaluated once.
+/* A tape is a graph of immutable nodes, each newer than its operands. Equal subexpressions are one node, and are
+ * differentiated and evaluated once. Only a long tape that belongs to no problem may miss that two scalars far apart
+ * are equal.
  *
  * Functions that add nodes trust their caller about shapes. Once the tape has failed they return XGI_ZERO. They may
  * move the tape's arrays: hold numbers of nodes across such a call, not pointers. */
@@ -9,6 +10,7 @@
 #include "ad/graph/primitives.h"
 #include "ad/symbolic.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 typedef uint32_t xgi_id;
@@ -17,13 +19,10 @@ enum {
     XGI_ZERO, /* the scalar constants 0 and 1 open every tape */
     XGI_ONE,
     XGI_RECENT = 64,
-    XGI_SMALL = 9,        /* a constant of up to so many entries is a list of scalars */
-    XGI_LARGEST = 1 << 30 /* the most entries in a node, and items in an array of the tape */
+    XGI_SMALL = 9,          /* a constant of up to so many entries is a list of scalars */
+    XGI_LONGEST_LIST = 256, /* an operation along an axis takes a list apart up to so many entries */
+    XGI_LARGEST = 1 << 30   /* the most entries in a node, and items in an array of the tape */
 };
-
-typedef struct {
-    uint32_t rows, columns;
-} xgi_shape;
 
 #define XGI_SCALAR ((xgi_shape){1, 1})
 
@@ -43,7 +42,7 @@ typedef struct {
     /* The first few nodes to have this one as their newest operand are a list: `user`, its `sibling`, and so on. */
     xgi_id user, sibling;
     /* Constant: where it starts in `numbers`. Input, seed: its number. Shifted input: the leaf that it moves with.
-     * Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. */
+     * Jet: see xgi_jet_node. Slice: its first entry. User: its place in `users`. Loop: see loop.h. */
     uint32_t data;
 } xgi_node;
 
@@ -73,8 +72,12 @@ struct xg_tape {
     void *owner;
     const xg_tape *origin;              /* the tape that this is a clone of */
     size_t inherited, inherited_fields; /* the numbers of nodes and of fields that it had then */
-    xgi_array nodes, operands, numbers, inputs, users, fields;
+    xgi_array inputs, users, fields;
+    /* The tapes that hold the next four arrays. A clone shares them with its origin until either records. */
+    atomic_size_t *holders;
+    xgi_array nodes, operands, numbers;
     xgi_array index;                 /* slots of the nodes that are in no list of users, by their hash */
+    xgi_slot *overflow;              /* NULL, or the latest scalars for which the index had no room */
     xgi_array derivatives;           /* slots of the derivatives known, by node and direction */
     xgi_array marks;                 /* a zero for each node, lent to one walk at a time */
     bool has_arrays, has_expansions; /* whether any node is an array other than a join, or may be expanded */
@@ -96,8 +99,8 @@ static inline xgi_shape xgi_shape_of(const xg_tape *tape, xgi_id id) {
     return xgi_at(tape, id)->shape;
 }
 
-static inline size_t xgi_entries(xgi_shape shape) {
-    return (size_t)shape.rows * shape.columns;
+static inline xgi_shape xgi_column(size_t size) {
+    return (xgi_shape){(uint32_t)size, 1};
 }
 
 static inline size_t xgi_size(const xg_tape *tape, xgi_id id) {
@@ -146,6 +149,11 @@ static inline void *xgi_append(xg_tape *tape, xgi_array *array, size_t count, si
     return (char *)array->items + (needed - count) * size;
 }
 
+/* Starts an empty tape. */
+bool xgi_record_zero_and_one(xg_tape *tape);
+/* Gives the tape its own copy of the arrays that it shares. (lifetime.c) */
+bool xgi_stop_sharing(xg_tape *tape);
+
 /* The node with these members, found or added as it is. The operands must not lie in the tape's own array. */
 xgi_id xgi_intern(xg_tape *tape, xgi_op op, xgi_shape shape, uint32_t data, size_t arity, const xgi_id *operands);
 /* A leaf that differs from all others. */
@@ -180,6 +188,8 @@ bool xgi_is_nowhere_zero(const xg_tape *tape, xgi_id id);
 bool xgi_is_list(const xg_tape *tape, xgi_id id);
 /* Whether every entry is a constant, and if so and `entries` is not NULL, their values. */
 bool xgi_constant_entries(const xg_tape *tape, xgi_id id, double *entries);
+/* One of them, or NaN if it is no constant. */
+double xgi_constant_entry(const xg_tape *tape, xgi_id id, size_t entry);
 xgi_id xgi_constant(xg_tape *tape, xgi_shape shape, const double *entries);
 /* A node that has the shape already is returned as it is. */
 xgi_id xgi_fill(xg_tape *tape, xgi_id scalar, xgi_shape shape);
@@ -241,8 +251,10 @@ typedef struct xgi_call {
 /* Makes the call on the arguments' tape. If they have none, it borrows one and hands back a constant. */
 xg_expr xgi_record(const xgi_call *call);
 
-/* Jets (leaves.c) */
+/* Leaves (leaves.c) */
 
+/* Whether a node can have this shape; if not, that is an error. */
+bool xgi_check_shape(xg_tape *tape, const char *operation, size_t rows, size_t columns);
 xgi_id xgi_jet_node(xg_tape *tape, xgi_jet jet);
 xgi_jet xgi_jet_of(const xgi_node *node);
 

@@ -1,5 +1,8 @@
 /* From an order of steps to a plan: each value gets an address, which is used again after its last reader. */
+#include "ad/graph/loop.h"
 #include "ad/replay/schedule.h"
+
+enum { LINE = 8, LEAST_ALIGNED = 128 }; /* in numbers: a long array starts at a line of the cache */
 
 /* The values of one size whose memory is free, linked through their `stage`. Tiles count as size 0. */
 typedef struct {
@@ -11,6 +14,8 @@ typedef struct {
     xgi_arena *arena;
     xgi_plan *plan;
     uint64_t top; /* the first address not yet used */
+    bool may_align;
+    uint32_t *hosts; /* NULL without long joins; else by task, the one in whose memory a join lies, or 0 */
     free_list *lists;
     size_t list_count, step_count;
     xgi_step *steps;
@@ -24,7 +29,10 @@ static free_list *list_for(layout *l, uint32_t size) {
     return &l->lists[l->list_count++];
 }
 
+/* Varying leaves and outputs must leave no gaps. */
 static void place_on_top(layout *l, xgi_task *task) {
+    if (l->may_align && task->size >= LEAST_ALIGNED)
+        l->top += (LINE - l->top % LINE) % LINE;
     task->address = (uint32_t)l->top;
     task->placed = true;
     l->top += task->size;
@@ -42,17 +50,23 @@ static void place(layout *l, xgi_task *task) {
     } else if (tile) {
         task->address = XGI_TILE + (uint32_t)l->plan->tile_count++;
     } else {
+        const size_t margin = l->hosts && task->size >= LEAST_ALIGNED ? LINE : 0;
+        l->top += margin;
         place_on_top(l, task);
+        l->top += margin;
     }
 }
 
-/* Frees the operands that are tiles, or those that are not, if this is their last reader. */
-static void release_operands(layout *l, const xgi_task *task, bool tiles) {
+/* Frees operands if this is their last reader: those that a step may overwrite as it reads them, or the others. */
+static void release_operands(layout *l, const xgi_task *task, bool in_place) {
+    const bool over_arrays = task->kind == XGI_STEP && xgi_extent(l->schedule, task) > 1;
     for (size_t k = 0; k < task->arity; k++) {
         xgi_task *operand = xgi_owner(l->schedule, task->in[k]);
-        if (operand->pinned || (operand->address >= XGI_TILE) != tiles || --operand->uses > 0)
+        if (operand->pinned || (over_arrays && !operand->shifted) != in_place || --operand->uses > 0)
             continue;
-        free_list *list = list_for(l, tiles ? 0 : operand->size);
+        if (l->hosts && l->hosts[operand - l->schedule->tasks])
+            operand = &l->schedule->tasks[l->hosts[operand - l->schedule->tasks]];
+        free_list *list = list_for(l, operand->address >= XGI_TILE ? 0 : operand->size);
         operand->stage = list->last;
         list->last = (uint32_t)(operand - l->schedule->tasks);
     }
@@ -67,21 +81,77 @@ static xgi_place place_of(const xgi_schedule *s, uint32_t task) {
     return (xgi_place){address_of(s, task), xgi_shape_of(s->tape, s->walk.nodes[task])};
 }
 
+/* A join that only shifts a long array, or changes its ends, stays in that array's memory if it is the last reader.
+ * For this, long arrays have a margin of one line on both sides. */
+static void place_around_piece(layout *l, uint32_t t) {
+    const xgi_schedule *s = l->schedule;
+    xgi_task *join = &s->tasks[t];
+    for (size_t k = 0, first = 0; !join->placed && k < join->arity; first += s->tasks[join->in[k++]].size) {
+        xgi_task *host = xgi_owner(s, join->in[k]);
+        const size_t piece = address_of(s, join->in[k]);
+        if (host->pinned || host->uses > 1 || host->size < LEAST_ALIGNED || l->hosts[host - s->tasks] ||
+            piece + LINE < host->address + first || piece + join->size > host->address + host->size + LINE + first)
+            continue;
+        join->address = (uint32_t)(piece - first);
+        join->placed = join->shifted = host->pinned = true;
+        l->hosts[t] = (uint32_t)(host - s->tasks);
+    }
+}
+
+static void add_loop(layout *l, xgi_id loop, xgi_phase phase) {
+    xg_tape *tape = l->schedule->tape;
+    xgi_plan *plan = l->plan;
+    const xgi_node body = *xgi_at(tape, xgi_body_of(tape, loop));
+    const xgi_id *parts = xgi_duplicate(l->schedule->scratch, (const xgi_id *)tape->operands.items + body.operands,
+                                        body.arity, sizeof *parts);
+    xgi_loop_plan *loops = xgi_extend(l->arena, plan->loops, plan->loop_count, sizeof *loops);
+    if (!parts || !loops)
+        return;
+    const xgi_plan_request request = {.varying = {2, (xgi_id[]){parts[XGI_BODY_STATE], parts[XGI_BODY_INDEX]}},
+                                      .uniform = {body.arity - XGI_BODY_STATE - 1, parts + XGI_BODY_STATE + 1},
+                                      .outputs = {1, parts + XGI_BODY_NEXT},
+                                      .is_step = true};
+    const xgi_plan *step = xgi_plan_new(l->arena, tape, &request, plan->kernels);
+    if (!step)
+        return;
+    (plan->loops = loops)[plan->loop_count++] = (xgi_loop_plan){step, body.data};
+    plan->uses_blas |= step->uses_blas;
+    plan->work += phase == XGI_POINTS ? body.data * step->work : 0;
+}
+
 static const xgi_whole *emit_whole(layout *l, uint32_t t) {
     const xgi_schedule *s = l->schedule;
     xgi_task *task = &s->tasks[t];
+    if (l->hosts && task->op == XGI_JOIN)
+        place_around_piece(l, t);
     place(l, task);
     xgi_whole *whole = XGI_NEW(l->arena, xgi_whole, 1);
     xgi_place *in = XGI_NEW(l->arena, xgi_place, task->arity);
     if (!whole || !in)
         return NULL;
-    *whole = (xgi_whole){.op = task->op, .arity = task->arity, .out = place_of(s, t), .in = in};
+    *whole = (xgi_whole){.op = task->op, .arity = task->arity, .out = place_of(s, t), .in = in, .turned = task->turned};
     for (size_t k = 0; k < task->arity; k++)
         in[k] = place_of(s, task->in[k]);
     if (task->op == XGI_USER)
         whole->user = xgi_user_of(s->tape, s->walk.nodes[t])->primitive;
-    l->plan->uses_blas |= task->op == XGI_PRODUCT || task->op == XGI_TOTAL;
+    whole->loop = l->plan->loop_count;
+    if (task->op == XGI_LOOP)
+        add_loop(l, s->walk.nodes[t], task->phase);
+    l->plan->uses_blas |=
+        task->op == XGI_PRODUCT || task->op == XGI_TOTAL || (task->op >= XGI_LU && task->op <= XGI_CHOLESKY);
     return whole;
+}
+
+static void add_strides(layout *l, xgi_id copy, xgi_step *step) {
+    const xg_tape *tape = l->schedule->tape;
+    const xgi_node *node = xgi_at(tape, copy);
+    const xgi_shape source = xgi_shape_of(tape, xgi_operand(tape, copy, node->arity - 1));
+    if (node->op == XGI_COLUMNS)
+        step->in[0] += (uint32_t)xgi_constant_entry(tape, xgi_operand(tape, copy, 0), 0);
+    step->arrays = 1;
+    step->strides = (uint16_t)l->plan->strides_count++;
+    l->plan->strides[step->strides] =
+        (xgi_strides){node->shape.columns, source.rows > 1 ? source.columns : 0, source.columns > 1};
 }
 
 /* The earlier task of a pair does the work of both. */
@@ -97,6 +167,8 @@ static void emit_step(layout *l, uint32_t t) {
         step.in[k] = address_of(s, task->in[k]);
         step.arrays |= (uint8_t)((s->tasks[task->in[k]].size > 1) << k);
     }
+    if (task->op == XGI_STRIDED)
+        add_strides(l, s->walk.nodes[t], &step);
     if (task->partner) {
         xgi_task *partner = &s->tasks[task->partner];
         place(l, partner);
@@ -109,22 +181,30 @@ static void emit_step(layout *l, uint32_t t) {
     l->steps[l->step_count++] = step;
 }
 
-/* A run over arrays reads its operands tile by tile, so they stay in use to its end. */
+/* A run over arrays goes tile by tile, so an operand that is read out of step stays in use to its end. */
 static xgi_run_of_steps emit_run(layout *l, const uint32_t *order, size_t count) {
     const xgi_task *tasks = l->schedule->tasks;
     xgi_run_of_steps run = {.entries = xgi_extent(l->schedule, &tasks[*order]), .steps = l->steps + l->step_count};
+    size_t long_sums = 0;
     for (size_t i = 0; i < count; i++) {
+        long_sums += xgi_is_long_sum(tasks[order[i]].op, run.entries);
+        release_operands(l, &tasks[order[i]], true);
         if (tasks[order[i]].kind == XGI_WHOLE)
             run.whole = emit_whole(l, order[i]);
         else
             emit_step(l, order[i]);
-        release_operands(l, &tasks[order[i]], run.entries > 1);
+        if (run.entries == 1)
+            release_operands(l, &tasks[order[i]], false);
     }
     for (size_t i = 0; run.entries > 1 && i < count; i++)
         release_operands(l, &tasks[order[i]], false);
     run.count = (size_t)(l->steps + l->step_count - run.steps);
-    if (xgi_phase_of_work(&tasks[*order]) == XGI_POINTS)
+    if (xgi_phase_of_work(&tasks[*order]) == XGI_POINTS) {
         l->plan->work += count * run.entries;
+        l->plan->scalar_steps += run.entries == 1 ? run.count : 0;
+    }
+    if (long_sums > l->plan->most_long_sums)
+        l->plan->most_long_sums = long_sums;
     if (run.entries > 1 && run.count > l->plan->longest_run)
         l->plan->longest_run = run.count;
     return run;
@@ -163,6 +243,28 @@ static void place_all(layout *l, xgi_op op) {
         }
 }
 
+/* An array whose last reader writes an output over it is made there from the start. Not so for a pair, which
+ * may be written before its turn. */
+static void place_in_outputs(layout *l) {
+    const xgi_schedule *s = l->schedule;
+    bool *read_later = XGI_NEW(s->scratch, bool, s->task_count);
+    for (size_t i = s->order_count; read_later && i-- > 0;) {
+        const xgi_task *task = &s->tasks[s->order[i]];
+        bool vacant = task->kind == XGI_STEP && !task->partner && task->placed && task->address < l->plan->uniform &&
+                      task->size >= LEAST_ALIGNED;
+        for (size_t k = 0; k < task->arity; k++) {
+            xgi_task *operand = xgi_owner(s, task->in[k]);
+            if (vacant && !read_later[operand - s->tasks] && operand->escapes && !operand->pinned &&
+                !operand->shifted) {
+                operand->address = task->address;
+                operand->placed = operand->pinned = true;
+                vacant = false;
+            }
+            read_later[operand - s->tasks] = true;
+        }
+    }
+}
+
 static void place_fixed_values(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_plan *plan = l->plan;
@@ -171,6 +273,7 @@ static void place_fixed_values(layout *l) {
     for (size_t k = 0; !s->request->totals && k < s->piece_count; k++)
         place_on_top(l, &s->tasks[s->writers[k]]);
     plan->uniform = (uint32_t)l->top;
+    l->may_align = true;
     plan->uniform_ports = place_leaves(l, s->uniform, plan->uniform_count);
     plan->constants = (uint32_t)l->top;
     place_all(l, XGI_CONSTANT);
@@ -196,15 +299,20 @@ static bool copy_constants_and_ports(layout *l) {
     return true;
 }
 
+/* The first port may lie apart from the others in a caller's memory. */
+static bool starts_second_port(const xgi_plan *plan, uint32_t address) {
+    return plan->output_count > 1 && address == plan->output_ports[1].address;
+}
+
 static bool list_derived(layout *l) {
     const xgi_schedule *s = l->schedule;
     xgi_plan *plan = l->plan;
-    for (size_t k = 0; !s->request->totals && k < s->piece_count; k++) {
+    for (size_t k = 0; !s->request->totals && !s->request->is_step && k < s->piece_count; k++) {
         const xgi_task *writer = &s->tasks[s->writers[k]];
         if (!(xgi_at(s->tape, s->walk.nodes[s->pieces[k]])->marks & XGI_DERIVED))
             continue;
         xgi_port *last = plan->derived_count > 0 ? &plan->derived[plan->derived_count - 1] : NULL;
-        if (last && last->address + last->size == writer->address) {
+        if (last && last->address + last->size == writer->address && !starts_second_port(plan, writer->address)) {
             last->size += writer->size;
             continue;
         }
@@ -221,9 +329,15 @@ static bool lay_out(layout *l) {
     xgi_run_of_steps *runs = XGI_NEW(l->arena, xgi_run_of_steps, s->run_count);
     l->steps = XGI_NEW(l->arena, xgi_step, s->order_count);
     l->lists = XGI_NEW(s->scratch, free_list, s->run_count + 2); /* a size for each run, tiles and sums */
-    if (!runs || !l->steps || !l->lists)
+    l->plan->strides = XGI_NEW(l->arena, xgi_strides, s->strided_count);
+    if (!runs || !l->steps || !l->lists || !l->plan->strides)
         return false;
+    for (size_t t = 0; !l->hosts && t < s->task_count; t++)
+        if (s->tasks[t].op == XGI_JOIN && s->tasks[t].size >= LEAST_ALIGNED &&
+            !(l->hosts = XGI_NEW(s->scratch, uint32_t, s->task_count)))
+            return false;
     place_fixed_values(l);
+    place_in_outputs(l);
     if (l->arena->error->failed)
         return false;
     emit_phase(l, XGI_BIND, runs);

@@ -32,8 +32,8 @@ static const xgi_plan *plan_reverse(xgi_arena *arena, xgi_arena *scratch, xg_tap
     const xgi_plan_request request = {{leaf_count + seed_count, varying},
                                       forward->uniform,
                                       {forward->uniform.count, gradients},
-                                      true,
-                                      forward->reorders};
+                                      .totals = true,
+                                      .reorders = forward->reorders};
     return xgi_plan_new(arena, tape, &request, kernels);
 }
 
@@ -45,7 +45,7 @@ const xgi_program *xgi_compile(xgi_arena *arena, xg_tape *tape, const xgi_signat
     xgi_arena scratch = {.error = arena->error};
     xgi_plan_request request = {nodes_of(&scratch, tape, signature->varying_count, signature->varying),
                                 nodes_of(&scratch, tape, signature->uniform_count, signature->uniform),
-                                nodes_of(&scratch, tape, signature->output_count, signature->outputs), false, false};
+                                nodes_of(&scratch, tape, signature->output_count, signature->outputs), .totals = false};
     for (size_t k = 0; k < signature->uniform_count; k++)
         request.reorders |= xg_rows(signature->uniform[k]) * xg_columns(signature->uniform[k]) > 1;
     if (tape->error.failed)
@@ -81,19 +81,11 @@ void xgi_bind(xgi_workspace *workspace, const double *const *uniform) {
     workspace->reverse_is_bound = false;
 }
 
-/* One kind of view serves for reading and writing, so the const of the inputs is dropped here. */
 static void attach(xgi_machine *machine, size_t count, const xgi_port *ports, const double *const *arrays,
                    size_t stride) {
-    for (size_t k = 0; k < count; k++) {
-        if (!ports[k].needed)
-            continue;
-        const union {
-            const double *read;
-            double *write;
-        } array = {arrays[k]};
-        for (size_t e = 0; e < ports[k].size; e++)
-            machine->external[ports[k].address + e] = (xgi_view){array.write + e * stride, stride};
-    }
+    for (size_t k = 0; k < count; k++)
+        for (size_t e = 0; ports[k].needed && e < ports[k].size; e++)
+            machine->external[ports[k].address + e] = (xgi_view){xgi_writable(arrays[k]) + e * stride, stride};
 }
 
 void xgi_run(xgi_workspace *workspace, size_t count, const double *const *varying, size_t varying_stride,

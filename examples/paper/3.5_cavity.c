@@ -105,7 +105,7 @@ static outcome solve(const example *run, const char *title, xg_options options, 
 
 static bool authors_runs_hold(const example *run, xg_options options) {
     static const char *const titles[] = {"One mode", "Two modes", "Masked"};
-    static const outcome bounds_of[] = {{0.1, 1e-2, 1}, {1e-2, 1e-3, 2}, {1, 0.1, 10}};
+    static const outcome bounds_of[] = {{0.1, 1e-2, 1}, {1e-2, 1e-3, 2}, {1e-2, 1e-2, 10}};
     bool holds = true;
     for (size_t k = 0; k < 3; k++) {
         if (!is_chosen(run, k + 1))

@@ -1,9 +1,11 @@
 /* Example 4.2: learning the exponent of Stokes flow round a re-entrant corner. */
 #include "example.h"
 
-static const char about[] = "Learns the real exponent of the even no-slip mode in a sector of opening pi + atan(3), "
-                            "from starts within 1/3 of it.\n"
-                            "The data as printed have a net outflow: it is reported, and then taken out.";
+static const char about[] =
+    "Learns the real exponent of the even no-slip mode in a sector of opening pi + atan(3), "
+    "from starts within 1/3 of it.\n"
+    "The data as printed have a net outflow: it is reported, and then taken out.\n"
+    "--authors masks the network near the corner, as they do in 4.3, and adds the odd mode there.";
 
 static double opening(void) {
     return M_PI + acos(1 / sqrt(10));
@@ -25,12 +27,18 @@ static model sector_flow(double excess, double beta) {
 }
 
 static xg_problem *declare(const example *run, const study *plan, const double *start, xg_expr *mask) {
-    (void)mask;
     const model self = sector_flow(0.21635820848344474, run->paper ? plan->beta : NAN);
     const xg_corner corner = xg_vertex(self.domain, 0);
     const xg_complex mu = {xg_parameter(self.problem, "mu", start[0]), xg_const(0)};
     /* The paper does not give the radii of its cutoff. Inside the sector it biases the exponent, so it lies outside. */
     enrich_flow(&self, corner, xg_const(1), xg_stokes_mode(corner, XG_NO_SLIP_EVEN, mu).re);
+    if (run->authors) {
+        double odd, imag;
+        xg_family_exponents(XG_NO_SLIP_ODD, opening(), 1, &odd, &imag);
+        enrich_flow(&self, corner, xg_const(1),
+                    xg_stokes_mode(corner, XG_NO_SLIP_ODD, (xg_complex){xg_const(odd), xg_const(0)}).re);
+        *mask = xg_sub(xg_const(1), xg_cutoff(corner, 0.1, 0.6));
+    }
     return self.problem;
 }
 
@@ -61,7 +69,7 @@ int main(int argc, char **argv) {
                                       .learning_rate = 3e-3,
                                       .edge_points = 171},
                         .beta = 5.0 / 3,
-                        .published_bounds = {{2e-2, 2e-2}, {INFINITY, 2e-2}},
+                        .published_bounds = {{run.authors ? 1e-3 : 2e-2, 2e-2}, {INFINITY, 2e-2}},
                         .declare = declare};
     const bool reported = outflow_is_reported();
     return example_exit(&run, run_study(&run, &plan) && reported);

@@ -24,7 +24,7 @@ example example_begin(int argc, char **argv, const char *about) {
     const char *out = NULL;
     const flag flags[] = {
         {"--paper", "", "the published method and settings, in place of the defaults", &run.paper},
-        {"--authors", "", "the same with the settings of the authors' scripts, in 3.3, 3.5 and 4.3", &run.authors},
+        {"--authors", "", "the same with the settings of the authors' scripts, in 3.3, 3.5, 4.2 and 4.3", &run.authors},
         {"--only", "N", "that solve or study alone, with those settings", &run.only},
         {"--quick", "", "a small form, for testing", &run.quick},
         {"--seed", "N", "of the weights and of the starts", &run.seed},

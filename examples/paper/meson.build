@@ -12,7 +12,7 @@ paper_examples = {
     ['--authors', '--only', '3', '--stages', '5', '--points', '48', '--epochs', '50'],
   ],
   '4.1_learn_lshape': [['--paper']],
-  '4.2_learn_sector': [['--paper']],
+  '4.2_learn_sector': [['--paper'], ['--authors', '--points', '64']],
   '4.3_learn_wedge': [
     ['--paper', '--points', '40', '--starts', '10'],
     ['--authors', '--only', '1'],

@@ -1,11 +1,10 @@
 /* Example 4.2: learning the exponent of Stokes flow round a re-entrant corner. */
 #include "example.h"
 
-static const char about[] =
-    "Learns the real exponent of the even no-slip mode in a sector of opening pi + atan(3), "
-    "from starts within 1/3 of it.\n"
-    "The data as printed have a net outflow: it is reported, and then taken out.\n"
-    "--authors masks the network near the corner, as they do in 4.3, and adds the odd mode there.";
+static const char about[] = "Learns the real exponent of the even no-slip mode in a sector of opening pi + atan(3), "
+                            "from starts within 1/3 of it.\n"
+                            "The data as printed have a net outflow: it is reported, and then taken out.\n"
+                            "--authors masks the network near the corner, as they do in 4.3.";
 
 static double opening(void) {
     return M_PI + acos(1 / sqrt(10));
@@ -32,13 +31,8 @@ static xg_problem *declare(const example *run, const study *plan, const double *
     const xg_complex mu = {xg_parameter(self.problem, "mu", start[0]), xg_const(0)};
     /* The paper does not give the radii of its cutoff. Inside the sector it biases the exponent, so it lies outside. */
     enrich_flow(&self, corner, xg_const(1), xg_stokes_mode(corner, XG_NO_SLIP_EVEN, mu).re);
-    if (run->authors) {
-        double odd, imag;
-        xg_family_exponents(XG_NO_SLIP_ODD, opening(), 1, &odd, &imag);
-        enrich_flow(&self, corner, xg_const(1),
-                    xg_stokes_mode(corner, XG_NO_SLIP_ODD, (xg_complex){xg_const(odd), xg_const(0)}).re);
+    if (run->authors)
         *mask = xg_sub(xg_const(1), xg_cutoff(corner, 0.1, 0.6));
-    }
     return self.problem;
 }
 

@@ -7,7 +7,7 @@ The corner modes never change, so only their number counts here, and their table
 
 The neurons' derivatives are written out, and blocks of the matrix that are zero are skipped. "rows" multiplies the rows
 of the least-squares problem. "shared" also takes the weights out of the products by hand, as xgnn does by itself. Each
-runs with two settings of XLA, of which the faster counts.
+runs with two settings of XLA, of which the faster counts, and with a malloc that keeps its buffers.
 """
 
 import os
@@ -22,6 +22,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
+from arrays import KEEP_MEMORY, SETTINGS
 from jax.scipy.linalg import cho_factor, cho_solve
 
 jax.config.update("jax_enable_x64", True)
@@ -30,7 +31,6 @@ Array = Any
 # A term is (field, order of the derivative, its factor for each neuron). A row is (the name of its scale, its terms).
 Term = tuple[int, int, Array]
 Row = tuple[str, list[Term]]
-SETTINGS = ["", "--xla_cpu_experimental_ynn_fusion_type="]
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,8 @@ def measure(name: str, width: int, shared: bool) -> float:
 
 
 def run(*command: str, flags: str = "") -> float:
-    return float(subprocess.check_output(command, env=os.environ | {"XLA_FLAGS": flags, "OPENBLAS_NUM_THREADS": "1"}))
+    environment = os.environ | KEEP_MEMORY | {"XLA_FLAGS": flags, "OPENBLAS_NUM_THREADS": "1"}
+    return float(subprocess.check_output(command, env=environment))
 
 
 def compare(program: str, widths: list[str]) -> None:

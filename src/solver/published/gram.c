@@ -186,14 +186,15 @@ static bool assemble(xgi_gram *self) {
         return false;
     if (self->separated)
         xgi_separated_begin(self->separated);
-    double seconds = 0;
-#pragma omp parallel for num_threads((int)self->threads) reduction(+ : seconds)
+#pragma omp parallel for num_threads((int)self->threads)
     for (size_t t = 0; t < self->threads; t++) {
+        double seconds = 0;
         memset(self->sums[t].data, 0, self->size * self->size * sizeof(double));
         for (size_t b = t; b < self->batch_count; b += self->threads)
             seconds += add_products(self, t, &self->batches[b]);
+        if (t == 0)
+            self->product_seconds += seconds;
     }
-    self->product_seconds += seconds / (double)self->threads;
     for (size_t t = 1; t < self->threads; t++)
         for (size_t c = 0; c < self->size; c++)
             cblas_daxpy((blasint)c + 1, 1, xgi_column(self->sums[t], c), 1, xgi_column(self->sums[0], c), 1);

@@ -166,6 +166,10 @@ double xgi_parameter_scale(const xgi_parameter *parameter, double value) {
     return fmax(fabs(value), parameter->start != 0 ? fabs(parameter->start) : 1);
 }
 
+double xgi_cut_to_range(const xgi_parameter *parameter, double value) {
+    return fmax(parameter->low, fmin(parameter->high, value));
+}
+
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values) {
     for (size_t k = 0; k < problem->parameter_count; k++) {
         const xg_expr value = xg_const(values ? values[k] : problem->parameters[k].start);

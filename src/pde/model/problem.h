@@ -168,6 +168,9 @@ size_t xgi_parameter_index(const xg_problem *problem, xg_expr leaf);
 /* The size beside which a change of a parameter is small, when it has this value. One that starts at 0 shows none. */
 double xgi_parameter_scale(const xgi_parameter *parameter, double value);
 
+/* The nearest value within the parameter's range. */
+double xgi_cut_to_range(const xgi_parameter *parameter, double value);
+
 /* The expression with each parameter replaced by values[k], or by its start if `values` is NULL. */
 xg_expr xgi_fix_parameters(const xg_problem *problem, xg_expr expr, const double *values);
 

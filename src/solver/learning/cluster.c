@@ -13,7 +13,7 @@ double *xgi_propose_step(const xgi_cluster *self, double *from, double factor, c
     const xgi_parameter *parameters = self->system->problem->parameters;
     double *to = from + self->count;
     for (size_t k = 0; k < self->count; k++)
-        to[k] = fmax(parameters[k].low, fmin(parameters[k].high, from[k] + factor * direction[k]));
+        to[k] = xgi_cut_to_range(&parameters[k], from[k] + factor * direction[k]);
     return to;
 }
 
@@ -34,7 +34,7 @@ static bool data_prevail(const xgi_cluster *self, size_t vertex, double degree) 
 /* Whether the parameters make a mode at every corner where the cluster has a function. */
 static bool holds_everywhere(const xgi_cluster *self, const xgi_lesson *lesson) {
     const xg_problem *problem = self->system->problem;
-    const double *found = lesson->path + (lesson->steps - 1) * self->count;
+    const double *found = xgi_lesson_result(self, lesson);
     double allowed = XGI_ZERO_LOSS;
     for (size_t k = 0; k < self->count; k++)
         allowed = isfinite(lesson->errors[k]) ? fmax(allowed, 10 * lesson->errors[k]) : allowed;
@@ -70,7 +70,7 @@ static bool adopt(const xgi_run_record *run, const xgi_cluster *self, const xgi_
     for (size_t k = 0; k < self->count; k++) {
         if (!self->has_parameter[k] || isnan(lesson->errors[k]))
             continue;
-        xgi_freeze_parameter(problem, k, lesson->path[(lesson->steps - 1) * self->count + k]);
+        xgi_freeze_parameter(problem, k, xgi_lesson_result(self, lesson)[k]);
         problem->parameters[k].error = lesson->errors[k];
         problem->parameters[k].by_corner = !run->options.joint_learning;
     }

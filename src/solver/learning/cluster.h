@@ -23,6 +23,10 @@ typedef struct {
     double degree;  /* of the mode */
 } xgi_lesson;
 
+static inline double *xgi_lesson_result(const xgi_cluster *cluster, const xgi_lesson *lesson) {
+    return lesson->path + (lesson->steps - 1) * cluster->count;
+}
+
 /* Learns the parameters of each corner's enrichment before the solve, where it can, and makes them constants. Their
  * steps go on the path. */
 bool xgi_learn_exponents(const xgi_run_record *run, const xgi_system *system);

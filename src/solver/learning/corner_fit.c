@@ -211,7 +211,7 @@ bool xgi_corner_fit_measure(xgi_corner_fit *self, const double *parameters, doub
     const size_t count = self->cluster->count, columns = self->columns;
     for (size_t k = 0; k < count; k++)
         self->uniform[k] = &parameters[k];
-    memset(self->family.data, 0, self->family.stride * self->family.columns * sizeof(double));
+    xgi_clear_matrix(self->family);
     for (size_t part = 0, row = 0; part < XGI_SECTOR_PARTS; row += self->parts[part++].terms.rows)
         if (self->parts[part].workspace)
             add_family_rows(self, (int)part, part == XGI_SECTOR_VALUES ? row : row + self->family_offset);

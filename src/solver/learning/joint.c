@@ -23,10 +23,6 @@ typedef struct {
     double goal, deadline, *step, *direction;
 } learner;
 
-static double *end_of(const xgi_cluster *cluster, const xgi_lesson *lesson) {
-    return lesson->path + (lesson->steps - 1) * cluster->count;
-}
-
 static double worst_error(const xgi_cluster *cluster, const xgi_lesson *lesson) {
     double worst = lesson->steps > 0 ? 0 : INFINITY;
     for (size_t k = 0; lesson->steps > 0 && k < cluster->count; k++)
@@ -48,7 +44,7 @@ static bool branch(const xgi_cluster *cluster, const xgi_lesson *from, xgi_lesso
 static bool descend(const learner *self, xgi_lesson *run) {
     xgi_cluster *cluster = self->cluster;
     double residual, trial;
-    if (!xgi_corner_fit_measure(self->fit, end_of(cluster, run), &residual, self->step, run->errors))
+    if (!xgi_corner_fit_measure(self->fit, xgi_lesson_result(cluster, run), &residual, self->step, run->errors))
         return false;
     for (size_t steps = 0; steps < MAX_STEPS && isfinite(residual) && omp_get_wtime() < self->deadline;
          steps++, run->steps++) {
@@ -59,16 +55,16 @@ static bool descend(const learner *self, xgi_lesson *run) {
         trial = residual;
         for (int k = 0; k < MAX_HALVINGS && !(trial < residual); k++) {
             const double factor = ldexp(fmin(1, longest_step / length), -k);
-            if (!xgi_corner_fit_measure(self->fit,
-                                        xgi_propose_step(cluster, end_of(cluster, run), factor, self->direction),
-                                        &trial, self->step, run->errors))
+            if (!xgi_corner_fit_measure(
+                    self->fit, xgi_propose_step(cluster, xgi_lesson_result(cluster, run), factor, self->direction),
+                    &trial, self->step, run->errors))
                 return false;
         }
         if (!(trial < residual))
             break;
         residual = trial;
     }
-    const double *found = end_of(cluster, run);
+    const double *found = xgi_lesson_result(cluster, run);
     if (!xgi_corner_fit_measure(self->fit, found, &residual, self->step, run->errors))
         return false;
     run->degree = xgi_patch_fill(&cluster->patch, XGI_WIDE_PATCH, found) ? cluster->patch.degree : NAN;
@@ -112,7 +108,7 @@ static const xgi_mode *next_candidate(const xgi_local_terms *terms, double degre
 static bool learn_on_sector(learner *self, const xgi_sector *sector, double degree, xgi_lesson *lesson) {
     const xgi_cluster *cluster = self->cluster;
     const xgi_lesson from = *lesson;
-    const double *origin = from.steps > 0 ? end_of(cluster, &from) : cluster->start;
+    const double *origin = from.steps > 0 ? xgi_lesson_result(cluster, &from) : cluster->start;
     const xgi_mode *tried[CANDIDATES];
     double nearest = INFINITY;
     if (!(self->fit = xgi_corner_fit_new(cluster, sector)))
@@ -123,7 +119,7 @@ static bool learn_on_sector(learner *self, const xgi_sector *sector, double degr
             break;
         if (!learn_without(self, sector->radius, tried[k], &from, &run))
             return false;
-        const double distance = xgi_cluster_distance(cluster, origin, end_of(cluster, &run));
+        const double distance = xgi_cluster_distance(cluster, origin, xgi_lesson_result(cluster, &run));
         const double error = worst_error(cluster, &run), known = worst_error(cluster, lesson);
         if (error < fmin(largest_error, worst_error(cluster, &from)) &&
             (fabs(distance - nearest) < error + known && isfinite(nearest) ? error < known : distance < nearest)) {
@@ -138,7 +134,7 @@ static bool learn_on_sector(learner *self, const xgi_sector *sector, double degr
 static void prepare_trial(const xgi_cluster *cluster, const xgi_lesson *lesson, xg_problem *problem) {
     for (size_t k = 0; lesson->steps > 0 && k < cluster->count; k++)
         if (cluster->has_parameter[k])
-            xgi_freeze_parameter(problem, k, end_of(cluster, lesson)[k]);
+            xgi_freeze_parameter(problem, k, xgi_lesson_result(cluster, lesson)[k]);
     size_t kept = 0;
     for (size_t e = 0; e < problem->enrichment_count; e++)
         if (!xgi_enrichment_has(problem, e, SIZE_MAX))

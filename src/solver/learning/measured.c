@@ -169,8 +169,7 @@ static bool search_line(fitter *self, int tries, linear_model *now, bool *moved)
         if (!model_new(self, &next))
             return false;
         for (size_t k = 0; k < self->count; k++)
-            next.parameters[k] =
-                fmax(parameters[k].low, fmin(parameters[k].high, now->parameters[k] + ldexp(now->step[k], -halvings)));
+            next.parameters[k] = xgi_cut_to_range(&parameters[k], now->parameters[k] + ldexp(now->step[k], -halvings));
         if (!try_parameters(self, false, &next))
             return false;
         *moved = !self->halted && is_better(self, now, ldexp(1, -halvings), &next);
@@ -273,8 +272,7 @@ bool xgi_fit_measurements(xgi_arena *arena, xgi_run_record *run) {
     if (!check_problem(run) || !model_new(&self, &now) || !model_new(&self, &last))
         return false;
     for (size_t k = 0; k < self.count; k++)
-        now.parameters[k] =
-            fmax(problem->parameters[k].low, fmin(problem->parameters[k].high, problem->parameters[k].start));
+        now.parameters[k] = xgi_cut_to_range(&problem->parameters[k], problem->parameters[k].start);
     if (self.count > 0 && !minimise(&self, &now))
         return false;
     last.parameters = now.parameters;

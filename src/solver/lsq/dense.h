@@ -31,6 +31,11 @@ static inline size_t xgi_left_half(size_t count) {
     return count > 8 ? (count + 5) / 12 * 6 : (count + 1) / 2;
 }
 
+/* The gaps between its columns too. */
+static inline void xgi_clear_matrix(xgi_matrix matrix) {
+    memset(matrix.data, 0, matrix.stride * matrix.columns * sizeof(double));
+}
+
 static inline void xgi_copy_matrix(xgi_matrix from, xgi_matrix to) {
     for (size_t c = 0; c < from.columns; c++)
         memcpy(xgi_column(to, c), xgi_column(from, c), from.rows * sizeof(double));

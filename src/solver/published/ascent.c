@@ -51,7 +51,7 @@ static void take_step(const xgi_published *self, double rate, const double *dire
         for (size_t k = 0; xgi_block_has_parameters(context, member->block) && k < member->block->leaf_count; k++) {
             const xgi_parameter *parameter =
                 &context->problem->parameters[xgi_parameter_index(context->problem, member->block->leaves[k])];
-            member->values[k] = fmax(parameter->low, fmin(parameter->high, member->values[k]));
+            member->values[k] = xgi_cut_to_range(parameter, member->values[k]);
         }
     }
 }

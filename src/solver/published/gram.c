@@ -53,7 +53,7 @@ static bool bind_kernels(xgi_gram *self, const xgi_member *member, size_t first_
 
 static void compute_terms(const xgi_gram *self, size_t thread, const xgi_gram_batch *batch, xgi_matrix terms) {
     const xgi_sample *sample = sample_of(self, batch);
-    memset(terms.data, 0, terms.stride * terms.columns * sizeof(double));
+    xgi_clear_matrix(terms);
     xgi_kernel_run(self->kernels[batch->group], thread, sample, batch->first, batch->count, terms.data, terms.stride);
     for (size_t c = 0; c < terms.columns; c++)
         xgi_sample_combine(sample, batch->count, xgi_column(terms, c));
@@ -189,7 +189,7 @@ static bool assemble(xgi_gram *self) {
 #pragma omp parallel for num_threads((int)self->threads)
     for (size_t t = 0; t < self->threads; t++) {
         double seconds = 0;
-        memset(self->sums[t].data, 0, self->size * self->size * sizeof(double));
+        xgi_clear_matrix(self->sums[t]);
         for (size_t b = t; b < self->batch_count; b += self->threads)
             seconds += add_products(self, t, &self->batches[b]);
         if (t == 0)
@@ -207,7 +207,7 @@ static bool assemble(xgi_gram *self) {
  * zero coefficient. Returns whether the matrix is finite. */
 static bool solve(xgi_gram *self) {
     const size_t count = self->size - 1;
-    const xgi_matrix all = self->sums[0], gram = xgi_block_of(all, 1, 1, count, count);
+    const xgi_matrix all = self->sums[0], gram = xgi_below(xgi_columns_of(all, 1, count), 1);
     for (size_t c = 0; c < count; c++) {
         self->diagonal[c] = xgi_column(gram, c)[c];
         self->coefficients[1 + c] = *xgi_column(all, 1 + c);

@@ -28,10 +28,6 @@ double xgi_gram_product_seconds(const xgi_gram *self);
 /* Adds a^T b to c; only to its upper triangle if a is b. */
 void xgi_add_gram_block(xgi_matrix a, xgi_matrix b, xgi_matrix c);
 
-static inline xgi_matrix xgi_block_of(xgi_matrix matrix, size_t row, size_t column, size_t rows, size_t columns) {
-    return xgi_rows_of(xgi_columns_of(matrix, column, columns), row, rows);
-}
-
 /* separated.c: the network's part inside the domain, with fewer products. */
 
 typedef struct xgi_separated xgi_separated;

@@ -1,7 +1,7 @@
 /* A derivative of order m of a ridge function is a factor of its weights times its derivative of order m in the bias.
  * So a row of the network is a sum of terms d(neuron) F(point, neuron), where the feature F is such a derivative times
  * the row's scale and a coefficient. Rows and fields share their features, and only those need products over the
- * points: for Stokes flow, a quarter of the work. */
+ * points. */
 #include "ad/closed/ridges.h"
 #include "solver/published/gram.h"
 
@@ -181,15 +181,11 @@ xgi_separated *xgi_separated_new(xgi_arena *arena, const xgi_published *method, 
     return pays(self) && make_room(arena, method->with_loads.problem->tape, most_points, self) ? self : NULL;
 }
 
-static void clear(xgi_matrix matrix) {
-    memset(matrix.data, 0, matrix.stride * matrix.columns * sizeof(double));
-}
-
 void xgi_separated_begin(xgi_separated *self) {
     for (const thread_state *own = self->threads; own < self->threads + self->thread_count; own++) {
         xgi_bind(own->workspace, self->uniform);
-        clear(own->products);
-        clear(own->mixed);
+        xgi_clear_matrix(own->products);
+        xgi_clear_matrix(own->mixed);
     }
     const xgi_matrix slopes = {self->width, self->network->block->leaf_count - 1, self->width, self->network->values};
     for (const term *one = self->terms; one < self->terms + self->term_count; one++)

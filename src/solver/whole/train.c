@@ -62,7 +62,7 @@ static void take_step(const trainer *self) {
             if (index != SIZE_MAX) {
                 const xgi_parameter *parameter = &problem->parameters[index];
                 *value += fmax(-longest_parameter_step, fmin(longest_parameter_step, *step++));
-                *value = fmax(parameter->low, fmin(parameter->high, *value));
+                *value = xgi_cut_to_range(parameter, *value);
                 value++;
                 continue;
             }
